@@ -1,0 +1,46 @@
+"""The MISC column, edited as text so that order and repeated keys survive."""
+
+import re
+
+_ESCAPES = {" ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n", "|": r"\p", "\\": "\\\\"}
+_UNESCAPES = {escaped: character for character, escaped in _ESCAPES.items()}
+
+
+def get(misc: str | None, key: str) -> str | None:
+    if misc and key in misc:
+        for item in misc.split("|"):
+            if item.startswith(f"{key}="):
+                return item[len(key) + 1 :]
+    return None
+
+
+def put(misc: str | None, key: str, value: str | None) -> str | None:
+    """Set `key` where it stands, or at the end. `None` removes it."""
+    if get(misc, key) == value:
+        return misc
+    items = misc.split("|") if misc else []
+    kept = [item for item in items if not item.startswith(f"{key}=")]
+    if value is not None:
+        place = next((i for i, item in enumerate(items) if item.startswith(f"{key}=")), len(kept))
+        kept.insert(place, f"{key}={value}")
+    return "|".join(kept) or None
+
+
+def escape(text: str) -> str:
+    """Write whitespace and bars in the notation of UD's `SpacesAfter`."""
+    return re.sub(r"[\s|\\]", lambda m: _ESCAPES.get(m[0], f"\\u{ord(m[0]):04X}"), text)
+
+
+def unescape(text: str) -> str:
+    return re.sub(
+        r"\\[strnp\\]|\\u([0-9A-Fa-f]{4})",
+        lambda m: chr(int(m[1], 16)) if m[1] else _UNESCAPES[m[0]],
+        text,
+    )
+
+
+def spaces_after(misc: str | None) -> str:
+    """The whitespace that follows a token."""
+    if (spaces := get(misc, "SpacesAfter")) is not None:
+        return unescape(spaces)
+    return "" if get(misc, "SpaceAfter") == "No" else " "

@@ -1,0 +1,210 @@
+"""Words, tokens, expressions, and the sentence that holds them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from conllu.parser import parse_pair_value
+
+from joint_parser.corpus import misc
+from joint_parser.corpus.columns import Layout
+
+NO_EXPRESSION = "*"
+PLAIN = Layout()
+
+
+@dataclass(slots=True)
+class Word:
+    """One numbered CoNLL-U line. `None` stands for `_`.
+
+    `start` and `end` are character offsets into raw input. `mwe` is the word's expressions in
+    PARSEME's notation, and `extra` holds the values of any further columns.
+    """
+
+    id: int
+    form: str
+    lemma: str | None = None
+    upos: str | None = None
+    xpos: str | None = None
+    feats: str | None = None
+    head: int | None = None
+    deprel: str | None = None
+    deps: str | None = None
+    misc: str | None = None
+    mwe: str | None = None
+    start: int | None = None
+    end: int | None = None
+    extra: dict[str, str] | None = field(default=None, repr=False)
+
+
+@dataclass(slots=True)
+class Token:
+    """A stretch of the text, which stands for the words `first` to `last`."""
+
+    first: int
+    last: int
+    form: str
+    misc: str | None = None
+    start: int | None = None
+    end: int | None = None
+    cells: dict[str, str] | None = field(default=None, repr=False)  # its line's other columns
+
+
+class EmptyNode(NamedTuple):
+    """A line such as `5.1`, which follows word 5 and is in no basic tree."""
+
+    after: int
+    cells: dict[str, str]
+
+
+@dataclass(frozen=True, slots=True)
+class Expression:
+    """A set of words with a category. It may have gaps and share words with another."""
+
+    words: tuple[Word, ...]
+    category: str | None
+
+    @property
+    def ids(self) -> tuple[int, ...]:
+        return tuple(word.id for word in self.words)
+
+    @property
+    def has_gap(self) -> bool:
+        return self.words[-1].id - self.words[0].id >= len(self.words)
+
+    def __hash__(self) -> int:
+        return hash((self.ids, self.category))
+
+    def __str__(self) -> str:
+        return _spell(self.words)
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    """An expression, or a word outside any, as one item of the tree. The root has no `head`."""
+
+    words: tuple[Word, ...]
+    category: str | None = None
+    deprel: str | None = None
+    head: "Node | None" = field(default=None, repr=False)
+
+    def __str__(self) -> str:
+        return f"[{_spell(self.words)}]"
+
+
+def _spell(words: tuple[Word, ...]) -> str:
+    parts = [words[0].form]
+    for before, word in zip(words, words[1:], strict=False):
+        parts.append(word.form if word.id == before.id + 1 else f"... {word.form}")
+    return " ".join(parts)
+
+
+@dataclass(slots=True)
+class Sentence:
+    """Words with their annotation, and all else that the file said about them."""
+
+    words: list[Word]
+    comments: list[str] = field(default_factory=list)
+    multiword_tokens: list[Token] = field(default_factory=list)
+    empty_nodes: list[EmptyNode] = field(default_factory=list)
+    layout: Layout = field(default=PLAIN, repr=False, compare=False)
+    source: str = field(default="", repr=False, compare=False)
+    line: int = field(default=0, repr=False, compare=False)  # the first line after the comments
+
+    def comment(self, key: str) -> str | None:
+        """The value of the comment `# key = value`; empty if the key stands alone."""
+        for line in self.comments:
+            name, value = parse_pair_value(line[1:])
+            if name == key:
+                return value or ""
+        return None
+
+    @property
+    def sent_id(self) -> str | None:
+        return self.comment("sent_id") or None
+
+    @property
+    def starts_paragraph(self) -> bool:
+        return any(line[1:].lstrip().startswith(("newpar", "newdoc")) for line in self.comments)
+
+    @property
+    def text(self) -> str:
+        """The `# text` comment, or else the tokens, spaced as MISC says."""
+        return self.comment("text") or "".join(
+            token.form + " " * bool(misc.spaces_after(token.misc)) for token in self.tokens
+        ).rstrip(" ")
+
+    @property
+    def tokens(self) -> list[Token]:
+        """The multiword tokens and the words outside them, in order."""
+        ranges = {token.first: token for token in self.multiword_tokens}
+        tokens: list[Token] = []
+        for w in self.words:
+            if not tokens or tokens[-1].last < w.id:
+                tokens.append(ranges.get(w.id) or Token(w.id, w.id, w.form, w.misc, w.start, w.end))
+        return tokens
+
+    @property
+    def knows_expressions(self) -> bool:
+        """Whether every word is annotated as inside or outside expressions."""
+        return all(word.mwe is not None for word in self.words)
+
+    @property
+    def expressions(self) -> list[Expression]:
+        members: dict[int, list[Word]] = {}
+        categories: dict[int, str] = {}
+        for word in self.words:
+            if word.mwe is not None and word.mwe != NO_EXPRESSION:
+                for code in word.mwe.split(";"):
+                    number, _, category = code.partition(":")
+                    words = members.setdefault(int(number), [])
+                    if not words or words[-1] is not word:
+                        words.append(word)
+                    if category and category != "_":
+                        categories.setdefault(int(number), category)
+        return [Expression(tuple(words), categories.get(n)) for n, words in members.items()]
+
+    def set_expressions(self, expressions: Iterable[tuple[tuple[int, ...], str | None]]) -> None:
+        """Replace the expressions, each given as ascending word ids and a category."""
+        codes: dict[int, list[str]] = {}
+        for number, (ids, category) in enumerate(sorted(expressions, key=lambda e: e[0]), 1):
+            codes.setdefault(ids[0], []).append(f"{number}:{category or '_'}")
+            for id_ in ids[1:]:
+                codes.setdefault(id_, []).append(str(number))
+        for word in self.words:
+            word.mwe = ";".join(codes[word.id]) if word.id in codes else NO_EXPRESSION
+
+    @property
+    def nodes(self) -> list[Node]:
+        """The tree with each expression as one node: `[looked up] -> [she]`."""
+        from joint_parser.corpus.trees import contract
+
+        return contract(self)
+
+    def line_of(self, word: Word) -> int:
+        """The word's line in the file that it came from."""
+        before = sum(token.first <= word.id for token in self.multiword_tokens)
+        before += sum(node.after < word.id for node in self.empty_nodes)
+        return self.line + before + word.id - 1
+
+    def copy(self) -> "Sentence":
+        return replace(self, words=[replace(w) for w in self.words], comments=list(self.comments))
+
+    def __str__(self) -> str:
+        from joint_parser.corpus.writing import render
+
+        return "".join(render([self], "conllu"))
+
+
+@dataclass(slots=True)
+class Document:
+    """A text and its sentences. `str()` gives CoNLL-U."""
+
+    text: str
+    sentences: list[Sentence]
+
+    def __iter__(self) -> Iterator[Sentence]:
+        return iter(self.sentences)
+
+    def __str__(self) -> str:
+        return "".join(map(str, self.sentences))

@@ -1,0 +1,73 @@
+"""What follows from a sentence's heads: faults, expressions by relation, contracted nodes."""
+
+from collections.abc import Collection, Iterator
+
+from joint_parser.corpus.sentence import Node, Sentence, Word
+from joint_parser.errors import InputError
+
+EXPRESSION_RELATIONS = ("fixed", "flat", "compound:prt", "compound:lvc")
+
+
+def tree_faults(sentence: Sentence) -> Iterator[InputError]:
+    """Heads outside the sentence, and cycles. Unknown heads and several roots are no faults."""
+    words = sentence.words
+
+    def fault(word: Word, cause: str) -> InputError:
+        return InputError(cause, sentence.source, sentence.line_of(word))
+
+    reached_from = [0] * (len(words) + 1)
+    for word in words:
+        if word.head is not None and not 0 <= word.head <= len(words):
+            yield fault(word, f"HEAD is not 0 or one of the word ids 1 to {len(words)}; correct it")
+        at = word.id
+        while 0 < at <= len(words) and not reached_from[at]:
+            reached_from[at] = word.id
+            at = words[at - 1].head or 0
+        if 0 < at <= len(words) and reached_from[at] == word.id:
+            yield fault(words[at - 1], f"the heads form a cycle through word {at}; correct one")
+
+
+def mark_expressions(sentence: Sentence, relations: Collection[str]) -> None:
+    """Make an expression of each word and its dependents by one of `relations` or a subtype."""
+    if any(w.head is None or w.deprel is None for w in sentence.words):
+        return
+    groups: dict[tuple[int, str], set[int]] = {}
+    key_of: dict[int, tuple[int, str]] = {}
+    for word in sentence.words:
+        relation = next((r for r in relations if f"{word.deprel}:".startswith(f"{r}:")), None)
+        if word.head and relation:
+            key_of[word.id] = (word.head, relation)
+    for id_, (head, relation) in key_of.items():
+        while head in key_of and key_of[head][1] == relation:  # a chain is one expression
+            head = key_of[head][0]
+        groups.setdefault((head, relation), {head}).add(id_)
+    sentence.set_expressions((tuple(sorted(ids)), key[1]) for key, ids in groups.items())
+
+
+def contract(sentence: Sentence) -> list[Node]:
+    """One node per expression. Expressions that share a word share a node.
+
+    A node attaches where its highest word does, which keeps the result a tree.
+    """
+    for fault in tree_faults(sentence):
+        raise fault
+    words = sentence.words
+    node_of = {word.id: Node((word,)) for word in words}
+    for expression in sentence.expressions:
+        parts = list(dict.fromkeys(node_of[id_] for id_ in expression.ids))
+        ids = sorted(word.id for part in parts for word in part.words)
+        names = [name for name in (*(p.category for p in parts), expression.category) if name]
+        merged = Node(tuple(words[id_ - 1] for id_ in ids), "+".join(names) or None)
+        node_of.update(dict.fromkeys(ids, merged))
+
+    def depth(word: Word) -> int:
+        steps = 0
+        while word.head:
+            word, steps = words[word.head - 1], steps + 1
+        return steps
+
+    nodes = list(dict.fromkeys(node_of.values()))
+    for node in nodes:
+        top = min(node.words, key=depth) if len(node.words) > 1 else node.words[0]
+        node.head, node.deprel = node_of.get(top.head or 0), top.deprel
+    return nodes

@@ -1,0 +1,115 @@
+"""Writing sentences as CoNLL-U, `.cupt` or JSON lines."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from joint_parser.corpus import columns, misc
+from joint_parser.corpus.columns import CONLLU, CUPT, Layout
+from joint_parser.corpus.sentence import NO_EXPRESSION, PLAIN, Sentence, Word
+
+FORMATS = ("conllu", "cupt", "jsonl")
+
+
+def render(sentences: Iterable[Sentence], format: str | None = None) -> Iterator[str]:
+    """The text of each sentence in turn. With no `format`, in the columns it was read from."""
+    current = PLAIN
+    for sentence in sentences:
+        if format == "jsonl":
+            yield _json_line(sentence)
+            continue
+        layout = sentence.layout
+        if format is not None and (format, layout) != ("conllu", PLAIN):
+            layout = Layout.declaring((CUPT if format == "cupt" else CONLLU) + layout.extra)
+        lines = _table(sentence, layout)
+        if format == "cupt" and sentence.comment("source_sent_id") is None:
+            lines.insert(0, f"# source_sent_id = . . {sentence.sent_id or '.'}")
+        # The reader makes a new layout for each header that it meets, even a repeated one.
+        changed = layout != current if format else layout is not current
+        if changed and (layout.header or current.header):
+            lines.insert(0, layout.header or "# global.columns = " + " ".join(layout.columns))
+        current = layout
+        yield "\n".join(lines) + "\n\n"
+
+
+def _table(sentence: Sentence, layout: Layout) -> list[str]:
+    names = layout.columns
+    in_misc = columns.MWE not in names and columns.STRONG_MWE not in names
+    others: dict[int, list[dict[str, str]]] = {}  # the lines that stand before each word
+    for node in sentence.empty_nodes:
+        others.setdefault(node.after + 1, []).append(node.cells)
+    for token in sentence.multiword_tokens:
+        own = {"ID": f"{token.first}-{token.last}", "FORM": token.form, "MISC": token.misc or "_"}
+        others.setdefault(token.first, []).append({**(token.cells or {}), **own})
+
+    def lay_out(row: dict[str, str]) -> str:
+        return "\t".join(row.get(name, "_") for name in names)
+
+    lines = list(sentence.comments)
+    for word in sentence.words:
+        if word.id in others:
+            lines.extend(map(lay_out, others[word.id]))
+        cells = _cells(word, in_misc)
+        if names == CONLLU:
+            lines.append("\t".join(cells))
+        else:
+            row = dict(zip(CUPT, (*cells, word.mwe or "_"), strict=True))
+            lines.append(lay_out(row | (word.extra or {})))
+    lines.extend(map(lay_out, others.get(len(sentence.words) + 1, ())))
+    return lines
+
+
+def _cells(word: Word, expressions_in_misc: bool) -> tuple[str, ...]:
+    notes = word.misc
+    if word.mwe is not None:
+        if expressions_in_misc and word.mwe != NO_EXPRESSION:
+            notes = misc.put(notes, "MWE", misc.escape(word.mwe))
+        elif notes and (misc.get(notes, "MWE") or "")[:1].isdigit():
+            notes = misc.put(notes, "MWE", None)
+    return (
+        str(word.id),
+        word.form,
+        word.lemma or "_",
+        word.upos or "_",
+        word.xpos or "_",
+        word.feats or "_",
+        "_" if word.head is None else str(word.head),
+        word.deprel or "_",
+        word.deps or "_",
+        notes or "_",
+    )
+
+
+def _json_line(sentence: Sentence) -> str:
+    tokens = sentence.tokens
+    fields = "id form lemma upos xpos feats head deprel misc start end".split()
+    record: dict[str, Any] = {
+        "sent_id": sentence.sent_id,
+        "text": sentence.text,
+        "start": tokens[0].start,
+        "end": tokens[-1].end,
+        "comments": sentence.comments,
+        "tokens": [
+            {
+                "form": t.form,
+                "words": list(range(t.first, t.last + 1)),
+                "start": t.start,
+                "end": t.end,
+                "misc": t.misc,
+            }
+            for t in tokens
+        ],
+        "words": [
+            {name: getattr(word, name) for name in fields} | (word.extra or {})
+            for word in sentence.words
+        ],
+        "expressions": [
+            {"words": e.ids, "category": e.category, "text": str(e)} for e in sentence.expressions
+        ],
+    }
+    if sentence.empty_nodes:
+        record["empty_nodes"] = [node.cells for node in sentence.empty_nodes]
+    # Some readers of JSON lines also break at these three characters.
+    breaks = {ord(character): f"\\u{ord(character):04x}" for character in "\x85\u2028\u2029"}
+    line = json.dumps(record, ensure_ascii=False)
+    return (line if line.isascii() else line.translate(breaks)) + "\n"

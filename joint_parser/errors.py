@@ -1,0 +1,21 @@
+"""The errors that a user can cause, and fix."""
+
+
+class JointParserError(Exception):
+    """A mistake in input, recipe, model or arguments. The message names the cause."""
+
+
+class InputError(JointParserError):
+    """A fault in a corpus or a text."""
+
+    def __init__(self, cause: str, source: str = "", line: int = 0) -> None:
+        place = f"{source}:{line}" if source and line else source
+        super().__init__(f"{place}: {cause}" if place else cause)
+
+
+class RecipeError(JointParserError):
+    """A fault in a recipe or in a `--set` option."""
+
+
+class ModelError(JointParserError):
+    """A model or an encoder that is missing, damaged or too new."""

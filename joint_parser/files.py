@@ -1,0 +1,77 @@
+"""Writing files so that a reader finds the old content or the new, never a part."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from joint_parser.errors import JointParserError
+
+COMPRESSORS: dict[str, Callable[..., IO[Any] | gzip.GzipFile]] = {
+    ".gz": gzip.open,
+    ".xz": lzma.open,
+    ".bz2": bz2.open,
+}
+PARTIAL = ".partial"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a temporary name, for a file or a folder, that becomes `path` on success."""
+    target = path.resolve()  # a symbolic link stays a link
+    if not target.parent.is_dir():
+        raise JointParserError(f"{path}: the folder {path.parent} does not exist; create it first")
+    temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}{PARTIAL}")
+    try:
+        yield temporary
+        if temporary.is_file():
+            with temporary.open("rb+") as file:
+                os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except OSError as error:
+        if error.filename is None or str(error.filename).startswith(str(temporary)):
+            error.filename = str(path)
+        raise
+    finally:
+        if temporary.is_dir():
+            shutil.rmtree(temporary)
+        temporary.unlink(missing_ok=True)
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(data)
+
+
+@contextmanager
+def open_output(name: str | None) -> Iterator[IO[str]]:
+    """A UTF-8 stream to the named file, compressed as its suffix says, or to standard output."""
+    if name is None or name == "-":
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+        yield sys.stdout
+        sys.stdout.flush()
+        return
+    path = Path(name)
+    if path.is_dir():
+        raise JointParserError(f"{name}: is a folder; give the name of a file")
+    opener: Callable[..., Any] = COMPRESSORS.get(path.suffix, open)
+    if path.exists() and not path.is_file():  # a device or a pipe cannot be renamed over
+        with opener(path, "wt", encoding="utf-8", newline="\n") as stream:
+            yield stream
+        return
+    with (
+        replacing(path) as temporary,
+        opener(temporary, "wt", encoding="utf-8", newline="\n") as stream,
+    ):
+        yield stream

@@ -1,0 +1,64 @@
+import io
+import sys
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from joint_parser import Parser
+from joint_parser.cli import main
+from tests.support import QUICK, toy_treebank, write
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Runs the command in this process."""
+
+    def run(*arguments, stdin=b""):
+        data = stdin.encode() if isinstance(stdin, str) else stdin
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        status = main([str(argument) for argument in arguments])
+        return Result(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def parser():
+    return Parser.from_pretrained("en")
+
+
+@pytest.fixture
+def parse(cli, parser, monkeypatch):
+    """`joint-parser parse` with the bundled model, which is loaded only once."""
+    monkeypatch.setattr("joint_parser.cli.parse.load_parser", lambda *_: parser)
+    return lambda *arguments, **options: cli("parse", *arguments, **options)
+
+
+@pytest.fixture(scope="session")
+def toy_file(tmp_path_factory):
+    return write(tmp_path_factory.mktemp("toy") / "toy.cupt", toy_treebank(), "cupt")
+
+
+@pytest.fixture(scope="session")
+def toy_model(toy_file):
+    folder = toy_file.parent / "model"
+    data = ["--train", str(toy_file), "--dev", str(toy_file)]
+    longer = ["--set", "epochs=20", "--set", "segmenter.epochs=auto"]
+    assert main(["train", "small", *data, *QUICK, *longer, "-o", str(folder)]) == 0
+    return folder

@@ -1,0 +1,149 @@
+"""Sentences and helpers that many tests share. The sentences are model-labelled."""
+
+import itertools
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+from joint_parser.corpus import misc
+from joint_parser.corpus.reading import read_blocks
+from joint_parser.corpus.sentence import Sentence, Word
+from joint_parser.corpus.writing import render
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+COMMAND = [sys.executable, "-m", "joint_parser"]
+
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="needs the corpora and conformance files in ../shared"
+)
+
+
+def shared_files(pattern):
+    """Parameters for the matching files, or one that skips where there are none to be had."""
+    if not SHARED.is_dir():
+        return [pytest.param(None, marks=needs_shared)]
+    paths = sorted(SHARED.glob(pattern))
+    assert paths, pattern
+    return [pytest.param(path, id=f"{path.parent.name}/{path.name}") for path in paths]
+
+
+def sentence(spec, *expressions):
+    """From words written as `form/UPOS/head/deprel`, and expressions as (ids, category)."""
+    words = []
+    for id_, item in enumerate(spec.split(), 1):
+        form, upos, head, deprel = (None if part == "_" else part for part in item.split("/"))
+        words.append(Word(id_, form, upos=upos, head=head and int(head), deprel=deprel))
+    built = Sentence(words)
+    built.set_expressions(expressions)
+    return built
+
+
+def read_string(text):
+    return list(read_blocks([text], "text"))
+
+
+def write(path, sentences, format="conllu"):
+    path.write_text("".join(render(sentences, format)), encoding="utf-8")
+    return path
+
+
+def analysis(sentences):
+    return [
+        [(w.lemma, w.upos, w.xpos, w.feats, w.head, w.deprel, w.mwe) for w in s.words]
+        for s in sentences
+    ]
+
+
+def forms(sentences):
+    return [[word.form for word in s.words] for s in sentences]
+
+
+def rebuild(sentences):
+    """The input, from nothing but the CoNLL-U that the sentences are written as."""
+    text = ""
+    for read in read_string("".join(render(sentences, "conllu"))):
+        for token in read.tokens:
+            text += misc.unescape(misc.get(token.misc, "SpacesBefore") or "")
+            text += misc.unescape(misc.get(token.misc, "SpacesInToken") or "") or token.form
+            text += misc.spaces_after(token.misc)
+    return text
+
+
+def assert_tree(parsed):
+    assert [word.head for word in parsed.words].count(0) == 1
+    for word in parsed.words:
+        assert (word.deprel == "root") == (word.head == 0)
+        seen = set()
+        while word.head:
+            assert word.id not in seen
+            seen.add(word.id)
+            word = parsed.words[word.head - 1]
+
+
+def official(tool, *arguments):
+    command = [Path(sys.executable).parent / tool, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def official_scores(table):
+    rows = ([cell.strip() for cell in line.split("|")] for line in table.splitlines()[2:])
+    return {row[0]: row[1:4] for row in rows if row[0] not in ("ELAS", "EULAS")}
+
+
+@st.composite
+def annotated(draw, longest=12):
+    """Any tree, crossing arcs and all, with any set of expressions."""
+    length = draw(st.integers(1, longest))
+    order = draw(st.permutations(range(1, length + 1)))
+    heads = {word: draw(st.sampled_from(order[:i])) if i else 0 for i, word in enumerate(order)}
+    label = st.sampled_from("abc")
+    words = [
+        Word(
+            i, f"w{i}", upos=draw(label), head=heads[i], deprel=draw(label) if heads[i] else "root"
+        )
+        for i in range(1, length + 1)
+    ]
+    ids = st.sets(st.integers(1, length), min_size=1, max_size=4).map(lambda s: tuple(sorted(s)))
+    built = Sentence(words)
+    built.set_expressions(sorted(draw(st.sets(st.tuples(ids, label), max_size=5))))
+    return built
+
+
+def toy_treebank():
+    """Enough to learn in seconds: a gap, a Chunk, a crossing arc, and no expression at all."""
+    lemmas = {"looked": "look", "gave": "give", "found": "find", "came": "come", "I": "I"}
+    sentences = []
+    for who, what in itertools.product(("She", "He", "We", "They"), ("word", "name", "plan")):
+        start = f"{who}/PRON/2/nsubj"
+        sentences += [
+            sentence(
+                f"{start} looked/VERB/0/root the/DET/4/det {what}/NOUN/2/obj "
+                "up/ADP/2/compound:prt ./PUNCT/2/punct",
+                ((2, 5), "VPC"),
+            ),
+            sentence(
+                f"{start} gave/VERB/0/root up/ADP/2/compound:prt the/DET/5/det {what}/NOUN/2/obj "
+                "./PUNCT/2/punct",
+                ((2, 3), "VPC"),
+            ),
+            sentence(f"{start} found/VERB/0/root a/DET/4/det {what}/NOUN/2/obj ./PUNCT/2/punct"),
+            sentence(
+                f"A/DET/2/det {what}/NOUN/3/nsubj came/VERB/0/root for/ADP/5/case "
+                "them/PRON/2/nmod ./PUNCT/3/punct"
+            ),
+        ]
+    for number, made in enumerate(sentences, 1):
+        made.words[-2].misc = "SpaceAfter=No"
+        made.comments = [f"# sent_id = toy-{number}"]
+        for word in made.words:
+            word.lemma, word.xpos = lemmas.get(word.form, word.form.lower()), word.upos[0]
+            word.feats = {"VERB": "Tense=Past", "NOUN": "Number=Sing"}.get(word.upos)
+    return sentences
+
+
+QUICK = ["--set", "layers=1", "--set", "lora_rank=8", "--set", "batch_pieces=48"]
+QUICK += ["--set", "segmenter.epochs=1"]
