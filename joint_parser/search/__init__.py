@@ -1,0 +1,1 @@
+"""Decoding: choosing actions with the help of a scorer."""
