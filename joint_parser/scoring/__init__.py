@@ -1,0 +1,1 @@
+"""The measures of CoNLL 2018 and PARSEME."""
