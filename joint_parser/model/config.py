@@ -1,0 +1,70 @@
+"""What a saved model says of itself in JSON."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from joint_parser.text.lemmas import Edit
+from joint_parser.transitions.configuration import Limits
+from joint_parser.transitions.labels import Labels
+
+FORMAT_VERSION = 1
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class Framing(_Strict):
+    """How the encoder wants its pieces."""
+
+    prefix: list[int]
+    suffix: list[int]
+    pad: int
+    unknown: int
+    mask: int
+    window: int
+
+
+class Base(_Strict):
+    """The Hub files that stand in for a model's frozen weights and tokenizer."""
+
+    revision: str
+    sha256: dict[str, str]
+
+
+class EncoderConfig(_Strict):
+    name: str
+    layers: int | None
+    lora_rank: int
+    framing: Framing
+    base: Base | None = None
+
+
+class Sizes(_Strict):
+    step: int = 128
+    arc: int = 128
+    relation: int = 128
+    pointer: int = 96
+    morphology: int = 256
+
+
+class ModelConfig(_Strict):
+    format_version: int = FORMAT_VERSION
+    system: str
+    tasks: list[str]
+    encoder: EncoderConfig
+    sizes: Sizes
+    limits: Limits
+    # The relations that expressions were derived from; None if the corpus annotated them.
+    expression_relations: list[str] | None
+    expression_bias: float = 0.0
+    recipe: dict[str, Any]
+
+
+class Vocabulary(_Strict):
+    labels: Labels
+    xpos: list[str]
+    feats: list[str]
+    edits: list[Edit]
+    lexicon: list[tuple[tuple[str, ...], tuple[int, int, int, int]]]

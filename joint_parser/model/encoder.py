@@ -1,0 +1,139 @@
+"""Hugging Face encoders: fetching one, rebuilding one, and choosing which weights train."""
+
+from typing import Any
+
+import torch
+import transformers
+from tokenizers import Tokenizer
+from torch import nn
+from transformers import AutoConfig, AutoModel, AutoTokenizer, PreTrainedModel
+from transformers.initialization import no_init_weights
+from transformers.pytorch_utils import Conv1D
+
+from joint_parser.errors import ModelError
+from joint_parser.model.config import Framing
+
+MAX_WINDOW = 256
+
+
+def _quiet() -> None:
+    transformers.logging.set_verbosity_error()  # type: ignore[no-untyped-call]
+    transformers.logging.disable_progress_bar()  # type: ignore[no-untyped-call]
+
+
+def _unavailable(name: str, error: Exception) -> ModelError:
+    cause = str(error).strip().splitlines()[0] if str(error).strip() else type(error).__name__
+    return ModelError(
+        f"cannot load the encoder {name!r}: {cause} Give a folder or a Hub id; a Hub id needs the "
+        "network once."
+    )
+
+
+def _bare(model: Any) -> PreTrainedModel:
+    """The part that turns pieces into vectors."""
+    if model.config.is_encoder_decoder:
+        model = model.get_encoder()
+    if getattr(model, "pooler", None) is not None:
+        model.pooler = None
+    bare: PreTrainedModel = model
+    return bare
+
+
+def pretrained_tokenizer(name: str) -> tuple[Tokenizer, Framing]:
+    _quiet()
+    try:
+        wrapper: Any = AutoTokenizer.from_pretrained(name, trust_remote_code=False)
+        config = AutoConfig.from_pretrained(name, trust_remote_code=False)
+    except (OSError, ValueError) as error:
+        raise _unavailable(name, error) from error
+    if not hasattr(wrapper, "backend_tokenizer"):
+        raise ModelError(f"the encoder {name!r} has no tokenizer.json; choose one that has")
+    probe = wrapper("a", return_special_tokens_mask=True)
+    ids, special = probe["input_ids"], probe["special_tokens_mask"]
+    pad = wrapper.pad_token_id or 0
+    unknown = pad if wrapper.unk_token_id is None else wrapper.unk_token_id
+    # RoBERTa's positions start at 2.
+    positions = getattr(config, "max_position_embeddings", MAX_WINDOW + 2) - 2
+    return wrapper.backend_tokenizer, Framing(
+        prefix=ids[: special.index(0)],
+        suffix=ids[len(ids) - special[::-1].index(0) :],
+        pad=pad,
+        unknown=unknown,
+        mask=unknown if wrapper.mask_token_id is None else wrapper.mask_token_id,
+        window=min(MAX_WINDOW, wrapper.model_max_length, positions),
+    )
+
+
+def pretrained_encoder(name: str, layers: int | None, attention: str | None) -> PreTrainedModel:
+    _quiet()
+    try:
+        config = AutoConfig.from_pretrained(name, trust_remote_code=False)
+        if layers is not None:
+            if layers > config.num_hidden_layers:
+                raise ModelError(f"{name} has {config.num_hidden_layers} layers, not {layers}")
+            config.num_hidden_layers = layers
+        model, report = AutoModel.from_pretrained(
+            name,
+            config=config,
+            dtype=torch.float32,
+            attn_implementation=attention,
+            trust_remote_code=False,
+            output_loading_info=True,
+        )
+    except (OSError, ValueError) as error:
+        raise _unavailable(name, error) from error
+    if missing := sorted(key for key in report["missing_keys"] if "pooler" not in key):
+        raise ModelError(f"the encoder {name!r} has no weights for {missing[0]}; choose another")
+    return _bare(model)
+
+
+def describe_encoder(encoder: PreTrainedModel) -> dict[str, Any]:
+    return _inert(encoder.config.to_dict())
+
+
+def _inert(settings: dict[str, Any]) -> dict[str, Any]:
+    """Without the settings that name files, or code or kernels to fetch."""
+    return {
+        key: _inert(value) if isinstance(value, dict) else value
+        for key, value in settings.items()
+        if not str(key).startswith("_")
+        and not any(word in str(key) for word in ("auto_map", "implementation", "quantization"))
+    }
+
+
+def empty_encoder(settings: dict[str, Any]) -> PreTrainedModel:
+    """An encoder whose weights are all still to be loaded."""
+    _quiet()
+    config = AutoConfig.for_model(**_inert(settings))
+    with no_init_weights():
+        model = AutoModel.from_config(config, trust_remote_code=False, dtype=torch.float32)  # type: ignore[no-untyped-call]
+    return _bare(model)
+
+
+def choose_trainable(encoder: PreTrainedModel, lora_rank: int) -> None:
+    """Train all but the piece embeddings; or adapters, biases and norms alone."""
+    if not lora_rank:
+        encoder.get_input_embeddings().requires_grad_(False)
+        return
+    from peft import LoraConfig, inject_adapter_in_model
+
+    linear = {n: m for n, m in encoder.named_modules() if isinstance(m, nn.Linear | Conv1D)}
+    config = LoraConfig(
+        r=lora_rank,
+        lora_alpha=lora_rank,
+        target_modules=list(linear),
+        fan_in_fan_out=any(isinstance(module, Conv1D) for module in linear.values()),
+    )
+    inject_adapter_in_model(config, encoder)
+    for parameter in encoder.parameters():
+        if parameter.ndim == 1:
+            parameter.requires_grad_(True)
+
+
+def merge_adapters(encoder: nn.Module) -> None:
+    """Fold LoRA's weights into the layers that they adapt."""
+    for name, module in list(encoder.named_modules()):
+        if hasattr(module, "lora_A"):
+            adapted: Any = module
+            adapted.merge()
+            encoder.set_submodule(name, adapted.base_layer)

@@ -1,0 +1,180 @@
+"""What the scorer sees of a configuration. Training and parsing both run this code.
+
+`arcs[row, dependent, head]` is the biaffine head's probability; the diagonal stands for the root.
+`offsets[row]` is where the sentence's words start among the batch's.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from joint_parser.compiled import compiled, vectorised
+from joint_parser.model.lexicon import GRADES
+from joint_parser.transitions.configuration import (
+    BEHIND,
+    FRONT,
+    NONE,
+    PLACES,
+    SECOND,
+    TOP,
+    Array,
+    Configurations,
+    Record,
+    item,
+)
+from joint_parser.transitions.labels import Labels
+from joint_parser.transitions.system import Choices
+
+DISTANCES = 23
+_NODE_MARKS = 4
+STEP_MARKS = BEHIND * _NODE_MARKS + 2
+_NODE_SUMS = 4
+STEP_GUIDES = 2 * (4 + 3 * _NODE_SUMS)
+POINTER_MARKS = 5
+POINTER_GUIDES = 2 * 5
+
+
+class Features(NamedTuple):
+    """Each row's words, its marks as rows of one embedding table, and its guiding numbers."""
+
+    words: Array
+    marks: Array
+    guides: Array
+
+
+def stride_of(labels: Labels) -> int:
+    """Rows that each kind of mark takes in its table."""
+    sets = (labels.tags, labels.relations, labels.categories)
+    return 2 + max(DISTANCES, GRADES, *map(len, sets))
+
+
+@compiled
+def distance_bucket(distance: int) -> int:
+    size = abs(distance)
+    if size > 6:
+        size = 7 + (size > 8) + (size > 12) + (size > 18) + (size > 30)
+    return DISTANCES // 2 + (size if distance > 0 else -size)
+
+
+@compiled
+def distance_buckets(distances: Array) -> Array:
+    buckets = np.empty(len(distances), np.int64)
+    for i, distance in enumerate(distances):
+        buckets[i] = distance_bucket(distance)
+    return buckets
+
+
+@compiled
+def _finish(marks: Array, guides: Array, stride: int) -> None:
+    """Give each mark its own part of the table, and each probability its logarithm."""
+    for k in range(len(marks)):
+        marks[k] += k * stride + 1
+    half = len(guides) // 2
+    for k in range(half):
+        guides[k] = min(guides[k], np.float32(2))
+        guides[half + k] = np.log(guides[k] + np.float32(1e-3)) / np.float32(4)
+
+
+@compiled
+def _relation(words: Array, word: int) -> int:
+    return NONE if word == NONE else words[word].relation
+
+
+@compiled
+def _sum_elsewhere(state: Record, words: Array, arcs: Array, node: int, sums: Array) -> None:
+    """The mass of a node's dependents and of its head, in the buffer and deeper in the stack."""
+    for k in range(state.returned + state.length - state.next):
+        other = words[k].buffer if k < state.returned else state.next + k - state.returned
+        if other != node:
+            sums[0] += arcs[other, node]
+            sums[1] += arcs[node, other]
+    for height in range(state.depth - 2):
+        sums[2] += arcs[words[height].stack, node]
+        sums[3] += arcs[node, words[height].stack]
+
+
+@compiled
+def step_features(
+    batch: Configurations, rows: Array, arcs: Array, offsets: Array, stride: int
+) -> Features:
+    nodes = np.empty((len(rows), PLACES), np.int64)
+    marks = np.full((len(rows), STEP_MARKS), NONE, np.int64)
+    guides = np.zeros((len(rows), STEP_GUIDES), np.float32)
+    for i, row in enumerate(rows):
+        state, words, likely = batch.state[row], batch.words[row], arcs[row]
+        for place in range(PLACES):
+            node = item(state, words, place)
+            nodes[i, place] = NONE if node == NONE else offsets[row] + node
+            if node != NONE and place < BEHIND:
+                k = place * _NODE_MARKS
+                marks[i, k] = words[node].tag
+                marks[i, k + 1] = _relation(words, words[node].leftmost)
+                marks[i, k + 2] = _relation(words, words[node].rightmost)
+                marks[i, k + 3] = words[node].node_link != NONE
+        top = item(state, words, TOP)
+        for k, place in enumerate((SECOND, FRONT)):
+            other = item(state, words, place)
+            if top != NONE and other != NONE:
+                marks[i, BEHIND * _NODE_MARKS + k] = distance_bucket(top - other)
+                guides[i, 2 * k], guides[i, 2 * k + 1] = likely[top, other], likely[other, top]
+        for k, place in enumerate((TOP, SECOND, FRONT)):
+            node = item(state, words, place)
+            if node != NONE:
+                _sum_elsewhere(state, words, likely, node, guides[i, 4 + k * _NODE_SUMS :])
+        _finish(marks[i], guides[i], stride)
+    return Features(nodes, marks, guides)
+
+
+@vectorised
+def _same_head(arcs: Array, length: int, one: int, other: int) -> float:
+    total = np.float32(0)
+    for head in range(length):
+        total += arcs[one, head] * arcs[other, head]
+    return float(total)
+
+
+@compiled
+def pointer_features(
+    batch: Configurations,
+    choices: Choices,
+    arcs: Array,
+    evidence: Array,
+    offsets: Array,
+    stride: int,
+) -> Features:
+    """One row for each target: the next word, and the word that it would follow."""
+    count = len(choices.targets)
+    pairs = np.empty((count, 2), np.int64)
+    marks = np.empty((count, POINTER_MARKS), np.int64)
+    guides = np.zeros((count, POINTER_GUIDES), np.float32)
+    for i, target in enumerate(choices.targets):
+        row = choices.rows[choices.owners[i]]
+        state, words, likely = batch.state[row], batch.words[row], arcs[row]
+        word, anchor, first, category = state.next, target, target, NONE
+        extends = target >= state.length
+        if extends:
+            link = batch.links[row, target - state.length]
+            anchor, first, category = link.word, link.first, link.category + 1
+        pairs[i, 0], pairs[i, 1] = offsets[row] + word, offsets[row] + anchor
+        distance = word - anchor
+        marks[i, 0] = distance_bucket(distance)
+        marks[i, 1] = 4 * extends + 2 * (words[anchor].linked != NONE) + (state.joined > 0)
+        marks[i, 2] = category
+        marks[i, 3] = words[anchor].tag
+        marks[i, 4] = evidence[pairs[i, 0], distance] if distance < evidence.shape[1] else 0
+        guides[i, 0], guides[i, 1] = likely[word, anchor], likely[anchor, word]
+        guides[i, 2], guides[i, 3] = likely[word, first], likely[first, word]
+        guides[i, 4] = _same_head(likely, state.length, word, anchor)
+        _finish(marks[i], guides[i], stride)
+    return Features(pairs, marks, guides)
+
+
+@compiled
+def arc_features(heads: Array, dependents: Array) -> Features:
+    """One row for each arc to be labelled."""
+    pairs = np.empty((len(heads), 2), np.int64)
+    marks = np.empty((len(heads), 1), np.int64)
+    for i in range(len(heads)):
+        pairs[i, 0], pairs[i, 1] = dependents[i], heads[i]
+        marks[i, 0] = distance_bucket(heads[i] - dependents[i])
+    return Features(pairs, marks, np.empty((len(heads), 0), np.float32))

@@ -1,0 +1,48 @@
+"""Training noise from one generator per thread, so that parallel batches stay reproducible."""
+
+import threading
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+_local = threading.local()
+
+
+def seed_noise(*seed: int) -> None:
+    _local.generator = np.random.default_rng(seed)
+
+
+def noise() -> np.random.Generator:
+    generator: np.random.Generator = _local.generator
+    return generator
+
+
+class Dropout(nn.Module):
+    """Dropout that draws one byte per value on a CPU, far less than torch's own does."""
+
+    p = 0.0  # what attention layers read to drop values by themselves
+
+    def __init__(self, rate: float) -> None:
+        super().__init__()
+        self._dropped = min(255, round(256 * rate))
+
+    def forward(self, values: Tensor) -> Tensor:
+        if not self.training or not self._dropped:
+            return values
+        if values.device.type != "cpu":
+            return functional.dropout(values, self._dropped / 256)
+        draws = noise().bit_generator.random_raw(values.numel() // 8 + 1).view(np.uint8)
+        kept = (draws[: values.numel()] >= self._dropped) * np.float32(256 / (256 - self._dropped))
+        return values * torch.from_numpy(kept).view(values.shape).to(values.dtype)
+
+
+def replace_dropout(model: nn.Module, rate: float) -> None:
+    """Put our dropout in place of every other in the model."""
+    for name, module in list(model.named_modules()):
+        if isinstance(module, nn.Dropout):
+            model.set_submodule(name, Dropout(rate))
+        for key, value in vars(module).items():
+            if isinstance(value, float) and "drop" in key:
+                setattr(module, key, 0.0)

@@ -1,0 +1,114 @@
+"""A model's folder: its files, and reading them with suspicion."""
+
+import json
+import shutil
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from tokenizers import Tokenizer
+
+from joint_parser.errors import ModelError
+from joint_parser.files import replacing, write_bytes
+from joint_parser.model.base import fetch_base
+from joint_parser.model.config import FORMAT_VERSION, ModelConfig, Vocabulary
+from joint_parser.model.tensors import damaged, load_tensors
+from joint_parser.text.segmenter import Segmenter, Settings
+from joint_parser.transitions import SYSTEMS
+from joint_parser.transitions.configuration import Array
+
+CONFIG, VOCABULARY, CARD = "config.json", "vocabulary.json", "README.md"
+WEIGHTS, SEGMENTER = "model.safetensors", "segmenter.safetensors"
+ENCODER, TOKENIZER, FROZEN = "encoder.json", "tokenizer.json", "frozen.safetensors"
+FILES = (VOCABULARY, WEIGHTS, SEGMENTER, ENCODER, TOKENIZER, FROZEN, CARD, CONFIG)
+
+Schema = TypeVar("Schema", bound=BaseModel)
+
+
+def write_json(path: Path, value: Any, indent: int | None = 1) -> None:
+    write_bytes(path, (json.dumps(value, indent=indent, ensure_ascii=False) + "\n").encode())
+
+
+class SavedModel:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        if not (folder / CONFIG).exists():
+            raise ModelError(f"{folder} is not a joint-parser model: it has no {CONFIG}")
+        version = self.json(CONFIG).get("format_version")
+        if not isinstance(version, int):
+            raise ModelError(f"{folder} is not a joint-parser model: it has no format_version")
+        if version > FORMAT_VERSION:
+            raise ModelError(
+                f"{folder} has format_version {version}, newer than the {FORMAT_VERSION} that this "
+                "release reads; upgrade joint-parser"
+            )
+        self.config = self._validated(CONFIG, ModelConfig)
+        self.vocabulary = self._validated(VOCABULARY, Vocabulary)
+        if self.config.system not in SYSTEMS:
+            raise damaged(folder / CONFIG, f"there is no system {self.config.system!r}")
+
+    def path(self, name: str) -> Path:
+        """One of the model's files, which must not be a link out of its folder."""
+        path = self.folder / name
+        if not path.is_file():
+            raise damaged(self.folder, f"{name} is missing")
+        home = self.folder.resolve()
+        # The Hub's cache links a snapshot's files to the blobs of the same repository.
+        blobs = home.parent.parent / "blobs" if home.parent.name == "snapshots" else home
+        if path.resolve().parent not in (home, blobs):
+            raise ModelError(f"{path} links outside the model's folder; replace it with a copy")
+        return path
+
+    def json(self, name: str) -> dict[str, Any]:
+        try:
+            value = json.loads(self.path(name).read_bytes())
+        except ValueError as error:
+            raise damaged(self.folder / name, error) from error
+        if not isinstance(value, dict):
+            raise damaged(self.folder / name, "it holds no JSON object")
+        return value
+
+    def _validated(self, name: str, schema: type[Schema]) -> Schema:
+        try:
+            return schema.model_validate(self.json(name))
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
+            raise damaged(self.folder / name, cause) from error
+
+    def tensors(self, name: str) -> tuple[dict[str, Array], Any]:
+        return load_tensors(self.path(name))
+
+    @cached_property
+    def base_folder(self) -> Path | None:
+        """The checked copy of the base encoder, for a model that does not hold its own."""
+        encoder = self.config.encoder
+        return fetch_base(encoder.name, encoder.base) if encoder.base else None
+
+    def tokenizer(self) -> Tokenizer:
+        base = self.base_folder
+        path = base / TOKENIZER if base else self.path(TOKENIZER)
+        try:
+            return Tokenizer.from_file(str(path))
+        except Exception as error:  # tokenizers raises nothing narrower
+            raise damaged(path, error) from error
+
+    def segmenter(self) -> Segmenter:
+        arrays, notes = self.tensors(SEGMENTER)
+        try:
+            return Segmenter(arrays, Settings.model_validate(notes))
+        except (KeyError, ValidationError) as error:
+            raise damaged(self.folder / SEGMENTER, error) from error
+
+    def copy_to(self, folder: Path) -> None:
+        if folder.resolve() == self.folder.resolve():
+            return
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise ModelError(f"{folder} exists and is not empty; give a new folder")
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(folder) as temporary:
+            temporary.mkdir()
+            for name in FILES:
+                if (self.folder / name).exists():
+                    shutil.copyfile(self.path(name), temporary / name)

@@ -1,0 +1,1 @@
+"""Raw text: its sentences, tokens and multiword tokens, and the forms of words."""

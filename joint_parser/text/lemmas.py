@@ -1,0 +1,69 @@
+"""Lemmas as an edit of the form's two ends, and a choice of case."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
+from os.path import commonprefix
+from typing import NamedTuple
+
+from joint_parser.text.plain import lower
+
+LOWER, KEPT, CAPITALISED, UPPER = CASES = range(4)
+_LONGEST_SEARCHED = 100  # the search for a shared stem is quadratic
+
+
+class Edit(NamedTuple):
+    old_prefix: str
+    new_prefix: str
+    old_suffix: str
+    new_suffix: str
+
+    @classmethod
+    def between(cls, form: str, lemma: str) -> "Edit":
+        form, lemma = lower(form), lower(lemma)
+        i, j, size = 0, 0, len(commonprefix([form, lemma]))
+        if size < min(len(form), len(lemma)) and len(form) + len(lemma) < _LONGEST_SEARCHED:
+            match = SequenceMatcher(None, form, lemma, autojunk=False).find_longest_match()
+            if match.size > size + 2:
+                i, j, size = match
+        return cls(form[:i], lemma[:j], form[i + size :], lemma[j + size :])
+
+    def apply(self, form: str, case: int) -> str:
+        cased = form if case == KEPT else lower(form)
+        stem = cased[len(self.old_prefix) : len(form) - len(self.old_suffix)]
+        lemma = self.new_prefix + stem + self.new_suffix
+        if case == CAPITALISED:
+            return lemma[:1].upper() + lemma[1:]
+        return lemma.upper() if case == UPPER else lemma
+
+
+IDENTITY = Edit("", "", "", "")
+
+
+def learn_edits(pairs: Iterable[tuple[str, str]]) -> list[Edit]:
+    """The edits from forms to lemmas, but for one-off edits that would fit every word."""
+    counts: Counter[Edit] = Counter()
+    for pair, count in Counter(pairs).items():
+        counts[Edit.between(*pair)] += count
+    kept = {e for e, count in counts.items() if count > 1 or e.old_prefix or e.old_suffix}
+    return [IDENTITY, *sorted(kept - {IDENTITY})] if counts else []
+
+
+class EditIndex:
+    """Finds the edits that fit a form."""
+
+    def __init__(self, edits: Sequence[Edit]) -> None:
+        self._by_suffix: dict[str, list[tuple[int, Edit]]] = {}
+        for id_, edit in enumerate(edits):
+            self._by_suffix.setdefault(edit.old_suffix, []).append((id_, edit))
+        self._longest = max(map(len, self._by_suffix), default=0)
+
+    def fitting(self, form: str) -> list[int]:
+        form = lower(form)
+        return [
+            id_
+            for cut in range(max(0, len(form) - self._longest), len(form) + 1)
+            for id_, edit in self._by_suffix.get(form[cut:], ())
+            if form.startswith(edit.old_prefix, 0, cut)
+            and (cut > len(edit.old_prefix) or edit.new_prefix or edit.new_suffix)
+        ]

@@ -1,0 +1,62 @@
+"""The compiled decoder computes what the torch one was trained to."""
+
+import numpy as np
+import pytest
+import torch
+
+from joint_parser.model import features
+from joint_parser.model.heads import pair_terms, place_terms
+from joint_parser.model.inputs import Featuriser
+from joint_parser.model.loading import load_network
+from joint_parser.model.locate import locate
+from joint_parser.model.saved import SavedModel
+from joint_parser.runtime.scorer import DecoderWeights, WordScorer
+from joint_parser.runtime.torch_backend import TorchBackend
+from joint_parser.transitions import SYSTEMS
+from joint_parser.transitions.configuration import FRONT, Configurations
+from joint_parser.transitions.gold import Gold
+from tests.support import forms, toy_treebank
+
+
+def close(ours, theirs):
+    assert ours == pytest.approx(theirs.numpy(), abs=1e-3)
+
+
+@pytest.mark.parametrize("gold", toy_treebank()[:4], ids=range(4))
+def test_scores_equal_those_of_torch(gold):
+    model = SavedModel(locate("en"))
+    network, labels = load_network(model), model.vocabulary.labels
+    featuriser = Featuriser(model.tokenizer(), model.config.encoder.framing, [])
+    words = TorchBackend(network, featuriser)([featuriser.forms(forms([gold])[0])])
+    length, start, decoder = len(gold.words), np.array([0]), network.decoder
+    evidence = np.random.default_rng(0).integers(0, 16, (length, 7), np.int8)
+    weights = DecoderWeights(network.weights(trained=False), labels)
+    scorer = WordScorer(weights, words, np.array([length]), evidence, 0.0)
+    close(scorer.arcs, decoder.arcs(torch.tensor(words.arc)[None]).softmax(2))
+
+    def pairs(layer, vectors, seen):
+        ends, marks, guides = map(torch.tensor, seen)
+        return layer(pair_terms(torch.tensor(vectors), ends), marks, guides)
+
+    heads, dependents = np.arange(length)[::-1].copy(), np.arange(length)
+    expected = pairs(decoder.relation, words.relation, features.arc_features(heads, dependents))
+    close(scorer.relations(0 * heads, heads, dependents), expected)
+
+    system, wanted = SYSTEMS["joint"], Gold.of([labels.encode(gold)])
+    batch = Configurations.initial([length], model.config.limits)
+
+    def compare(choices):
+        ours = scorer.step(batch, choices)
+        seen = features.step_features(batch, choices.rows, scorer.arcs, start, weights.stride)
+        nodes, marks, guides = map(torch.tensor, seen)
+        theirs = decoder.step(place_terms(torch.tensor(words.places), nodes), marks, guides)
+        close(ours.moves, theirs[:, :6])
+        if choices.reads[0] and nodes[0, FRONT] >= 0:
+            close(ours.tags, theirs[:, 6:] + torch.tensor(words.tags[nodes[0, FRONT]]))
+        seen = features.pointer_features(
+            batch, choices, scorer.arcs, evidence, start, weights.stride
+        )
+        close(np.c_[ours.targets, ours.categories], pairs(decoder.pointer, words.pointer, seen))
+        return system.oracle(batch, choices.rows, wanted)
+
+    system.run(batch, compare)
