@@ -1,0 +1,54 @@
+"""The state of a run in one file, so that a kill leaves the last one whole."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import torch
+
+from joint_parser.errors import ModelError
+from joint_parser.model.config import FORMAT_VERSION
+from joint_parser.model.network import Network
+from joint_parser.model.tensors import load_tensors, save_tensors
+
+CHECKPOINT = "checkpoint.safetensors"
+
+
+@dataclass
+class Progress:
+    step: int = 0
+    seconds: float = 0.0
+    best: float | None = None
+    epochs: list[dict[str, Any]] = field(default_factory=list)
+    scaler: dict[str, Any] = field(default_factory=dict)  # fp16's loss scale
+
+
+def _trained(network: Network) -> dict[str, torch.nn.Parameter]:
+    return {name: p for name, p in network.named_parameters() if p.requires_grad}
+
+
+def save_checkpoint(
+    folder: Path, network: Network, optimizer: torch.optim.Optimizer, progress: Progress
+) -> None:
+    arrays = {f"weight/{name}": array for name, array in network.weights(trained=True).items()}
+    for name, parameter in _trained(network).items():
+        for key, value in optimizer.state.get(parameter, {}).items():
+            arrays[f"{key}/{name}"] = value.cpu().numpy()
+    notes = {"format_version": FORMAT_VERSION, "progress": asdict(progress)}
+    save_tensors(folder / CHECKPOINT, arrays, notes)
+
+
+def load_checkpoint(folder: Path, network: Network, optimizer: torch.optim.Optimizer) -> Progress:
+    """Restore the run. One that was killed before its first checkpoint starts over."""
+    if not (folder / CHECKPOINT).exists():
+        return Progress()
+    arrays, notes = load_tensors(folder / CHECKPOINT)
+    if notes["format_version"] > FORMAT_VERSION:
+        raise ModelError(f"{folder / CHECKPOINT} is from a newer release; upgrade joint-parser")
+    parameters = _trained(network)
+    weights = {name: arrays.pop(f"weight/{name}") for name in parameters}
+    network.assign(network.weights(trained=False) | weights)
+    for label, array in arrays.items():
+        key, name = label.split("/", 1)
+        optimizer.state[parameters[name]][key] = network.tensor(array.copy())
+    return Progress(**notes["progress"])

@@ -1,0 +1,159 @@
+"""The joint loss: one term per task, each summed over the words that have its annotation."""
+
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from joint_parser.model.config import ModelConfig, Vocabulary
+from joint_parser.model.features import Features, arc_features, stride_of
+from joint_parser.model.heads import Decision, WordVectors, pair_terms, place_terms
+from joint_parser.model.inputs import Featuriser, Form
+from joint_parser.model.network import Network
+from joint_parser.model.noise import noise
+from joint_parser.text.lemmas import CASES
+from joint_parser.training.derivation import Derivations, derive
+from joint_parser.transitions import SYSTEMS
+from joint_parser.transitions.configuration import FRONT, NONE, Array
+from joint_parser.transitions.gold import Analysis
+
+Rows = dict[str, list[Any]]  # a batch of `examples.prepare`, by column
+_IMPOSSIBLE = -1e9
+_EVIDENCE_DROPOUT = 0.2  # the pointer must also find expressions that it has never seen
+
+
+def _flat(rows: Rows, column: str) -> Array:
+    return np.array(list(chain.from_iterable(rows[column])))
+
+
+class Objective(nn.Module):
+    def __init__(
+        self,
+        network: Network,
+        config: ModelConfig,
+        vocabulary: Vocabulary,
+        featuriser: Featuriser,
+        masking: float,
+    ) -> None:
+        super().__init__()
+        self.network = network
+        self._config, self._featuriser, self._masking = config, featuriser, masking
+        self._system, self._stride = SYSTEMS[config.system], stride_of(vocabulary.labels)
+
+    def forward(self, rows: Rows) -> dict[str, Tensor]:
+        forms = [self._featuriser.forms(words) for words in rows["forms"]]
+        inputs = self._featuriser.batch(forms)
+        masked = (noise().random(inputs.pieces.shape) < self._masking) & (inputs.marks > 0)
+        inputs.pieces[masked] = self._config.encoder.framing.mask
+        vectors = WordVectors(*(part.float() for part in self.network(inputs)))
+        # The decoder is small, and its sums are too delicate for half precision.
+        with torch.autocast(vectors.arc.device.type, enabled=False):
+            arcs, arc_loss = self._arcs(rows, vectors)
+            derivations = self._derive(rows, arcs)
+            move_loss, tag_loss = self._steps(rows, vectors, derivations)
+            return {
+                "upos": tag_loss,
+                "xpos": self._labels(vectors.xpos, _flat(rows, "xpos")),
+                "feats": self._labels(vectors.feats, _flat(rows, "feats")),
+                "lemmas": self._lemmas(rows, vectors, list(chain.from_iterable(forms))),
+                "tree": arc_loss + move_loss + self._relations(rows, vectors),
+                "expressions": self._expressions(rows, vectors, derivations),
+            }
+
+    def _labels(self, scores: Tensor, gold: Array, allowed: Array | None = None) -> Tensor:
+        if not (gold != NONE).any():
+            return scores.sum() * 0  # every weight gets a gradient, as several processes need
+        if allowed is not None:
+            scores = scores.masked_fill(self.network.tensor(~allowed), _IMPOSSIBLE)
+        target = self.network.tensor(gold.astype(np.int64))
+        return functional.cross_entropy(scores, target, ignore_index=NONE, reduction="sum")
+
+    def _pairs(self, layer: Decision, vectors: Tensor, seen: Features) -> Tensor:
+        pairs, marks, guides = map(self.network.tensor, seen)
+        scores: Tensor = layer(pair_terms(vectors, pairs), marks, guides)
+        return scores
+
+    def _lemmas(self, rows: Rows, vectors: WordVectors, forms: list[Form]) -> Tensor:
+        table = self.network.words.edits
+        fitting = np.zeros((len(forms), len(table)), bool)
+        for word, form in enumerate(forms):
+            fitting[word, form.edits] = True
+        loss = self._labels(vectors.morphology @ table.T, _flat(rows, "edits"), fitting)
+        # Several cases may give the same lemma, and any of them is right.
+        right = _flat(rows, "cases")[:, None] & (1 << np.array(CASES)) > 0
+        wrong = self.network.tensor(~right & right.any(1, keepdims=True))
+        cases = vectors.cases.log_softmax(1).masked_fill(wrong, _IMPOSSIBLE)
+        return loss - cases.logsumexp(1).sum()
+
+    def _arcs(self, rows: Rows, vectors: WordVectors) -> tuple[Array, Tensor]:
+        lengths = np.array([len(heads) for heads in rows["heads"]])
+        present = np.arange(lengths.max()) < lengths[:, None]  # [sentences, words]
+        index = np.where(present, present.cumsum().reshape(present.shape) - 1, 0)
+        padded = functional.embedding(self.network.tensor(index), vectors.arc)
+        scores = self.network.decoder.arcs(padded)
+        scores = scores.masked_fill(self.network.tensor(~present[:, None]), _IMPOSSIBLE)
+        heads = _flat(rows, "heads")
+        gold = np.full(present.shape, NONE)
+        heads = np.where(heads == NONE, present.nonzero()[1], heads)
+        gold[present] = np.where(_flat(rows, "head_known"), heads, NONE)
+        loss = self._labels(scores.flatten(0, 1), gold.ravel())
+        return scores.detach().softmax(2).cpu().numpy(), loss
+
+    def _relations(self, rows: Rows, vectors: WordVectors) -> Tensor:
+        lengths = [len(heads) for heads in rows["heads"]]
+        heads = _flat(rows, "heads").clip(0) + np.repeat(np.cumsum(lengths) - lengths, lengths)
+        seen = arc_features(heads, np.arange(len(heads)))
+        scores = self._pairs(self.network.decoder.relation, vectors.relation, seen)
+        return self._labels(scores, _flat(rows, "relations"))
+
+    def _derive(self, rows: Rows, arcs: Array) -> Derivations:
+        columns = (
+            rows[name] for name in ("heads", "relations", "tags", "expressions", "categories")
+        )
+        analyses = [
+            Analysis(heads, relations, tags, list(zip(map(tuple, members), names, strict=True)))
+            for heads, relations, tags, members, names in zip(*columns, strict=True)
+        ]
+        kept = noise().random(len(analyses)) >= _EVIDENCE_DROPOUT
+        grades = b"".join(
+            e if k else bytes(len(e)) for e, k in zip(rows["evidence"], kept, strict=True)
+        )
+        words = sum(len(analysis.heads) for analysis in analyses)
+        evidence = np.frombuffer(bytearray(grades), np.int8).reshape(words, -1)
+        return derive(self._system, analyses, self._config.limits, arcs, evidence, self._stride)
+
+    def _steps(self, rows: Rows, vectors: WordVectors, steps: Derivations) -> tuple[Tensor, Tensor]:
+        nodes, marks, guides = map(self.network.tensor, steps.steps)
+        scores = self.network.decoder.step(place_terms(vectors.places, nodes), marks, guides)
+        count = len(self._system.moves)
+        # A tree with holes was completed at will, so its moves teach nothing.
+        whole = np.array([all(known) for known in rows["head_known"]])
+        moves = np.where(whole[steps.sentences], steps.actions["move"], NONE)
+        own = vectors.tags.index_select(0, nodes[:, FRONT].clamp(min=0))
+        # The word's own scores must tag well too: the history is gold only in training.
+        tag_loss = self._labels(scores[:, count:] + own, steps.actions["tag"])
+        tag_loss = (tag_loss + self._labels(vectors.tags, _flat(rows, "tags"))) / 2
+        return self._labels(scores[:, :count], moves, steps.rivals), tag_loss
+
+    def _expressions(self, rows: Rows, vectors: WordVectors, steps: Derivations) -> Tensor:
+        known = np.array(rows["expressions_known"])[steps.sentences[steps.owners]]
+        owners, chosen = steps.owners[known], steps.chosen[known]
+        seen = Features(*(part[known] for part in steps.targets))
+        scores = self._pairs(self.network.decoder.pointer, vectors.pointer, seen)
+        if not len(owners):
+            return scores.sum()
+        # A table of each step's targets, with joining nothing in column 0.
+        _, first, step = np.unique(owners, return_index=True, return_inverse=True)
+        column = np.arange(len(owners)) - first[step] + 1
+        table = scores.new_full((len(first), int(column.max()) + 1), _IMPOSSIBLE)
+        table[:, 0] = 0
+        table = table.index_put(
+            (self.network.tensor(step), self.network.tensor(column)), scores[:, 0]
+        )
+        gold = np.zeros(len(first), np.int64)
+        gold[step[chosen]] = column[chosen]
+        categories = np.where(chosen, steps.actions["category"][owners], NONE)
+        return self._labels(table, gold) + self._labels(scores[:, 1:], categories)

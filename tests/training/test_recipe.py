@@ -1,0 +1,52 @@
+import pytest
+
+from joint_parser.errors import RecipeError
+from joint_parser.training.recipe import RECIPES, load_recipe
+
+
+@pytest.mark.parametrize("name", [path.stem for path in sorted(RECIPES.glob("*.yaml"))])
+def test_bundled_recipes_are_valid(name):
+    assert "/" in load_recipe(name).encoder
+
+
+def test_a_file_inherits_and_overrides_win(tmp_path):
+    path = tmp_path / "mine.yaml"
+    path.write_text("extends: small\nepochs: 3\ntrain: a.conllu\noptimizer: {warmup: 0.5}\n")
+    recipe = load_recipe(str(path), ["epochs=4", "optimizer.head_rate=1e-5"])
+    assert (recipe.epochs, recipe.train[0].path) == (4, "a.conllu")
+    assert (recipe.optimizer.warmup, recipe.optimizer.head_rate) == (0.5, 1e-5)
+    assert recipe.optimizer.encoder_rate == load_recipe("small").optimizer.encoder_rate
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("epoch=3", "unknown key 'epoch'; did you mean 'epochs'"),
+        ("optimizer.warmpu=0.1", "did you mean 'optimizer.warmup'"),
+        ("head_rate=0.1", "did you mean 'optimizer.head_rate'"),
+        ("train=[{path: a, repaet: 2}]", "did you mean 'train.repeat'"),
+        ("epochs=0", "epochs is 0: .*greater than 0"),
+        ("epochs", "KEY=VALUE"),
+        ("system=eager", "no system 'eager'"),
+    ],
+)
+def test_mistakes_are_named(override, message):
+    with pytest.raises(RecipeError, match=message):
+        load_recipe("small", [override])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("epochs: 1\nepochs: 2\n", "mine.yaml:2: .*given twice"),
+        ("extends: mine.yaml\n", "extends itself"),
+        ("extends: smal\n", "no recipe 'smal'.*small"),
+        ("epochs: 1\n", "'encoder' is missing"),
+        ("- a\n", "a mapping"),
+        ("encoder: !!python/name:os.getcwd\n", "mine.yaml:1: not valid YAML"),
+    ],
+)
+def test_faulty_files_are_named(tmp_path, text, message):
+    (tmp_path / "mine.yaml").write_text(text)
+    with pytest.raises(RecipeError, match=message):
+        load_recipe(str(tmp_path / "mine.yaml"))

@@ -1,0 +1,149 @@
+import json
+import subprocess
+import time
+
+import numpy as np
+import pytest
+
+from joint_parser import Parser
+from joint_parser.model.tensors import load_tensors
+from tests.support import (
+    COMMAND,
+    QUICK,
+    analysis,
+    assert_tree,
+    forms,
+    sentence,
+    toy_treebank,
+    write,
+)
+
+
+@pytest.fixture
+def train(cli, tmp_path):
+    def run(data, *options, name="model"):
+        file = write(tmp_path / "train.cupt", data, "cupt")
+        result = cli(
+            "train",
+            "small",
+            "--train",
+            file,
+            *QUICK,
+            "--set",
+            "epochs=2",
+            *options,
+            "-o",
+            tmp_path / name,
+        )
+        assert result.status == 0, result.err
+        return tmp_path / name
+
+    return run
+
+
+def weights(folder):
+    return (folder / "model.safetensors").read_bytes()
+
+
+def test_a_model_learns_every_task_of_its_treebank(toy_model):
+    gold = toy_treebank()
+    parser = Parser.from_pretrained(toy_model)
+    assert analysis(parser.parse_words(forms(gold))) == analysis(gold)
+    assert analysis(parser("She looked the word up. He gave up the name.")) == analysis(
+        [gold[0], gold[17]]
+    )
+
+
+def test_the_best_epoch_is_kept_and_all_are_recorded(train, monkeypatch):
+    kept = []
+
+    def scores(trainer, *_):
+        kept.append({k: v.copy() for k, v in trainer._network.weights(trained=True).items()})
+        return {"LAS": 90 if len(kept) == 2 else 50, "MWE": 0}
+
+    monkeypatch.setattr("joint_parser.training.trainer.Trainer._score", scores)
+    folder = train(toy_treebank(), "--set", "epochs=3")
+    record = json.loads((folder / "training.json").read_text())
+    assert [epoch["kept"] for epoch in record["epochs"]] == [True, True, False]
+    saved = load_tensors(folder / "model.safetensors")[0]
+    assert [np.array_equal(saved["marks"], epoch["marks"]) for epoch in kept[:3]] == [
+        False,
+        True,
+        False,
+    ]
+
+
+def test_a_killed_run_resumes_to_the_model_of_its_seed(train, cli, tmp_path):
+    options = ["--set", "epochs=4", "--set", "checkpoint_minutes=0"]
+    whole = train(toy_treebank(), *options)
+    assert weights(train(toy_treebank(), *options, "--set", "seed=2", name="other")) != weights(
+        whole
+    )
+
+    folder = tmp_path / "killed"
+    arguments = [
+        "train",
+        "small",
+        "--train",
+        tmp_path / "train.cupt",
+        *QUICK,
+        *options,
+        "-o",
+        folder,
+    ]
+    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.DEVNULL) as process:
+        while not (folder / "checkpoint.safetensors").exists():
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.kill()
+    assert "add --resume" in cli(*arguments).err
+    assert "another value of seed" in cli(*arguments, "--resume", "--set", "seed=2").err
+    assert "Resuming at step" in cli(*arguments, "--resume").err
+    assert weights(folder) == weights(whole)
+    assert (folder / "segmenter.safetensors").read_bytes() == (
+        whole / "segmenter.safetensors"
+    ).read_bytes()
+
+
+def test_a_folder_with_other_files_is_not_touched(cli, toy_file, tmp_path):
+    (tmp_path / "config.json").write_text("mine")
+    result = cli("train", "small", "--train", toy_file, "-o", tmp_path, "--resume")
+    assert (result.status, (tmp_path / "config.json").read_text()) == (2, "mine")
+
+
+def test_dev_labels_that_train_lacks_count_as_errors(train, tmp_path):
+    dev = write(tmp_path / "dev", [sentence("She/NEW/2/new left/NEW/0/new", ((1, 2), "NEW"))])
+    record = json.loads((train(toy_treebank(), "--dev", dev) / "training.json").read_text())
+    assert (record["dev"]["UPOS"], record["dev"]["LAS"]) == (0, 0)
+
+
+def test_ten_partly_annotated_sentences_with_their_own_labels(train):
+    data = [sentence("Dogs/n/2/SB bark/v/0/PRED loudly/_/_/_ now/r/2/MO") for _ in range(8)]
+    data += [sentence("Yes/i/0/PRED no/i/0/PRED"), sentence("Who/_/_/_ knows/_/_/_")]
+    parser = Parser.from_pretrained(train(data, "--set", "epochs=30"))
+    (parsed,) = parser.parse_words([["Dogs", "bark", "now"]])
+    assert [word.upos for word in parsed.words] == ["n", "v", "r"]
+    assert [word.deprel for word in parsed.words if word.head == 0] == ["PRED"]
+    assert {(word.lemma, word.xpos, word.feats, word.mwe) for word in parsed.words} == {(None,) * 4}
+
+
+def test_a_task_that_was_never_taught_stays_unknown(train):
+    parser = Parser.from_pretrained(train(toy_treebank(), "--set", "weights.tree=0"))
+    words = parser.parse_words([["She", "left"]])[0].words
+    assert all(word.upos and word.head is None and word.deprel is None for word in words)
+
+
+@pytest.mark.parametrize(
+    ("encoder", "rank"),
+    [
+        ("sentence-transformers/all-MiniLM-L6-v2", 0),  # WordPiece
+        ("FacebookAI/roberta-base", 4),  # byte-level BPE
+        ("google-t5/t5-small", 4),  # SentencePiece, and half of an encoder-decoder
+    ],
+)
+def test_other_encoders_and_full_fine_tuning(train, encoder, rank):
+    options = ["--set", f"encoder={encoder}", "--set", f"lora_rank={rank}", "--set", "epochs=4"]
+    parser = Parser.from_pretrained(train(toy_treebank(), *options, "--set", "accumulation=1"))
+    short, long = parser.parse_words([forms(toy_treebank())[0], ["\u200b", "</s>", "word"] * 200])
+    assert [word.upos for word in short.words] == ["PRON", "VERB", "DET", "NOUN", "ADP", "PUNCT"]
+    assert_tree(long)
