@@ -1,0 +1,51 @@
+"""Derive a treebank with the oracle, and count what its actions rebuild."""
+
+import argparse
+import json
+from dataclasses import asdict
+from typing import Any
+
+from joint_parser.cli.options import table
+from joint_parser.corpus.reading import read_corpus
+from joint_parser.corpus.trees import EXPRESSION_RELATIONS, mark_expressions, tree_faults
+from joint_parser.errors import JointParserError
+from joint_parser.files import open_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="CoNLL-U or a relative; - is standard input")
+    parser.add_argument("--system", metavar="NAME", default="joint", help="default: joint")
+    parser.add_argument("--trace", action="store_true", help="show every step")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from joint_parser.transitions import SYSTEMS
+    from joint_parser.transitions.replay import coverage, trace
+
+    if arguments.system not in SYSTEMS:
+        raise JointParserError(f"no system {arguments.system!r}; use {', '.join(SYSTEMS)}")
+    system = SYSTEMS[arguments.system]
+    sentences = read_corpus(arguments.file, arguments.encoding)
+    annotated = any(word.mwe for sentence in sentences for word in sentence.words)
+    for sentence in sentences:
+        for fault in tree_faults(sentence):
+            raise fault
+        if not annotated:
+            mark_expressions(sentence, EXPRESSION_RELATIONS)
+    source = "annotation" if annotated else f"relations {', '.join(EXPRESSION_RELATIONS)}"
+    result: dict[str, Any] = asdict(coverage(system, sentences)) | {"expressions_from": source}
+    with open_output(None) as stream:
+        if arguments.json:
+            if arguments.trace:
+                result["traces"] = [
+                    [step._asdict() for step in trace(system, s)] for s in sentences
+                ]
+            print(json.dumps(result, indent=1, ensure_ascii=False), file=stream)
+        elif arguments.trace:
+            for sentence in sentences:
+                steps = [("Action", "Stack", "Buffer", "New arc"), *trace(system, sentence)]
+                print(f"# {sentence.text}\n{table(steps)}", file=stream)
+        else:
+            rows = (result | result["actions"]).items()
+            stream.write(table([(k.replace("_", " "), str(v)) for k, v in rows if k != "actions"]))

@@ -1,0 +1,59 @@
+"""Analyse text or a treebank."""
+
+import argparse
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from joint_parser.cli.options import add_runtime, load_parser
+from joint_parser.corpus.sentence import Sentence
+from joint_parser.corpus.stale import refresh
+from joint_parser.corpus.writing import FORMATS, render
+from joint_parser.errors import InputError, JointParserError
+from joint_parser.files import open_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", metavar="INPUT", nargs="*", default=["-"], help="default: standard input")
+    add("-m", "--model", default="en", help="a bundled name or a folder (default: en)")
+    add("-o", "--output", metavar="FILE", help="default: standard output")
+    add(
+        "--input-format",
+        choices=("auto", "text", "lines", "words", "conllu"),
+        default="auto",
+        help="auto tells text from CoNLL-U and its relatives; lines is a sentence per line; "
+        "words is that with the words split already",
+    )
+    add("--format", choices=FORMATS, help="default: as the output's name says, or conllu")
+    add_runtime(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from joint_parser.text.sources import read_inputs
+
+    output = arguments.output
+    for name in arguments.inputs:
+        if name != "-" and not os.path.exists(name):
+            raise InputError("no such file; to parse a string, pipe it to standard input", name)
+        if output and os.path.isfile(output) and _same_file(name, output):
+            raise JointParserError(f"{output} is an input, and would be lost; give -o another name")
+    suffixes = [suffix[1:] for suffix in Path(output or "").suffixes[-2:]]
+    format = arguments.format or next((s for s in suffixes[::-1] if s in FORMATS), "conllu")
+
+    def analysed() -> Iterator[Sentence]:
+        parser = load_parser(arguments.model, arguments)
+        sentences = read_inputs(
+            arguments.inputs, arguments.input_format, arguments.encoding, lambda: parser._segmenter
+        )
+        for sentence in parser._analyse(sentences):
+            if sentence.line:  # it came from a treebank
+                refresh(sentence)
+            yield sentence
+
+    with open_output(output) as stream:
+        stream.writelines(render(analysed(), format))
+
+
+def _same_file(name: str, output: str) -> bool:
+    return os.path.samestat(os.fstat(0) if name == "-" else os.stat(name), os.stat(output))

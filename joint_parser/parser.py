@@ -1,0 +1,109 @@
+"""The parser as programs use it."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+from joint_parser.corpus.reading import MAX_WORDS, too_long
+from joint_parser.corpus.sentence import Document, Sentence, Word
+from joint_parser.errors import InputError
+from joint_parser.model.locate import locate
+from joint_parser.model.saved import SavedModel
+from joint_parser.runtime.loading import load_analyser
+from joint_parser.text.raw import from_text
+from joint_parser.text.segmenter import Segmenter
+from joint_parser.text.sources import identified
+
+Item = TypeVar("Item")
+
+_WINDOW = 10_000  # words held at once, to sort into batches of like length
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+class Parser:
+    """Tags, trees and multiword expressions. Make one with `from_pretrained`."""
+
+    def __init__(self, model: SavedModel, device: str | None, threads: int | None) -> None:
+        self._model = model
+        self._analyser = load_analyser(model, device, threads)
+
+    @classmethod
+    def from_pretrained(
+        cls, model: str | Path = "en", *, device: str | None = None, threads: int | None = None
+    ) -> "Parser":
+        """Load a bundled model by its name, or any model from its folder."""
+        return cls(SavedModel(locate(model)), device, threads)
+
+    def save_pretrained(self, folder: str | Path) -> None:
+        """Copy the model to a new or empty folder."""
+        self._model.copy_to(Path(folder))
+
+    def __call__(self, text: str) -> Document:
+        """Analyse raw text."""
+        return next(self.pipe([text]))
+
+    def pipe(self, texts: Iterable[str]) -> Iterator[Document]:
+        """Analyse many texts: lazily, in batches and in order."""
+        if isinstance(texts, str):
+            raise InputError("pipe takes several texts; for one, call parser(text)")
+        return self._in_windows(map(self._segment, texts), lambda document: document.sentences)
+
+    def parse_words(self, sentences: Iterable[Sequence[str]]) -> list[Sentence]:
+        """Analyse sentences whose words are given. No word is split or joined."""
+        given = [_sentence(words, number) for number, words in enumerate(sentences, 1)]
+        return list(self._analyse(identified(given)))
+
+    @cached_property
+    def _segmenter(self) -> Segmenter:
+        return self._model.segmenter()
+
+    def _segment(self, text: str) -> Document:
+        if not isinstance(text, str):
+            kind = type(text).__name__
+            raise InputError(f"a text must be a str, not {kind}; for words, use parse_words")
+        _check_unicode(text)
+        return Document(text, list(identified(from_text([text], self._segmenter))))
+
+    def _analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+        return self._in_windows(sentences, lambda sentence: [sentence])
+
+    def _in_windows(
+        self, items: Iterable[Item], sentences_of: Callable[[Item], list[Sentence]]
+    ) -> Iterator[Item]:
+        items = iter(items)
+        while window := _take(items, sentences_of):
+            self._analyser.analyse([sentence for item in window for sentence in sentences_of(item)])
+            yield from window
+
+
+def _take(items: Iterator[Item], sentences_of: Callable[[Item], list[Sentence]]) -> list[Item]:
+    window, size = [], 0
+    for item in items:
+        window.append(item)
+        # Empty texts and huge words take room too.
+        size += 1 + sum(1 + len(w.form) // 50 for s in sentences_of(item) for w in s.words)
+        if size >= _WINDOW:
+            break
+    return window
+
+
+def _check_unicode(text: str) -> None:
+    if match := _SURROGATE.search(text):
+        raise InputError(
+            f"the text has a lone surrogate at offset {match.start()}; decode it correctly"
+        )
+
+
+def _sentence(words: Sequence[str], number: int) -> Sentence:
+    place = f"sentence {number}"
+    if isinstance(words, str) or not len(words):
+        raise InputError("must be a list of one or more words, such as ['She', 'left']", place)
+    if len(words) > MAX_WORDS:
+        raise too_long(place, 0)
+    for word in words:
+        if not isinstance(word, str) or not word.strip() or re.search("[\t\r\n]", word):
+            raise InputError(f"{word!r} is no word: give a str with no tab or line break", place)
+        _check_unicode(word)
+    return Sentence([Word(id_, str(form)) for id_, form in enumerate(words, 1)])

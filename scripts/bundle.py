@@ -1,0 +1,40 @@
+"""Bundle a trained LoRA model with the package: `python scripts/bundle.py MODEL NAME`.
+
+Only the trained weights are copied, in half precision. The base encoder is pinned by checksum.
+"""
+
+import argparse
+import shutil
+from pathlib import Path
+
+import numpy as np
+from huggingface_hub import hf_hub_download
+
+from joint_parser.model import saved
+from joint_parser.model.base import BASE_FILES, sha256
+from joint_parser.model.config import Base
+from joint_parser.model.locate import BUNDLED
+from joint_parser.model.tensors import save_tensors
+
+
+def bundle(source: Path, target: Path) -> None:
+    model = saved.SavedModel(source)
+    encoder = model.config.encoder
+    if not encoder.lora_rank:
+        raise SystemExit(f"{source} is fully fine-tuned; only a LoRA model is small enough")
+    files = [Path(hf_hub_download(encoder.name, name)) for name in BASE_FILES]
+    encoder.base = Base(revision=files[0].parent.name, sha256={f.name: sha256(f) for f in files})
+    target.mkdir(parents=True, exist_ok=True)
+    for name in (saved.VOCABULARY, saved.SEGMENTER, saved.ENCODER):
+        shutil.copyfile(model.path(name), target / name)
+    weights = model.tensors(saved.WEIGHTS)[0]
+    save_tensors(target / saved.WEIGHTS, {k: v.astype(np.float16) for k, v in weights.items()})
+    saved.write_json(target / saved.CONFIG, model.config.model_dump())
+
+
+if __name__ == "__main__":
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("model", type=Path)
+    options.add_argument("name")
+    arguments = options.parse_args()
+    bundle(arguments.model, BUNDLED / arguments.name)

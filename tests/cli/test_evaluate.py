@@ -1,0 +1,29 @@
+import json
+
+import pytest
+
+from tests.support import QUICK, toy_treebank, write
+
+
+@pytest.mark.parametrize("options", [[], ["--raw"]])
+def test_a_model_is_scored_in_one_command(cli, toy_model, toy_file, options):
+    (result,) = json.loads(cli("evaluate", "--json", *options, "-m", toy_model, toy_file).out)
+    assert (result["gold"], result["system"]) == (str(toy_file), str(toy_model))
+    assert {score["f1"] for score in result["scores"].values()} == {100}
+    assert len(result["scores"]) == 16
+
+
+def test_the_report_says_when_expressions_come_from_relations(cli, tmp_path):
+    sentences = toy_treebank()
+    for sentence in sentences:
+        sentence.set_expressions([])
+    plain, model = write(tmp_path / "plain", sentences), tmp_path / "model"
+    cli("train", "small", "--train", plain, *QUICK, "--set", "epochs=1", "-o", model)
+    report = cli("evaluate", plain, "-m", model).out
+    assert "The gold's expressions come from the relations fixed, flat" in report
+    assert "  compound:prt" in report
+
+
+def test_files_must_pair_up(cli, toy_file):
+    result = cli("evaluate", toy_file, toy_file, "--predicted", toy_file)
+    assert result.status == 2 and "one for each gold file" in result.err
