@@ -1,10 +1,9 @@
 """The parser as programs use it."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
 
 from joint_parser.corpus.reading import MAX_WORDS, too_long
 from joint_parser.corpus.sentence import Document, Sentence, Word
@@ -16,25 +15,29 @@ from joint_parser.text.raw import from_text
 from joint_parser.text.segmenter import Segmenter
 from joint_parser.text.sources import identified
 
-Item = TypeVar("Item")
-
-_WINDOW = 10_000  # words held at once, to sort into batches of like length
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class Parser:
     """Tags, trees and multiword expressions. Make one with `from_pretrained`."""
 
-    def __init__(self, model: SavedModel, device: str | None, threads: int | None) -> None:
+    def __init__(
+        self, model: SavedModel, backend: str, device: str | None, threads: int | None
+    ) -> None:
         self._model = model
-        self._analyser = load_analyser(model, device, threads)
+        self._analyser = load_analyser(model, backend, device, threads)
 
     @classmethod
     def from_pretrained(
-        cls, model: str | Path = "en", *, device: str | None = None, threads: int | None = None
+        cls,
+        model: str | Path = "en",
+        *,
+        backend: str = "auto",
+        device: str | None = None,
+        threads: int | None = None,
     ) -> "Parser":
         """Load a bundled model by its name, or any model from its folder."""
-        return cls(SavedModel(locate(model)), device, threads)
+        return cls(SavedModel(locate(model)), backend, device, threads)
 
     def save_pretrained(self, folder: str | Path) -> None:
         """Copy the model to a new or empty folder."""
@@ -48,7 +51,9 @@ class Parser:
         """Analyse many texts: lazily, in batches and in order."""
         if isinstance(texts, str):
             raise InputError("pipe takes several texts; for one, call parser(text)")
-        return self._in_windows(map(self._segment, texts), lambda document: document.sentences)
+        return self._analyser.analyse_each(
+            map(self._segment, texts), lambda document: document.sentences
+        )
 
     def parse_words(self, sentences: Iterable[Sequence[str]]) -> list[Sentence]:
         """Analyse sentences whose words are given. No word is split or joined."""
@@ -67,26 +72,7 @@ class Parser:
         return Document(text, list(identified(from_text([text], self._segmenter))))
 
     def _analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
-        return self._in_windows(sentences, lambda sentence: [sentence])
-
-    def _in_windows(
-        self, items: Iterable[Item], sentences_of: Callable[[Item], list[Sentence]]
-    ) -> Iterator[Item]:
-        items = iter(items)
-        while window := _take(items, sentences_of):
-            self._analyser.analyse([sentence for item in window for sentence in sentences_of(item)])
-            yield from window
-
-
-def _take(items: Iterator[Item], sentences_of: Callable[[Item], list[Sentence]]) -> list[Item]:
-    window, size = [], 0
-    for item in items:
-        window.append(item)
-        # Empty texts and huge words take room too.
-        size += 1 + sum(1 + len(w.form) // 50 for s in sentences_of(item) for w in s.words)
-        if size >= _WINDOW:
-            break
-    return window
+        return self._analyser.analyse(sentences)
 
 
 def _check_unicode(text: str) -> None:

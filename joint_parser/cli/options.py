@@ -11,6 +11,12 @@ if TYPE_CHECKING:
 
 def add_runtime(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
+        "--backend",
+        choices=("auto", "torch", "onnx"),
+        default="auto",
+        help="auto is onnx on a CPU, and torch on a GPU",
+    )
+    parser.add_argument(
         "--device", metavar="D", help="such as cpu or cuda:0 (default: a GPU if any)"
     )
     parser.add_argument("--threads", metavar="N", type=int, help="CPU threads (default: all cores)")
@@ -19,7 +25,9 @@ def add_runtime(parser: argparse.ArgumentParser) -> None:
 def load_parser(model: str, arguments: argparse.Namespace) -> "Parser":
     from joint_parser.parser import Parser
 
-    return Parser.from_pretrained(model, device=arguments.device, threads=arguments.threads)
+    return Parser.from_pretrained(
+        model, backend=arguments.backend, device=arguments.device, threads=arguments.threads
+    )
 
 
 def _width(text: str) -> int:

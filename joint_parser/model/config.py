@@ -58,6 +58,9 @@ class ModelConfig(_Strict):
     limits: Limits
     # The relations that expressions were derived from; None if the corpus annotated them.
     expression_relations: list[str] | None
+    # Both are chosen on dev data. The decoder learned from the biaffine head's surer verdicts on
+    # its own training data, so on new text it does better if the head's scores are scaled up.
+    arc_sharpness: float = 1.0
     expression_bias: float = 0.0
     recipe: dict[str, Any]
 
@@ -67,4 +70,7 @@ class Vocabulary(_Strict):
     xpos: list[str]
     feats: list[str]
     edits: list[Edit]
+    # For each category, the odds that a word hangs on the one before it in an expression, and the
+    # odds of the reverse.
+    link_odds: list[tuple[float, float]]
     lexicon: list[tuple[tuple[str, ...], tuple[int, int, int, int]]]

@@ -9,8 +9,8 @@ from torch.nn import functional
 
 from joint_parser.model import features, inputs
 from joint_parser.model.config import Sizes, Vocabulary
+from joint_parser.model.layout import feature_sets, label_counts, projection_sizes
 from joint_parser.model.noise import Dropout
-from joint_parser.text.lemmas import CASES
 from joint_parser.transitions.configuration import PLACES
 
 _SHAPE_SIZE, _SUFFIX_SIZE = 16, 24
@@ -42,27 +42,14 @@ class WordLayer(nn.Module):
         self.shapes = _table(inputs.SHAPES, _SHAPE_SIZE)
         self.suffixes = _table(inputs.SUFFIX_BUCKETS, _SUFFIX_SIZE)
         self.norm, self.dropout = nn.LayerNorm(width), Dropout(dropout)
-        self.parts = [
-            PLACES * sizes.step,
-            2 * sizes.arc,
-            4 * sizes.relation,
-            4 * sizes.pointer,
-            sizes.morphology,
-        ]
+        self.parts, self.labels = projection_sizes(sizes), label_counts(vocabulary)
         width += _SHAPE_SIZE + _SUFFIX_SIZE * len(inputs.SUFFIX_LENGTHS)
         self.project = nn.Linear(width, sum(self.parts))
-        self.labels = [len(vocabulary.labels.tags), len(vocabulary.xpos), len(vocabulary.feats)]
-        self.labels.append(len(CASES))
         self.classify = nn.Linear(sizes.morphology, sum(self.labels))
         self.edits = _table(len(vocabulary.edits), sizes.morphology, 0.02)
-        # A bundle's score adds one term per feature, so rare bundles learn from common ones.
-        bundles = [bundle.split("|") for bundle in vocabulary.feats]
-        single = {name: i for i, name in enumerate(sorted({f for b in bundles for f in b}))}
-        feature_sets = torch.zeros(len(bundles), len(single))
-        for row, bundle in enumerate(bundles):
-            feature_sets[row, [single[name] for name in bundle]] = 1
-        self.register_buffer("feature_sets", feature_sets, persistent=False)
-        self.features = _table(len(single), sizes.morphology, 0.02)
+        sets = torch.from_numpy(feature_sets(vocabulary))
+        self.register_buffer("feature_sets", sets, persistent=False)
+        self.features = _table(sets.shape[1], sizes.morphology, 0.02)
 
     def forward(self, pooled: Tensor, shapes: Tensor, suffixes: Tensor) -> WordVectors:
         spelling = functional.embedding(suffixes, self.suffixes).flatten(1)
@@ -94,7 +81,9 @@ class ArcScorer(nn.Module):
         places = np.arange(padded.shape[1])
         buckets = features.distance_buckets((places[None] - places[:, None]).ravel())
         index = torch.from_numpy(buckets).to(padded.device).view(len(places), len(places))
-        scores: Tensor = (dependents @ self.bilinear + self.head) @ heads.mT / heads.shape[-1] ** 0.5
+        scores: Tensor = (
+            (dependents @ self.bilinear + self.head) @ heads.mT / heads.shape[-1] ** 0.5
+        )
         scores = scores.diagonal_scatter(dependents @ self.root, 0, 1, 2)
         return scores + (dependents @ self.distances.T).gather(2, index.expand_as(scores))
 

@@ -9,6 +9,7 @@ from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.encoder import choose_trainable
 from joint_parser.model.heads import Decoder, WordLayer, WordVectors
 from joint_parser.model.inputs import MARKS, Inputs
+from joint_parser.model.layout import MARK_SCALE
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import Array
 
@@ -38,7 +39,7 @@ class Network(nn.Module):
     def encode(self, pieces: Tensor, marks: Tensor, attended: Tensor) -> Tensor:
         """[windows, width] to [windows, width, hidden]."""
         embedded = self.encoder.get_input_embeddings()(pieces)
-        embedded = embedded + 0.1 * functional.embedding(marks, self.marks)
+        embedded = embedded + MARK_SCALE * functional.embedding(marks, self.marks)
         hidden: Tensor = self.encoder(inputs_embeds=embedded, attention_mask=attended.long())[0]
         return hidden
 

@@ -1,7 +1,9 @@
 """From words to a full analysis: vectors, morphology, then the transitions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,7 +17,10 @@ from joint_parser.search.greedy import greedy
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import NONE, Array, Configurations
 
+Item = TypeVar("Item")
+
 BATCH_PIECES = 2048
+WINDOW = 10_000  # words that are sorted into batches of like length
 
 
 class Analyser:
@@ -26,19 +31,53 @@ class Analyser:
         weights: dict[str, Array],
         featuriser: Featuriser,
         backend: Backend,
+        workers: int = 1,
     ) -> None:
         self._config, self._vocabulary = config, vocabulary
         self._featuriser, self._backend = featuriser, backend
-        self._weights = DecoderWeights(weights, vocabulary.labels)
+        self._workers = workers
+        self._weights = DecoderWeights(weights, vocabulary)
         self._lexicon = Lexicon(vocabulary.lexicon)
 
-    def analyse(self, sentences: Sequence[Sentence], batch_pieces: int = BATCH_PIECES) -> None:
+    def analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         """Overwrite the sentences' annotation. Only their forms are read."""
+        return self.analyse_each(sentences, lambda sentence: [sentence])
+
+    def analyse_each(
+        self, items: Iterable[Item], sentences_of: Callable[[Item], list[Sentence]]
+    ) -> Iterator[Item]:
+        """Yield the items in order, each once its sentences are analysed.
+
+        While the workers are at one window of items, the caller reads the next and uses the last.
+        """
+        items = iter(items)
+        pool = ThreadPoolExecutor(self._workers)
+        last: list[Item] = []
+        awaited: list[Future[None]] = []
+        try:
+            while (window := _take(items, sentences_of)) or last:
+                work = self._batches([s for item in window for s in sentences_of(item)])
+                started = []
+                for batch in work:
+                    if self._workers > 1 and (last or len(work) > 1):
+                        started.append(pool.submit(self._analyse_batch, *batch))
+                    else:
+                        self._analyse_batch(*batch)
+                for future in awaited:
+                    future.result()
+                yield from last
+                last, awaited = window, started
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _batches(self, sentences: list[Sentence]) -> list[tuple[list[Sentence], list[list[Form]]]]:
         forms = [self._featuriser.forms([word.form for word in s.words]) for s in sentences]
         widths = [self._featuriser.width(sentence) for sentence in forms]
-        order = sorted(range(len(widths)), key=widths.__getitem__)
-        for batch in batches(order, widths, batch_pieces):
-            self._analyse_batch([sentences[i] for i in batch], [forms[i] for i in batch])
+        order = sorted(range(len(widths)), key=widths.__getitem__, reverse=True)
+        return [
+            ([sentences[i] for i in batch], [forms[i] for i in batch])
+            for batch in batches(order, widths, BATCH_PIECES)
+        ]
 
     def _analyse_batch(self, sentences: list[Sentence], forms: list[list[Form]]) -> None:
         config = self._config
@@ -46,9 +85,7 @@ class Analyser:
         self._add_morphology(sentences, list(chain.from_iterable(forms)), arrays)
         lengths = [len(sentence.words) for sentence in sentences]
         evidence = self._lexicon.evidence(sentences)
-        scorer = WordScorer(
-            self._weights, arrays, np.array(lengths), evidence, config.expression_bias
-        )
+        scorer = WordScorer(self._weights, arrays, np.array(lengths), evidence, config)
         batch = Configurations.initial(lengths, config.limits)
         greedy(SYSTEMS[config.system], batch, scorer)
         self._vocabulary.labels.annotate(sentences, batch)
@@ -83,6 +120,17 @@ class Analyser:
             word.lemma = None
             if edit != NONE:
                 word.lemma = vocabulary.edits[edit].apply(form.plain, case).strip() or form.plain
+
+
+def _take(items: Iterator[Item], sentences_of: Callable[[Item], list[Sentence]]) -> list[Item]:
+    window, size = [], 0
+    for item in items:
+        window.append(item)
+        # Empty texts and huge words take room too.
+        size += 1 + sum(1 + len(w.form) // 50 for s in sentences_of(item) for w in s.words)
+        if size >= WINDOW:
+            break
+    return window
 
 
 def _best(scores: Array, labels: list[str]) -> Sequence[str | None]:

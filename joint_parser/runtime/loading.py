@@ -1,15 +1,74 @@
-"""Making a saved model ready to run."""
+"""Making a saved model ready to run, on the back end that suits the machine."""
+
+import ctypes
+import logging
+import os
+import sys
+
+from tokenizers import Tokenizer
 
 from joint_parser.errors import JointParserError
 from joint_parser.model.inputs import Featuriser
 from joint_parser.model.saved import SavedModel
 from joint_parser.runtime.analyser import Analyser
+from joint_parser.runtime.cache import built
+from joint_parser.runtime.onnx_backend import OnnxBackend
+
+logger = logging.getLogger(__name__)
+
+BACKENDS = ("auto", "torch", "onnx")
 
 
-def load_analyser(model: SavedModel, device: str | None, threads: int | None) -> Analyser:
+def load_analyser(
+    model: SavedModel, backend: str, device: str | None, threads: int | None
+) -> Analyser:
     if threads is not None and threads < 1:
         raise JointParserError(f"the number of threads must be 1 or more, not {threads}")
-    featuriser = Featuriser(model.tokenizer(), model.config.encoder.framing, model.vocabulary.edits)
+    if backend not in BACKENDS:
+        raise JointParserError(f"no back end {backend!r}; use {', '.join(BACKENDS)}")
+    device = None if device == "auto" else device
+    if backend == "onnx" and device not in (None, "cpu"):
+        raise JointParserError(
+            f"the onnx back end runs on the CPU; use torch for the device {device!r}"
+        )
+    if backend == "onnx" or (backend == "auto" and (device == "cpu" or not (device or _has_gpu()))):
+        arrays, failure = built(model)
+        if failure is None:
+            featuriser = _featuriser(
+                model, Tokenizer.from_buffer(arrays.pop("tokenizer").tobytes())
+            )
+            runner = OnnxBackend(arrays, featuriser)
+            return Analyser(
+                model.config, model.vocabulary, arrays, featuriser, runner, threads or _cores()
+            )
+        cause = f"the encoder {model.config.encoder.name} cannot be exported to ONNX ({failure})"
+        if backend == "onnx":
+            raise JointParserError(f"{cause}; use the torch back end")
+        logger.warning("%s; using torch, which is slower", cause)
+    return _on_torch(model, device, threads)
+
+
+def _featuriser(model: SavedModel, tokenizer: Tokenizer) -> Featuriser:
+    return Featuriser(tokenizer, model.config.encoder.framing, model.vocabulary.edits)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _has_gpu() -> bool:
+    """Torch is slow to import, so it is asked only where there is a driver."""
+    try:
+        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return False
+    import torch
+
+    return torch.cuda.is_available()
+
+
+def _on_torch(model: SavedModel, device: str | None, threads: int | None) -> Analyser:
+    featuriser = _featuriser(model, model.tokenizer())
 
     import torch
 
@@ -21,4 +80,6 @@ def load_analyser(model: SavedModel, device: str | None, threads: int | None) ->
     chosen, network = choose_device(device), load_network(model)
     weights = network.weights(trained=False)
     backend = TorchBackend(network.to(chosen), featuriser)
-    return Analyser(model.config, model.vocabulary, weights, featuriser, backend)
+    # With a GPU, one batch is decoded while the next is encoded.
+    workers = 1 if chosen.type == "cpu" else 2
+    return Analyser(model.config, model.vocabulary, weights, featuriser, backend, workers)

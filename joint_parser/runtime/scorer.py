@@ -9,11 +9,11 @@ import numpy as np
 
 from joint_parser.compiled import compiled, vectorised
 from joint_parser.model import features
+from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features import Features, distance_bucket
 from joint_parser.runtime.backend import WordArrays
 from joint_parser.search.scorer import StepScores
 from joint_parser.transitions.configuration import FRONT, NONE, Array, Configurations
-from joint_parser.transitions.labels import Labels
 from joint_parser.transitions.system import Choices
 
 
@@ -25,7 +25,7 @@ class _Decision(NamedTuple):
 
 
 class DecoderWeights:
-    def __init__(self, weights: dict[str, Array], labels: Labels) -> None:
+    def __init__(self, weights: dict[str, Array], vocabulary: Vocabulary) -> None:
         def take(prefix: str, *names: str) -> list[Array]:
             return [np.array(weights[f"{prefix}.{name}"], np.float32) for name in names]
 
@@ -35,12 +35,13 @@ class DecoderWeights:
         )
         self.arcs = take("decoder.arcs", "bilinear", "head", "root", "distances")
         (self.edits,) = take("words", "edits")
-        self.stride = features.stride_of(labels)
-        self.relations = len(labels.relations)
+        self.stride = features.stride_of(vocabulary.labels)
+        self.relations = len(vocabulary.labels.relations)
+        self.link_odds = np.array(vocabulary.link_odds, np.float32).reshape(-1, 2).clip(1)
 
 
 class WordScorer:
-    """Scores the configurations of one batch of sentences from their words' arrays."""
+    """Scores one derivation for each sentence of a batch, from their words' arrays."""
 
     def __init__(
         self,
@@ -48,14 +49,17 @@ class WordScorer:
         words: WordArrays,
         lengths: Array,
         evidence: Array,
-        bias: float,
+        config: ModelConfig,
     ) -> None:
-        self._weights, self._words, self._evidence, self._bias = weights, words, evidence, bias
+        self._weights, self._words, self._evidence = weights, words, evidence
+        self._bias = config.expression_bias
         self._offsets = np.cumsum(lengths) - lengths
-        self.arcs = _arc_probabilities(words.arc, lengths, *weights.arcs)
+        self._followed = np.zeros(len(lengths), np.int64)
+        self.arcs = _arc_probabilities(words.arc, lengths, config.arc_sharpness, *weights.arcs)
 
     def step(self, batch: Configurations, choices: Choices) -> StepScores:
         weights, words, offsets = self._weights, self._words, self._offsets
+        _follow_links(batch, self._followed, weights.link_odds, self.arcs)
         seen = features.step_features(batch, choices.rows, self.arcs, offsets, weights.stride)
         moves, tags = _score_steps(weights.step, words.places, words.tags, seen, choices.reads)
         seen = features.pointer_features(
@@ -137,7 +141,13 @@ def _score_pairs(layer: _Decision, vectors: Array, seen: Features) -> Array:
 
 @compiled
 def _arc_probabilities(
-    vectors: Array, lengths: Array, bilinear: Array, head: Array, root: Array, distances: Array
+    vectors: Array,
+    lengths: Array,
+    sharpness: float,
+    bilinear: Array,
+    head: Array,
+    root: Array,
+    distances: Array,
 ) -> Array:
     size = len(root)
     arcs = np.zeros((len(lengths), lengths.max(), lengths.max()), np.float32)
@@ -158,12 +168,27 @@ def _arc_probabilities(
                 scores[h] += by_distance[distance_bucket(h - d)]
             best, total = scores.max(), np.float32(0)
             for h in range(length):
-                scores[h] = np.exp(max(scores[h] - best, np.float32(-30)))
+                scores[h] = np.exp(max(np.float32(sharpness) * (scores[h] - best), np.float32(-30)))
                 total += scores[h]
             for h in range(length):
                 scores[h] /= total
         offset += length
     return arcs
+
+
+@compiled
+def _follow_links(batch: Configurations, followed: Array, odds: Array, arcs: Array) -> None:
+    """Let each new link raise the arc that its category usually has: a verb to its particle."""
+    for row in range(len(followed)):
+        for link in batch.links[row, followed[row] : batch.state[row].links]:
+            if 0 <= link.category < len(odds) and link.word != link.anchor:
+                for way, ends in enumerate(((link.word, link.anchor), (link.anchor, link.word))):
+                    heads = arcs[row, ends[0], : batch.state[row].length]
+                    heads[ends[1]] *= odds[link.category, way]
+                    total = heads.sum()
+                    for head in range(len(heads)):
+                        heads[head] /= total
+        followed[row] = batch.state[row].links
 
 
 @compiled

@@ -11,7 +11,7 @@ from joint_parser.runtime.backend import WordArrays
 
 
 def choose_device(name: str | None) -> torch.device:
-    if name in (None, "auto"):
+    if name is None:
         return torch.device("cuda" if torch.cuda.is_available() else "cpu")
     try:
         return torch.zeros(1, device=name).add(1).cpu().to(name).device

@@ -53,17 +53,21 @@ class EditIndex:
     """Finds the edits that fit a form."""
 
     def __init__(self, edits: Sequence[Edit]) -> None:
-        self._by_suffix: dict[str, list[tuple[int, Edit]]] = {}
+        self._by_ends: dict[str, dict[str, list[int]]] = {}
         for id_, edit in enumerate(edits):
-            self._by_suffix.setdefault(edit.old_suffix, []).append((id_, edit))
-        self._longest = max(map(len, self._by_suffix), default=0)
+            self._by_ends.setdefault(edit.old_suffix, {}).setdefault(edit.old_prefix, []).append(
+                id_
+            )
+        self._edits, self._longest = edits, max(map(len, self._by_ends), default=0)
 
     def fitting(self, form: str) -> list[int]:
         form = lower(form)
-        return [
-            id_
-            for cut in range(max(0, len(form) - self._longest), len(form) + 1)
-            for id_, edit in self._by_suffix.get(form[cut:], ())
-            if form.startswith(edit.old_prefix, 0, cut)
-            and (cut > len(edit.old_prefix) or edit.new_prefix or edit.new_suffix)
-        ]
+        found: list[int] = []
+        for cut in range(max(0, len(form) - self._longest), len(form) + 1):
+            if by_prefix := self._by_ends.get(form[cut:]):
+                for size in range(min(cut, _LONGEST_SEARCHED)):
+                    found += by_prefix.get(form[:size], ())
+                # With no stem left, the edit itself must supply a lemma.
+                whole = ((i, self._edits[i]) for i in by_prefix.get(form[:cut], ()))
+                found += [i for i, edit in whole if edit.new_prefix or edit.new_suffix]
+        return found

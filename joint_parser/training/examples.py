@@ -1,7 +1,9 @@
 """The training sentences as label ids, held in a `datasets` table."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from datasets import Dataset
@@ -17,13 +19,29 @@ from joint_parser.transitions.labels import Labels, inventory
 
 def learn_vocabulary(sentences: Sequence[Sentence]) -> Vocabulary:
     words = [word for sentence in sentences for word in sentence.words]
+    labels = Labels.of(sentences)
     return Vocabulary(
-        labels=Labels.of(sentences),
+        labels=labels,
+        link_odds=_link_odds(sentences, labels.categories),
         xpos=inventory(word.xpos for word in words),
         feats=inventory(word.feats for word in words),
         edits=learn_edits((plain(word.form), word.lemma) for word in words if word.lemma),
         lexicon=list(Lexicon.learn(sentences).entries.items()),
     )
+
+
+def _link_odds(sentences: Sequence[Sentence], categories: list[str]) -> list[tuple[float, float]]:
+    counts: Counter[tuple[str | None, int, bool]] = Counter()
+    for expression in (e for sentence in sentences for e in sentence.expressions):
+        for before, word in pairwise(expression.words):
+            for way, (dependent, head) in enumerate(((word, before), (before, word))):
+                if dependent.head is not None:
+                    counts[expression.category, way, dependent.head == head.id] += 1
+
+    def odds(category: str, way: int) -> float:
+        return round((counts[category, way, True] + 1) / (counts[category, way, False] + 1), 2)
+
+    return [(odds(category, 0), odds(category, 1)) for category in categories]
 
 
 def prepare(sentences: Sequence[Sentence], vocabulary: Vocabulary) -> Dataset:

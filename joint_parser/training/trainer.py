@@ -40,7 +40,7 @@ _MERIT = {
     "LAS": 1,
     "MWE": 0.15,
 }
-_EXPRESSION_BIASES = (0.0, 0.5, 1.0, 1.5, 2.0)
+_SHARPNESSES, _EXPRESSION_BIASES = (1.0, 1.5, 2.0), (0.0, 0.5, 1.0, 1.5)
 _SWAPS_PER_WORD = 8
 
 
@@ -125,8 +125,8 @@ class Trainer:
     def _score(self, gold: list[Sentence], config: ModelConfig) -> dict[str, float]:
         backend = TorchBackend(self._network, self._featuriser)
         weights = self._network.weights(trained=True)
-        predicted = [sentence.copy() for sentence in gold]
-        Analyser(config, self._vocabulary, weights, self._featuriser, backend).analyse(predicted)
+        analyser = Analyser(config, self._vocabulary, weights, self._featuriser, backend)
+        predicted = list(analyser.analyse(sentence.copy() for sentence in gold))
         scores = evaluate(gold, predicted).scores
         return {name: round(scores[name].f1, 2) for name in _MERIT if name in scores}
 
@@ -141,17 +141,30 @@ class Trainer:
         progress.epochs.append({"epoch": len(progress.epochs) + 1, "dev": scores, "kept": best})
         logger.info("Epoch %d  %s%s", len(progress.epochs), _line(scores), "  (kept)" * best)
 
+    def _tune(
+        self,
+        config: ModelConfig,
+        key: str,
+        values: tuple[float, ...],
+        measure: str,
+        dev: list[Sentence],
+    ) -> ModelConfig:
+        trials = [config.model_copy(update={key: value}) for value in values]
+        return max(trials, key=lambda trial: self._score(dev, trial).get(measure, 0))
+
     def _finish(self, progress: Progress) -> None:
-        """With the best weights, choose on dev how readily a word joins an expression."""
+        """With the best weights, choose the decoder's two settings on dev."""
         network, config = self._network.eval(), self._config
         network.assign(
             network.weights(trained=False) | load_tensors(self._folder / saved.WEIGHTS)[0]
         )
-        known = [sentence for sentence in self._corpora.dev if sentence.knows_expressions]
-        if "expressions" in config.tasks and any(sentence.expressions for sentence in known):
-            trials = [config.model_copy(update={"expression_bias": b}) for b in _EXPRESSION_BIASES]
-            config = max(trials, key=lambda trial: self._score(known, trial)["MWE"])
-        scores = self._score(self._corpora.dev, config)
+        dev = self._corpora.dev
+        if "tree" in config.tasks:
+            config = self._tune(config, "arc_sharpness", _SHARPNESSES, "LAS", dev)
+        known = [sentence for sentence in dev if sentence.knows_expressions]
+        if "expressions" in config.tasks and known:
+            config = self._tune(config, "expression_bias", _EXPRESSION_BIASES, "MWE", known)
+        scores = self._score(dev, config)
         saved.write_json(self._folder / saved.CONFIG, config.model_dump())
         results = {"dev": scores, "epochs": progress.epochs, "seconds": round(progress.seconds)}
         saved.write_json(self._folder / output.RUN, self._record | results)

@@ -24,9 +24,9 @@ def edit(path, change):
     path.write_text(json.dumps(settings))
 
 
-def refusal(model):
+def refusal(model, backend="auto"):
     with pytest.raises(JointParserError) as error:
-        Parser.from_pretrained(model)(TEXT)
+        Parser.from_pretrained(model, backend=backend)(TEXT)
     return str(error.value)
 
 
@@ -80,11 +80,13 @@ def test_one_flipped_bit_is_noticed(folder):
     assert "checksum" in refusal(folder)
 
 
-def test_a_missing_weight_is_not_left_random(folder):
+@pytest.mark.parametrize("backend", ["onnx", "torch"])
+@pytest.mark.parametrize("name", ["words.project.bias", "lora_B", "LayerNorm.weight"])
+def test_a_missing_weight_is_not_made_up(folder, backend, name):
     arrays = load_tensors(folder / "model.safetensors")[0]
-    del arrays["words.project.bias"]
+    del arrays[next(key for key in arrays if name in key)]
     save_tensors(folder / "model.safetensors", arrays)
-    assert "words.project.bias" in refusal(folder)
+    assert name in refusal(folder, backend)
 
 
 def test_labels_that_do_not_fit_the_weights(folder):
@@ -96,7 +98,7 @@ def test_loading_runs_no_code(folder):
     (folder / "own.py").write_text(f"open({str(folder / 'ran')!r}, 'w')")
     hooks = {"auto_map": {"AutoModel": "own.Model"}, "attn_implementation": "own"}
     edit(folder / "encoder.json", lambda c: c.update(hooks))
-    assert len(Parser.from_pretrained(folder)(TEXT).sentences) == 1
+    assert len(Parser.from_pretrained(folder, backend="torch")(TEXT).sentences) == 1
     edit(folder / "encoder.json", lambda c: c.update(model_type="own"))
     assert "damaged" in refusal(folder)
     assert not (folder / "ran").exists()
@@ -121,8 +123,9 @@ def test_the_base_encoder_is_checked(tmp_path):
 
 
 def test_offline_use(parser, toy_model, tmp_path):
-    assert run_offline().stdout == str(parser(TEXT))
+    assert run_offline(HF_ASSETS_CACHE=str(tmp_path / "unbuilt")).stdout == str(parser(TEXT))
     empty = {"HF_HOME": str(tmp_path), "HF_HUB_CACHE": str(tmp_path)}
+    empty["HF_ASSETS_CACHE"] = str(tmp_path)
     assert run_offline("-m", toy_model, **empty).returncode == 0
     result = run_offline(**empty)
     assert result.returncode == 2

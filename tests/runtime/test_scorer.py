@@ -30,9 +30,10 @@ def test_scores_equal_those_of_torch(gold):
     words = TorchBackend(network, featuriser)([featuriser.forms(forms([gold])[0])])
     length, start, decoder = len(gold.words), np.array([0]), network.decoder
     evidence = np.random.default_rng(0).integers(0, 16, (length, 7), np.int8)
-    weights = DecoderWeights(network.weights(trained=False), labels)
-    scorer = WordScorer(weights, words, np.array([length]), evidence, 0.0)
-    close(scorer.arcs, decoder.arcs(torch.tensor(words.arc)[None]).softmax(2))
+    weights = DecoderWeights(network.weights(trained=False), model.vocabulary)
+    config = model.config.model_copy(update={"arc_sharpness": 2.0, "expression_bias": 0.0})
+    scorer = WordScorer(weights, words, np.array([length]), evidence, config)
+    close(scorer.arcs, (2 * decoder.arcs(torch.tensor(words.arc)[None])).softmax(2))
 
     def pairs(layer, vectors, seen):
         ends, marks, guides = map(torch.tensor, seen)

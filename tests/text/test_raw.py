@@ -91,7 +91,7 @@ def test_typography_does_not_move_boundaries(split):
     text = "\"I don't like the café,\" Zoé said. It's closed."
     fancy = "“I don’t like\xa0the café,” Zoé said. It’s closed."
     sizes = [[len(s.words) for s in split(t)] for t in (text, unicodedata.normalize("NFD", fancy))]
-    assert sizes == [[11, 4], [11, 4]]
+    assert sizes == [[12, 4], [12, 4]]
 
 
 def test_unpunctuated_text_is_cut_into_bounded_sentences(split):

@@ -143,7 +143,9 @@ def test_a_task_that_was_never_taught_stays_unknown(train):
 )
 def test_other_encoders_and_full_fine_tuning(train, encoder, rank):
     options = ["--set", f"encoder={encoder}", "--set", f"lora_rank={rank}", "--set", "epochs=4"]
-    parser = Parser.from_pretrained(train(toy_treebank(), *options, "--set", "accumulation=1"))
-    short, long = parser.parse_words([forms(toy_treebank())[0], ["\u200b", "</s>", "word"] * 200])
-    assert [word.upos for word in short.words] == ["PRON", "VERB", "DET", "NOUN", "ADP", "PUNCT"]
-    assert_tree(long)
+    folder = train(toy_treebank(), *options, "--set", "accumulation=1")
+    for backend in ("onnx", "torch"):
+        parser = Parser.from_pretrained(folder, backend=backend)
+        short, long = parser.parse_words([forms(toy_treebank())[0], ["\u200b", "</s>", "a"] * 200])
+        assert [w.upos for w in short.words] == ["PRON", "VERB", "DET", "NOUN", "ADP", "PUNCT"]
+        assert_tree(long)

@@ -1,0 +1,65 @@
+"""Turning a graph's matrix products into int8 ones.
+
+Each row of activations gets its own scale, so a sentence's result cannot depend on its batch, and
+no calibration data is needed.
+"""
+
+import numpy as np
+import onnx
+from onnx import helper, numpy_helper
+
+from joint_parser.runtime.graph import RUNTIME_DOMAIN, Graph
+from joint_parser.transitions.configuration import Array
+
+_STEP, _ZERO = np.array(1 / 127, np.float32), np.array(128, np.uint8)
+
+
+class _Int8Graph(Graph):
+    def __init__(self, weight_range: int) -> None:
+        super().__init__("int8_")
+        self._range = weight_range
+        self._rows: dict[str, tuple[str, str]] = {}
+
+    def product(self, values: str, weight: Array, output: str = "") -> str:
+        if values not in self._rows:
+            largest = self.op("ReduceMax", self.op("Abs", values), np.array([-1]))
+            largest = self.op("Max", largest, np.array(1e-6, np.float32))
+            unit = self.op("Mul", values, self.op("Reciprocal", largest))
+            self._rows[values] = self.op("QuantizeLinear", unit, _STEP, _ZERO), largest
+        rows, largest = self._rows[values]
+        scales = (np.abs(weight).max(0).clip(1e-12) / self._range).astype(np.float32)
+        integers = np.rint(weight / scales).astype(np.int8)
+        product = self.op("MatMulIntegerToFloat", rows, integers, _STEP, scales, _ZERO)
+        return self.op("Mul", product, largest, output=output)
+
+
+def quantise(model: onnx.ModelProto, weight_range: int) -> onnx.ModelProto:
+    old, new = model.graph, _Int8Graph(weight_range)
+    matrices = {t.name: numpy_helper.to_array(t) for t in old.initializer if len(t.dims) == 2}
+    for node in old.node:
+        options = {a.name: helper.get_attribute_value(a) for a in node.attribute}
+        weight = matrices.get(node.input[1]) if len(node.input) > 1 else None
+        plain_gemm = (
+            not options.get("transA") and options.get("alpha", 1) == options.get("beta", 1) == 1
+        )
+        if node.op_type == "Transpose" and node.input[0] in matrices:
+            matrices[node.output[0]] = matrices[node.input[0]].transpose(options.get("perm"))
+        if weight is not None and node.op_type == "MatMul":
+            new.product(node.input[0], weight, node.output[0])
+        elif weight is not None and node.op_type == "Gemm" and len(node.input) == 3 and plain_gemm:
+            product = new.product(node.input[0], weight.T if options.get("transB") else weight)
+            new.op("Add", product, node.input[2], output=node.output[0])
+        else:
+            new.nodes.append(node)
+
+    # The float weights are now unused, and would make the graph five times the size.
+    used, nodes = {output.name for output in old.output}, []
+    for node in reversed(new.nodes):
+        if not used.isdisjoint(node.output):
+            nodes.append(node)
+            used.update(node.input)
+    constants = [tensor for tensor in (*old.initializer, *new.constants) if tensor.name in used]
+    graph = helper.make_graph(nodes[::-1], old.name, old.input, old.output, constants)
+    opsets = {opset.domain: opset.version for opset in model.opset_import} | {RUNTIME_DOMAIN: 1}
+    imports = [helper.make_opsetid(*opset) for opset in opsets.items()]
+    return helper.make_model(graph, opset_imports=imports, ir_version=model.ir_version)
