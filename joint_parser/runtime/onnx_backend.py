@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 import onnxruntime
-from numpy._core._multiarray_umath import __cpu_features__
+from llvmlite.binding import get_host_cpu_features
 
 from joint_parser.compiled import compiled
 from joint_parser.model.inputs import Featuriser, Form, Inputs
@@ -17,7 +17,8 @@ _PIECES_AT_ONCE = 384  # so that a layer's values stay in the processor's cache
 
 def safe_weight_range() -> int:
     """Without VNNI, an x86 processor's sums of full 8-bit products can overflow."""
-    return 63 if __cpu_features__.get("SSE2") and not __cpu_features__.get("AVX512VNNI") else 127
+    has = get_host_cpu_features().get
+    return 63 if has("sse2") and not (has("avx512vnni") or has("avxvnni")) else 127
 
 
 def open_session(graph: bytes) -> onnxruntime.InferenceSession:
