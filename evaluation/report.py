@@ -50,6 +50,7 @@ def plot(results: dict[str, Figures], path: Path) -> None:
         axes.scatter(*point)
         axes.annotate(name, point, xytext=(6, 4), textcoords="offset points", parse_math=False)
     axes.margins(0.15)
-    axes.set(xlabel="Words per second, file to file", ylabel="LAS from gold words", xlim=(0, None))
+    axes.set(xlabel="Words per second, file to file", ylabel="LAS from gold words")
+    axes.set_xlim(0, 1.2 * max(figures.speed_words for figures in results.values()))
     axes.grid(alpha=0.3)
     figure.savefig(path, dpi=120)

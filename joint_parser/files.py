@@ -56,7 +56,7 @@ def write_bytes(path: Path, data: bytes) -> None:
 @contextmanager
 def open_output(name: str | None) -> Iterator[IO[str]]:
     """A UTF-8 stream to the named file, compressed as its suffix says, or to standard output."""
-    if name is None or name == "-":
+    if name is None or name in ("-", "/dev/stdout"):
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", newline="\n")
         yield sys.stdout

@@ -10,8 +10,10 @@ _ID = r"\d+(?:[-.]\d+)?"
 _DECLARATION = re.compile(r'\s*"?#\s*(?:global\.columns|sent_id|source_sent_id|text)\s*=')
 _TABBED_ROW = re.compile(rf'\s*"?{_ID}"?\t')
 _WIDE_ROW = re.compile(r"(?:[^\t]*\t){7}")
-# Ten cells with a number or `_` for HEAD, whose tabs have become something else.
-_UNTABBED_ROW = re.compile(rf"\s*{_ID}(?: +\S+){{5}} +(?:\d+|_)(?: +\S+){{2}} +(?:_|\S+=\S+)\s*$")
+# Eight cells or more, with a number or `_` for HEAD, whose tabs have become spaces.
+_UNTABBED_ROW = re.compile(
+    rf"(?=.* (?:_|\w+=\S+)(?: |$)) *{_ID}(?: +\S+){{5}} +(?:\d+|_)(?: +\S+){{1,12}} *$"
+)
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 
 

@@ -12,7 +12,7 @@ from joint_parser.model.inputs import Featuriser, Form, Inputs
 from joint_parser.runtime.backend import WordArrays
 from joint_parser.transitions.configuration import Array
 
-_PIECES_AT_ONCE = 384  # so that a layer's values stay in the processor's cache
+_PIECES_AT_ONCE = 128  # so that a layer's values stay in the processor's cache
 
 
 def safe_weight_range() -> int:

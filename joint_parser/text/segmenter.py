@@ -125,7 +125,11 @@ class Segmenter:
         """The network's choices, within the rules that hold in every language."""
         gaps: Array = scores[:, :GAPS].argmax(1)
         emoji = characters.kinds == EMOJI
-        must_end = emoji | np.r_[emoji[1:], True]
+        emoji_next = np.r_[emoji[1:], False]
+        within_emoji = emoji & emoji_next & ~characters.spaced
+        gaps[within_emoji] = INSIDE
+        must_end = (emoji | emoji_next) & ~within_emoji
+        must_end[-1] = True
         must_end |= characters.spaced & ((gaps == WORD_END) | (not self._settings.spaces_in_words))
         for match in _WHOLE.finditer(text):
             first, last = np.searchsorted(characters.ends, match.span(), "right") - (0, 1)

@@ -43,6 +43,10 @@ def test_a_late_fault_leaves_the_old_output(parse, tmp_path):
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out", "old")]
 
 
+def test_dev_stdout_is_standard_output(parse):
+    assert parse("-o", "/dev/stdout", stdin=TEXT) == parse(stdin=TEXT)
+
+
 def test_missing_files_and_folders(parse, tmp_path):
     assert "no such file" in parse(tmp_path / "none").err
     assert "Is a directory" in parse(tmp_path).err

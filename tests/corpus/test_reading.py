@@ -149,10 +149,16 @@ def test_relatives_of_conllu(text):
         "1 2 3 4 5 6 7 8 9 10",
         "In\ttabs\twe\ttrust",
         "1, 2, 3, go!",
+        "1 cup of flour and then 2 eggs",
     ],
 )
 def test_prose_is_not_taken_for_a_treebank(text):
     assert not is_treebank(text)
+
+
+@pytest.mark.parametrize("rest", ["", " _", " _ _", " _ _ *"])
+def test_a_treebank_whose_tabs_became_spaces_is_not_prose(rest):
+    assert is_treebank(f"1 Dogs dog NOUN NNS Number=Plur 2 nsubj{rest}\n")
 
 
 @needs_shared

@@ -78,6 +78,7 @@ def test_blank_lines_end_a_sentence_and_wrapped_lines_do_not(split, newline):
         "👨‍👩‍👧‍👦",
         "🇫🇷",
         "👍🏽",
+        "😂😂😂",
         "a" * 100_000,
     ],
     ids=lambda whole: whole[:12],
