@@ -1,6 +1,6 @@
 import sys
 
-from joint_parser.cli import main
+from joint_parser.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

@@ -10,7 +10,7 @@ from joint_parser.corpus.sentence import Document, Sentence, Word
 from joint_parser.errors import InputError
 from joint_parser.model.locate import locate
 from joint_parser.model.saved import SavedModel
-from joint_parser.runtime.loading import load_analyser
+from joint_parser.runtime.loading import load_runtime
 from joint_parser.text.raw import from_text
 from joint_parser.text.segmenter import Segmenter
 from joint_parser.text.sources import identified
@@ -25,7 +25,7 @@ class Parser:
         self, model: SavedModel, backend: str, device: str | None, threads: int | None
     ) -> None:
         self._model = model
-        self._analyser = load_analyser(model, backend, device, threads)
+        self._analyser, self._load_segmenter = load_runtime(model, backend, device, threads)
 
     @classmethod
     def from_pretrained(
@@ -62,7 +62,7 @@ class Parser:
 
     @cached_property
     def _segmenter(self) -> Segmenter:
-        return self._model.segmenter()
+        return self._load_segmenter()
 
     def _segment(self, text: str) -> Document:
         if not isinstance(text, str):

@@ -1,6 +1,7 @@
 """The command line that every peer has, and timing of single sentences."""
 
 import argparse
+import gc
 import multiprocessing
 import statistics
 import time
@@ -8,7 +9,6 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 Parse = Callable[[str, bool], str]  # from blocks of CoNLL-U, or of raw text, to CoNLL-U
-_CHUNK = 200  # sentences or paragraphs
 _parse: list[Parse] = []  # forked workers inherit the loaded model
 
 
@@ -33,8 +33,8 @@ def main(
     options.add_argument("action", choices=("train", "words", "text", "latency"))
     options.add_argument("model", type=Path)
     options.add_argument("files", type=Path, nargs=2, help="train and dev, or input and output")
-    for name in ("--length", "--processes", "--batch"):
-        options.add_argument(name, type=int, default=1)
+    for name, default in {"--length": 1, "--processes": 1, "--batch": 100}.items():
+        options.add_argument(name, type=int, default=default)
     arguments = options.parse_args()
     source, target = arguments.files
     if arguments.action == "train":
@@ -43,12 +43,13 @@ def main(
     if arguments.action == "latency":
         target.write_text(str(latency(lambda line: parse(line, True), text.splitlines())))
         return None
-    blocks = text.strip().split("\n\n")
+    blocks, size = text.strip().split("\n\n"), arguments.batch  # sentences or paragraphs
     jobs = [
-        ("\n\n".join(blocks[i : i + _CHUNK]) + "\n\n", arguments.action == "text")
-        for i in range(0, len(blocks), _CHUNK)
+        ("\n\n".join(blocks[i : i + size]) + "\n\n", arguments.action == "text")
+        for i in range(0, len(blocks), size)
     ]
     _parse.append(parse)
+    gc.freeze()  # as our own command does
     with target.open("w", encoding="utf-8") as output:
         if arguments.processes == 1 or len(jobs) == 1:
             output.writelines(map(_work, jobs))

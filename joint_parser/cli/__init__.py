@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import logging
 import os
 import signal
@@ -69,6 +70,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGTERM, before)
         logger.removeHandler(handler)
     return 0
+
+
+def program() -> int:
+    """`main` in a process of its own."""
+    # Imports and words make many objects and hardly a cycle, so looking for cycles seldom pays.
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def _fail(message: str, status: int) -> int:

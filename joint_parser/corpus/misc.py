@@ -32,6 +32,8 @@ def escape(text: str) -> str:
 
 
 def unescape(text: str) -> str:
+    if "\\" not in text:
+        return text
     return re.sub(
         r"\\[strnp\\]|\\u([0-9A-Fa-f]{4})",
         lambda m: chr(int(m[1], 16)) if m[1] else _UNESCAPES[m[0]],

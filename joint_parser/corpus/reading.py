@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import Any
 
 from conllu.exceptions import ParseException
 from conllu.parser import parse_id_value
@@ -63,6 +64,8 @@ def read_blocks(
                 cells = split(line.rstrip("\r\n").removeprefix("\ufeff"))
             except csv.Error as error:
                 raise InputError(f"{error}; save the table with tabs", source, number) from None
+            if not skipping and reader.add_plain(cells, line, number):
+                continue
             if not (cells and cells[0].strip()) and not "".join(cells).strip():
                 if sentence := reader.finish(at_end=not line):
                     yield sentence
@@ -93,6 +96,22 @@ class _Reader:
         """Drop the sentence in hand, and say whether more of its lines are to come."""
         self.sentence = Sentence([], source=self.source)
         return self.inside
+
+    def add_plain(self, cells: list[str], line: str, number: int) -> bool:
+        """A short cut for the commonest line: the next word, in CoNLL-U, with nothing to check."""
+        words = self.sentence.words
+        if len(cells) != len(CONLLU) or not self.layout or self.layout.columns != CONLLU:
+            return False
+        id_, form, head = len(words) + 1, cells[1], cells[6]
+        if cells[0] != str(id_) or " " in line or "MWE=" in line or "" in cells or form.isspace():
+            return False
+        if id_ > MAX_WORDS or not (head == "_" or (head.isdecimal() and len(head) < 10)):
+            return False
+        known: list[Any] = [None if cell == "_" else cell for cell in cells]
+        known[0], known[1], known[6] = id_, form, known[6] and int(head)
+        words.append(Word(*known))
+        self.number, self.inside, self.sentence.line = number, True, self.sentence.line or number
+        return True
 
     def add(self, cells: list[str], number: int) -> None:
         self.number, self.inside = number, True

@@ -114,9 +114,8 @@ class Sentence:
     def comment(self, key: str) -> str | None:
         """The value of the comment `# key = value`; empty if the key stands alone."""
         for line in self.comments:
-            name, value = parse_pair_value(line[1:])
-            if name == key:
-                return value or ""
+            if key in line and (pair := parse_pair_value(line[1:]))[0] == key:
+                return pair[1] or ""
         return None
 
     @property
@@ -130,9 +129,13 @@ class Sentence:
     @property
     def text(self) -> str:
         """The `# text` comment, or else the tokens, spaced as MISC says."""
-        return self.comment("text") or "".join(
-            token.form + " " * bool(misc.spaces_after(token.misc)) for token in self.tokens
-        ).rstrip(" ")
+        if text := self.comment("text"):
+            return text
+        tokens = self.tokens if self.multiword_tokens else self.words
+        parts = [
+            t.form + " " if not t.misc or misc.spaces_after(t.misc) else t.form for t in tokens
+        ]
+        return "".join(parts).rstrip(" ")
 
     @property
     def tokens(self) -> list[Token]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.compiled import compiled, vectorised
+from joint_parser.compiled import compiled, inlined
 from joint_parser.model.lexicon import GRADES
 from joint_parser.transitions.configuration import (
     BEHIND,
@@ -23,7 +23,6 @@ from joint_parser.transitions.configuration import (
     item,
 )
 from joint_parser.transitions.labels import Labels
-from joint_parser.transitions.system import Choices
 
 DISTANCES = 23
 _NODE_MARKS = 4
@@ -48,7 +47,7 @@ def stride_of(labels: Labels) -> int:
     return 2 + max(DISTANCES, GRADES, *map(len, sets))
 
 
-@compiled
+@inlined
 def distance_bucket(distance: int) -> int:
     size = abs(distance)
     if size > 6:
@@ -64,7 +63,7 @@ def distance_buckets(distances: Array) -> Array:
     return buckets
 
 
-@compiled
+@inlined
 def _finish(marks: Array, guides: Array, stride: int) -> None:
     """Give each mark its own part of the table, and each probability its logarithm."""
     for k in range(len(marks)):
@@ -75,12 +74,12 @@ def _finish(marks: Array, guides: Array, stride: int) -> None:
         guides[half + k] = np.log(guides[k] + np.float32(1e-3)) / np.float32(4)
 
 
-@compiled
+@inlined
 def _relation(words: Array, word: int) -> int:
     return NONE if word == NONE else words[word].relation
 
 
-@compiled
+@inlined
 def _sum_elsewhere(state: Record, words: Array, arcs: Array, node: int, sums: Array) -> None:
     """The mass of a node's dependents and of its head, in the buffer and deeper in the stack."""
     for k in range(state.returned + state.length - state.next):
@@ -125,7 +124,7 @@ def step_features(
     return Features(nodes, marks, guides)
 
 
-@vectorised
+@inlined
 def _same_head(arcs: Array, length: int, one: int, other: int) -> float:
     total = np.float32(0)
     for head in range(length):
@@ -136,19 +135,20 @@ def _same_head(arcs: Array, length: int, one: int, other: int) -> float:
 @compiled
 def pointer_features(
     batch: Configurations,
-    choices: Choices,
+    rows: Array,
+    targets: Array,
     arcs: Array,
     evidence: Array,
     offsets: Array,
     stride: int,
 ) -> Features:
-    """One row for each target: the next word, and the word that it would follow."""
-    count = len(choices.targets)
+    """For one target in each of `rows`: the next word, and the word that it would follow."""
+    count = len(targets)
     pairs = np.empty((count, 2), np.int64)
     marks = np.empty((count, POINTER_MARKS), np.int64)
     guides = np.zeros((count, POINTER_GUIDES), np.float32)
-    for i, target in enumerate(choices.targets):
-        row = choices.rows[choices.owners[i]]
+    for i, target in enumerate(targets):
+        row = rows[i]
         state, words, likely = batch.state[row], batch.words[row], arcs[row]
         word, anchor, first, category = state.next, target, target, NONE
         extends = target >= state.length
@@ -170,11 +170,11 @@ def pointer_features(
 
 
 @compiled
-def arc_features(heads: Array, dependents: Array) -> Features:
-    """One row for each arc to be labelled."""
+def arc_features(rows: Array, heads: Array, dependents: Array, offsets: Array) -> Features:
+    """For one arc to be labelled in each of `rows`."""
     pairs = np.empty((len(heads), 2), np.int64)
     marks = np.empty((len(heads), 1), np.int64)
     for i in range(len(heads)):
-        pairs[i, 0], pairs[i, 1] = dependents[i], heads[i]
+        pairs[i, 0], pairs[i, 1] = offsets[rows[i]] + dependents[i], offsets[rows[i]] + heads[i]
         marks[i, 0] = distance_bucket(heads[i] - dependents[i])
     return Features(pairs, marks, np.empty((len(heads), 0), np.float32))

@@ -29,6 +29,7 @@ class Form(NamedTuple):
     shape: int
     suffixes: tuple[int, ...]
     edits: Array  # the lemma edits that fit
+    lemmas: dict[int, str]  # those made so far, by edit and case
 
 
 class Inputs(NamedTuple):
@@ -77,13 +78,15 @@ class Featuriser:
             pieces = [p for c in short for p in self._split(c) if p not in self._special]
         if len(pieces) > MAX_PIECES:
             pieces = pieces[: MAX_PIECES // 2] + pieces[-MAX_PIECES // 2 :]
-        suffixes = (f"{n}{lower(short)[-n:]}".encode() for n in SUFFIX_LENGTHS)
+        lowered = lower(short)
+        suffixes = [zlib.crc32(f"{n}{lowered[-n:]}".encode()) for n in SUFFIX_LENGTHS]
         return Form(
             form,
             pieces or [self._framing.unknown],
             shape_of(short),
-            tuple(zlib.crc32(suffix) % SUFFIX_BUCKETS for suffix in suffixes),
+            tuple([suffix % SUFFIX_BUCKETS for suffix in suffixes]),
             np.array(self._edits.fitting(form), np.int32),
+            {},
         )
 
     def _split(self, text: str) -> list[int]:
@@ -92,14 +95,14 @@ class Featuriser:
     def width(self, sentence: Sequence[Form]) -> int:
         """How many positions the sentence would take in one window."""
         framing = self._framing
-        return sum(len(form.pieces) for form in sentence) + len(framing.prefix + framing.suffix)
+        return sum([len(form.pieces) for form in sentence]) + len(framing.prefix + framing.suffix)
 
     def batch(self, sentences: Sequence[Sequence[Form]]) -> Inputs:
         framing = self._framing
         forms = list(chain.from_iterable(sentences))
         counts = np.array([len(form.pieces) for form in forms])
         shapes = np.array([form.shape for form in forms])
-        flat = np.fromiter(chain.from_iterable(form.pieces for form in forms), np.int64)
+        flat = np.fromiter(chain.from_iterable([form.pieces for form in forms]), np.int64)
         flat_marks = np.repeat(shapes + 1 + SHAPES, counts)
         flat_marks[np.cumsum(counts) - counts] -= SHAPES
 

@@ -14,7 +14,7 @@ from joint_parser.files import replacing, write_bytes
 from joint_parser.model.base import fetch_base
 from joint_parser.model.config import FORMAT_VERSION, ModelConfig, Vocabulary
 from joint_parser.model.tensors import damaged, load_tensors
-from joint_parser.text.segmenter import Segmenter, Settings
+from joint_parser.text.segmenter import Layers, Segmenter, Settings
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import Array
 
@@ -94,11 +94,11 @@ class SavedModel:
         except Exception as error:  # tokenizers raises nothing narrower
             raise damaged(path, error) from error
 
-    def segmenter(self) -> Segmenter:
+    def segmenter(self, layers: Layers | None = None) -> Segmenter:
         arrays, notes = self.tensors(SEGMENTER)
         try:
-            return Segmenter(arrays, Settings.model_validate(notes))
-        except (KeyError, ValidationError) as error:
+            return Segmenter(arrays, Settings.model_validate(notes), layers)
+        except (KeyError, ValueError) as error:
             raise damaged(self.folder / SEGMENTER, error) from error
 
     def copy_to(self, folder: Path) -> None:

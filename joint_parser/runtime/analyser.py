@@ -14,12 +14,12 @@ from joint_parser.model.lexicon import Lexicon
 from joint_parser.runtime.backend import Backend, WordArrays, batches
 from joint_parser.runtime.scorer import DecoderWeights, WordScorer, best_edits
 from joint_parser.search.greedy import greedy
+from joint_parser.text.lemmas import CASES
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import NONE, Array, Configurations
 
 Item = TypeVar("Item")
 
-BATCH_PIECES = 2048
 WINDOW = 10_000  # words that are sorted into batches of like length
 
 
@@ -36,7 +36,7 @@ class Analyser:
         self._config, self._vocabulary = config, vocabulary
         self._featuriser, self._backend = featuriser, backend
         self._workers = workers
-        self._weights = DecoderWeights(weights, vocabulary)
+        self._weights = DecoderWeights.of(weights, vocabulary)
         self._lexicon = Lexicon(vocabulary.lexicon)
 
     def analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
@@ -76,7 +76,7 @@ class Analyser:
         order = sorted(range(len(widths)), key=widths.__getitem__, reverse=True)
         return [
             ([sentences[i] for i in batch], [forms[i] for i in batch])
-            for batch in batches(order, widths, BATCH_PIECES)
+            for batch in batches(order, widths, self._backend.batch_pieces)
         ]
 
     def _analyse_batch(self, sentences: list[Sentence], forms: list[list[Form]]) -> None:
@@ -85,9 +85,9 @@ class Analyser:
         self._add_morphology(sentences, list(chain.from_iterable(forms)), arrays)
         lengths = [len(sentence.words) for sentence in sentences]
         evidence = self._lexicon.evidence(sentences)
-        scorer = WordScorer(self._weights, arrays, np.array(lengths), evidence, config)
+        scorer = WordScorer.of(self._weights, arrays, np.array(lengths), evidence, config)
         batch = Configurations.initial(lengths, config.limits)
-        greedy(SYSTEMS[config.system], batch, scorer)
+        greedy(SYSTEMS[config.system].rules, batch, scorer)
         self._vocabulary.labels.annotate(sentences, batch)
         # What the training data did not teach stays unknown.
         for task, fields in (("tree", ("head", "deprel")), ("expressions", ("mwe",))):
@@ -117,9 +117,11 @@ class Analyser:
             strict=True,
         ):
             word.xpos, word.feats = xpos, None if feats == "_" else feats
-            word.lemma = None
-            if edit != NONE:
-                word.lemma = vocabulary.edits[edit].apply(form.plain, case).strip() or form.plain
+            if (key := edit * len(CASES) + case) not in form.lemmas and edit != NONE:
+                form.lemmas[key] = (
+                    vocabulary.edits[edit].apply(form.plain, case).strip() or form.plain
+                )
+            word.lemma = form.lemmas.get(key)
 
 
 def _take(items: Iterator[Item], sentences_of: Callable[[Item], list[Sentence]]) -> list[Item]:
@@ -127,7 +129,8 @@ def _take(items: Iterator[Item], sentences_of: Callable[[Item], list[Sentence]])
     for item in items:
         window.append(item)
         # Empty texts and huge words take room too.
-        size += 1 + sum(1 + len(w.form) // 50 for s in sentences_of(item) for w in s.words)
+        forms = [word.form for sentence in sentences_of(item) for word in sentence.words]
+        size += 1 + len(forms) + sum(map(len, forms)) // 50
         if size >= WINDOW:
             break
     return window

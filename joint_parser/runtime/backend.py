@@ -22,6 +22,8 @@ class WordArrays(NamedTuple):
 
 
 class Backend(Protocol):
+    batch_pieces: int
+
     def __call__(self, sentences: Sequence[Sequence[Form]]) -> WordArrays:
         """The arrays of the sentences' words, numbered straight through."""
         ...

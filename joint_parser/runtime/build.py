@@ -16,13 +16,14 @@ class NotExportable(Exception):
 
 
 def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
-    """The two graphs and the tokenizer as bytes, and the embedding tables."""
+    """The graphs and the tokenizer as bytes, and the embedding tables."""
     settings, window = model.json(saved.ENCODER), model.config.encoder.framing.window
     tokenizer = model.tokenizer().to_str().encode()
     with fitting(model):
         weights = merged(all_weights(model))
         check_heads(model, weights)
         heads = graph.heads_graph(model.config, model.vocabulary, weights)
+        convolutions = graph.segmenter_graph(model.tensors(saved.SEGMENTER)[0])
         if graph.is_bert_like(settings):
             encoder = graph.bert_graph(settings, weights)
             pieces = weights["encoder.embeddings.word_embeddings.weight"]
@@ -44,6 +45,7 @@ def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
     files = {
         "encoder": quantise(encoder, weight_range).SerializeToString(),
         "heads": quantise(heads, weight_range).SerializeToString(),
+        "segmenter": convolutions.SerializeToString(),
         "tokenizer": tokenizer,
     }
     return {name: np.frombuffer(data, np.uint8) for name, data in files.items()} | {

@@ -16,7 +16,7 @@ from joint_parser.transitions.configuration import Array
 
 logger = logging.getLogger(__name__)
 
-_BUILD_VERSION = 1  # raise it when `build` would give something else
+_BUILD_VERSION = 2  # raise it when `build` would give something else
 
 
 def cache_folder() -> Path:
@@ -28,7 +28,7 @@ def cache_folder() -> Path:
 
 
 def _key(model: SavedModel, weight_range: int) -> str:
-    names = [saved.CONFIG, saved.VOCABULARY, saved.ENCODER, saved.WEIGHTS]
+    names = [saved.CONFIG, saved.VOCABULARY, saved.ENCODER, saved.WEIGHTS, saved.SEGMENTER]
     if model.config.encoder.base is None:
         names += [saved.TOKENIZER, saved.FROZEN]
     digest = hashlib.sha256(f"{_BUILD_VERSION} {weight_range}".encode())

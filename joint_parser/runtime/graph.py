@@ -9,10 +9,11 @@ from onnx import TensorProto, helper, numpy_helper
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.layout import feature_sets, label_counts, projection_sizes
 from joint_parser.runtime.backend import WordArrays
+from joint_parser.text.segmenter import DILATIONS, LAYERS
 from joint_parser.transitions.configuration import Array
 
 OPSET, RUNTIME_DOMAIN = 18, "com.microsoft"
-_FUSED = ("MultiHeadAttention", "BiasGelu", "MatMulIntegerToFloat")
+_FUSED = ("MultiHeadAttention", "FastGelu", "FusedConv", "MatMulIntegerToFloat")
 _BERT_LIKE = ("bert", "roberta", "xlm-roberta", "camembert")
 
 
@@ -69,30 +70,33 @@ def bert_graph(settings: dict[str, Any], weights: dict[str, Array]) -> onnx.Mode
     def product(values: str, name: str) -> str:
         return graph.op("MatMul", values, parameters(name)[0].T)
 
-    def residual(values: str, skipped: str, name: str) -> str:
-        values, bias = product(values, f"{name}.dense"), parameters(f"{name}.dense")[1]
-        # Measured: these three are several times faster than the fused SkipLayerNormalization.
-        summed = graph.op("Add", graph.op("Add", values, bias), skipped)
-        return graph.op(
-            "LayerNormalization", summed, *parameters(f"{name}.LayerNorm"), epsilon=epsilon
-        )
+    def normalised(values: str, name: str, shift: Array | float = 0.0) -> str:
+        scale, bias = parameters(f"{name}.LayerNorm")
+        return graph.op("LayerNormalization", values, scale, bias + shift, epsilon=epsilon)
 
-    hidden = graph.op(
-        "LayerNormalization", "embedded", *parameters("embeddings.LayerNorm"), epsilon=epsilon
-    )
+    # Measured: Add and LayerNormalization are several times faster than SkipLayerNormalization.
+    hidden = normalised("embedded", "embeddings")
     for number in range(settings["num_hidden_layers"]):
         layer = f"encoder.layer.{number}"
-        roles = [f"{layer}.attention.self.{role}" for role in ("query", "key", "value")]
+        query, key, value = (f"{layer}.attention.self.{role}" for role in ("query", "key", "value"))
+        mixer, inner, outer = (
+            f"{layer}.{name}.dense" for name in ("attention.output", "intermediate", "output")
+        )
+        # Softmax cancels the keys' bias, and passes the values' on to the next layer's.
         attended = graph.op(
             "MultiHeadAttention",
-            *(product(hidden, role) for role in roles),
-            np.concatenate([parameters(role)[1] for role in roles]),
+            graph.op("Add", product(hidden, query), parameters(query)[1]),
+            product(hidden, key),
+            product(hidden, value),
             num_heads=settings["num_attention_heads"],
         )
-        hidden = residual(attended, hidden, f"{layer}.attention.output")
-        inner = f"{layer}.intermediate.dense"
-        wide = graph.op("BiasGelu", product(hidden, inner), parameters(inner)[1])
-        hidden = residual(wide, hidden, f"{layer}.output")
+        weight, bias = parameters(mixer)
+        mixed = graph.op("Add", product(attended, mixer), bias + weight @ parameters(value)[1])
+        # The last product's bias rides on the residual, and is taken out of the first product.
+        (weight, bias), shift = parameters(inner), parameters(outer)[1]
+        hidden = normalised(graph.op("Add", mixed, hidden), f"{layer}.attention.output", shift)
+        wide = graph.op("FastGelu", product(hidden, inner), bias - weight @ shift)
+        hidden = normalised(graph.op("Add", product(wide, outer), hidden), f"{layer}.output")
     graph.op("Identity", hidden, output="hidden")
     return graph.model(["embedded"], ["hidden"])
 
@@ -136,3 +140,17 @@ def heads_graph(
         else:
             graph.op("Slice", "morphology", *np.array([[0], [0], [1]]), output=name)
     return graph.model(["pooled", "spelling"], list(WordArrays._fields))
+
+
+def segmenter_graph(arrays: dict[str, Array]) -> onnx.ModelProto:
+    """`text.segmenter.Convolutions`, from `embedded` to `scores`."""
+    graph = Graph()
+    kernels, biases, output, output_bias = (arrays[name].astype(np.float32) for name in LAYERS)
+    hidden = graph.op("Unsqueeze", graph.op("Transpose", "embedded"), np.array([0]))
+    for step, kernel, bias in zip(DILATIONS, kernels, biases, strict=True):
+        reach = {"dilations": [step], "pads": [step, step]}
+        mixed = graph.op("FusedConv", hidden, kernel.T, bias, activation="Relu", **reach)
+        hidden = graph.op("Add", hidden, mixed)
+    hidden = graph.op("Squeeze", hidden, np.array([0]))
+    graph.op("Gemm", hidden, output, output_bias, transA=1, output="scores")
+    return graph.model(["embedded"], ["scores"])

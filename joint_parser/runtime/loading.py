@@ -4,6 +4,9 @@ import ctypes
 import logging
 import os
 import sys
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 from tokenizers import Tokenizer
 
@@ -12,16 +15,22 @@ from joint_parser.model.inputs import Featuriser
 from joint_parser.model.saved import SavedModel
 from joint_parser.runtime.analyser import Analyser
 from joint_parser.runtime.cache import built
-from joint_parser.runtime.onnx_backend import OnnxBackend
+from joint_parser.runtime.onnx_backend import OnnxBackend, convolutions
+from joint_parser.text.segmenter import Segmenter
 
 logger = logging.getLogger(__name__)
 
 BACKENDS = ("auto", "torch", "onnx")
 
 
-def load_analyser(
+class Runtime(NamedTuple):
+    analyser: Analyser
+    segmenter: Callable[[], Segmenter]  # given words need none
+
+
+def load_runtime(
     model: SavedModel, backend: str, device: str | None, threads: int | None
-) -> Analyser:
+) -> Runtime:
     if threads is not None and threads < 1:
         raise JointParserError(f"the number of threads must be 1 or more, not {threads}")
     if backend not in BACKENDS:
@@ -38,14 +47,15 @@ def load_analyser(
                 model, Tokenizer.from_buffer(arrays.pop("tokenizer").tobytes())
             )
             runner = OnnxBackend(arrays, featuriser)
-            return Analyser(
+            analyser = Analyser(
                 model.config, model.vocabulary, arrays, featuriser, runner, threads or _cores()
             )
+            return Runtime(analyser, partial(model.segmenter, convolutions(arrays["segmenter"])))
         cause = f"the encoder {model.config.encoder.name} cannot be exported to ONNX ({failure})"
         if backend == "onnx":
             raise JointParserError(f"{cause}; use the torch back end")
         logger.warning("%s; using torch, which is slower", cause)
-    return _on_torch(model, device, threads)
+    return Runtime(_on_torch(model, device, threads), model.segmenter)
 
 
 def _featuriser(model: SavedModel, tokenizer: Tokenizer) -> Featuriser:

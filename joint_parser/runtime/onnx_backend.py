@@ -1,6 +1,6 @@
 """The ONNX Runtime back end: int8 on a CPU, one thread for each batch."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -12,7 +12,8 @@ from joint_parser.model.inputs import Featuriser, Form, Inputs
 from joint_parser.runtime.backend import WordArrays
 from joint_parser.transitions.configuration import Array
 
-_PIECES_AT_ONCE = 128  # so that a layer's values stay in the processor's cache
+_PIECES_AT_ONCE = 192  # so that a layer's values stay in the processor's cache
+_HALVES = np.arange(1 << 16, dtype=np.uint16).view(np.float16).astype(np.float32)  # by their bits
 
 
 def safe_weight_range() -> int:
@@ -31,7 +32,15 @@ def open_session(graph: bytes) -> onnxruntime.InferenceSession:
     return onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
 
 
+def convolutions(graph: Array) -> Callable[[Array], Array]:
+    """The segmenter's layers."""
+    session = open_session(graph.tobytes())
+    return lambda embedded: session.run(None, {"embedded": embedded})[0]
+
+
 class OnnxBackend:
+    batch_pieces = 512  # so that the words' arrays are still in the cache for the decoder
+
     def __init__(self, arrays: dict[str, Array], featuriser: Featuriser) -> None:
         self._encoder, self._heads = (
             open_session(arrays.pop(n).tobytes()) for n in ("encoder", "heads")
@@ -53,12 +62,12 @@ class OnnxBackend:
 
     def _encode(self, inputs: Inputs) -> Array:
         arrays, (windows, width) = self._arrays, inputs.pieces.shape
-        rows = max(1, _PIECES_AT_ONCE // width)
+        tables = arrays["pieces"].view(np.uint16), arrays["marks"], arrays["positions"], _HALVES
+        parts = -(-windows // max(1, _PIECES_AT_ONCE // width))
         hidden = []
-        for start in range(0, windows, rows):
-            embedded = arrays["pieces"][inputs.pieces[start : start + rows]].astype(np.float32)
-            embedded += arrays["marks"][inputs.marks[start : start + rows]]
-            embedded += arrays["positions"][:width]
+        for part in range(parts):
+            rows = slice(part * windows // parts, (part + 1) * windows // parts)
+            embedded = _embed(inputs.pieces[rows], inputs.marks[rows], *tables)
             hidden += self._encoder.run(None, {"embedded": embedded})
         return _pool(
             np.concatenate(hidden).reshape(windows * width, -1), inputs.positions, inputs.counts
@@ -66,12 +75,28 @@ class OnnxBackend:
 
 
 @compiled
+def _embed(
+    pieces: Array, marks: Array, of_piece: Array, of_mark: Array, of_place: Array, halves: Array
+) -> Array:
+    embedded = np.empty((len(pieces), pieces.shape[1], of_mark.shape[1]), np.float32)
+    for row in range(len(pieces)):
+        for at in range(pieces.shape[1]):
+            piece, mark = pieces[row, at], marks[row, at]
+            for k in range(of_mark.shape[1]):
+                embedded[row, at, k] = (
+                    halves[of_piece[piece, k]] + of_mark[mark, k] + of_place[at, k]
+                )
+    return embedded
+
+
+@compiled
 def _pool(hidden: Array, positions: Array, counts: Array) -> Array:
     pooled = np.zeros((len(counts), hidden.shape[1]), np.float32)
     start = 0
     for word, count in enumerate(counts):
+        share = np.float32(1 / count)
         for position in positions[start : start + count]:
             for k in range(hidden.shape[1]):
-                pooled[word, k] += hidden[position, k] / np.float32(count)
+                pooled[word, k] += share * hidden[position, k]
         start += count
     return pooled

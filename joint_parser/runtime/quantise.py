@@ -11,26 +11,46 @@ from onnx import helper, numpy_helper
 from joint_parser.runtime.graph import RUNTIME_DOMAIN, Graph
 from joint_parser.transitions.configuration import Array
 
-_STEP, _ZERO = np.array(1 / 127, np.float32), np.array(128, np.uint8)
+_GELU_FLOOR = 0.17  # its outputs are no further below 0
+_GELU_ZERO = 32
 
 
 class _Int8Graph(Graph):
     def __init__(self, weight_range: int) -> None:
         super().__init__("int8_")
         self._range = weight_range
-        self._rows: dict[str, tuple[str, str]] = {}
+        self._rows: dict[str, tuple[str, str, Array]] = {}
+        self.activations: set[str] = set()
+
+    def _quantised(self, values: str) -> tuple[str, str, Array]:
+        """The values as bytes, each row's step, and the byte that stands for 0."""
+        last, one = np.array([-1]), np.float32(1)
+        if values not in self.activations:
+            zero = np.array(128, np.uint8)
+            largest = self.op("ReduceMax", self.op("Abs", values), last)
+            step = self.op("Mul", self.op("Max", largest, np.array(one / 1e6)), np.array(one / 127))
+            unit = self.op("Mul", values, self.op("Reciprocal", step))
+            return self.op("QuantizeLinear", unit, np.array(one), zero), step, zero
+        # These rows are four times as wide, so it pays to pass over them only twice.
+        zero = np.array(_GELU_ZERO, np.uint8)
+        step = self.op(
+            "Mul", self.op("ReduceMax", values, last), np.array(one / (255 - _GELU_ZERO))
+        )
+        step = self.op("Max", step, np.array(_GELU_FLOOR / _GELU_ZERO, np.float32))
+        steps = self.op("Reshape", step, last)
+        zeros = self.op("Expand", zero, self.op("Shape", steps))
+        rows = self.op("QuantizeLinear", self.op("Flatten", values, axis=-1), steps, zeros, axis=0)
+        return self.op("Reshape", rows, self.op("Shape", values)), step, zero
 
     def product(self, values: str, weight: Array, output: str = "") -> str:
         if values not in self._rows:
-            largest = self.op("ReduceMax", self.op("Abs", values), np.array([-1]))
-            largest = self.op("Max", largest, np.array(1e-6, np.float32))
-            unit = self.op("Mul", values, self.op("Reciprocal", largest))
-            self._rows[values] = self.op("QuantizeLinear", unit, _STEP, _ZERO), largest
-        rows, largest = self._rows[values]
+            self._rows[values] = self._quantised(values)
+        rows, step, zero = self._rows[values]
         scales = (np.abs(weight).max(0).clip(1e-12) / self._range).astype(np.float32)
         integers = np.rint(weight / scales).astype(np.int8)
-        product = self.op("MatMulIntegerToFloat", rows, integers, _STEP, scales, _ZERO)
-        return self.op("Mul", product, largest, output=output)
+        one = np.array(1, np.float32)
+        product = self.op("MatMulIntegerToFloat", rows, integers, one, scales, zero)
+        return self.op("Mul", product, step, output=output)
 
 
 def quantise(model: onnx.ModelProto, weight_range: int) -> onnx.ModelProto:
@@ -42,6 +62,8 @@ def quantise(model: onnx.ModelProto, weight_range: int) -> onnx.ModelProto:
         plain_gemm = (
             not options.get("transA") and options.get("alpha", 1) == options.get("beta", 1) == 1
         )
+        if node.op_type in ("FastGelu", "Gelu"):
+            new.activations.add(node.output[0])
         if node.op_type == "Transpose" and node.input[0] in matrices:
             matrices[node.output[0]] = matrices[node.input[0]].transpose(options.get("perm"))
         if weight is not None and node.op_type == "MatMul":

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.compiled import compiled, vectorised
+from joint_parser.compiled import compiled, inlined
 from joint_parser.model import features
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features import Features, distance_bucket
@@ -24,57 +24,95 @@ class _Decision(NamedTuple):
     bias: Array
 
 
-class DecoderWeights:
-    def __init__(self, weights: dict[str, Array], vocabulary: Vocabulary) -> None:
-        def take(prefix: str, *names: str) -> list[Array]:
-            return [np.array(weights[f"{prefix}.{name}"], np.float32) for name in names]
+class DecoderWeights(NamedTuple):
+    stepper: _Decision
+    pointer: _Decision
+    relation: _Decision
+    biaffine: tuple[Array, ...]
+    edits: Array
+    link_odds: Array
+    stride: int
+    relation_count: int
 
-        self.step, self.pointer, self.relation = (
+    @classmethod
+    def of(cls, weights: dict[str, Array], vocabulary: Vocabulary) -> "DecoderWeights":
+        def take(prefix: str, *names: str) -> tuple[Array, ...]:
+            return tuple(np.array(weights[f"{prefix}.{name}"], np.float32) for name in names)
+
+        step, pointer, relation = (
             _Decision(*take(f"decoder.{name}", "marks", "guides", "output.weight", "output.bias"))
             for name in ("step", "pointer", "relation")
         )
-        self.arcs = take("decoder.arcs", "bilinear", "head", "root", "distances")
-        (self.edits,) = take("words", "edits")
-        self.stride = features.stride_of(vocabulary.labels)
-        self.relations = len(vocabulary.labels.relations)
-        self.link_odds = np.array(vocabulary.link_odds, np.float32).reshape(-1, 2).clip(1)
+        return cls(
+            step,
+            pointer,
+            relation,
+            take("decoder.arcs", "bilinear", "head", "root", "distances"),
+            take("words", "edits")[0],
+            np.array(vocabulary.link_odds, np.float32).reshape(-1, 2).clip(1),
+            features.stride_of(vocabulary.labels),
+            len(vocabulary.labels.relations),
+        )
 
 
-class WordScorer:
+class WordScorer(NamedTuple):
     """Scores one derivation for each sentence of a batch, from their words' arrays."""
 
-    def __init__(
-        self,
+    weights: DecoderWeights
+    words: WordArrays
+    offsets: Array
+    evidence: Array
+    arcs: Array
+    followed: Array  # [sentences] how many links have changed `arcs`
+    bias: float
+
+    @classmethod
+    def of(
+        cls,
         weights: DecoderWeights,
         words: WordArrays,
         lengths: Array,
         evidence: Array,
         config: ModelConfig,
-    ) -> None:
-        self._weights, self._words, self._evidence = weights, words, evidence
-        self._bias = config.expression_bias
-        self._offsets = np.cumsum(lengths) - lengths
-        self._followed = np.zeros(len(lengths), np.int64)
-        self.arcs = _arc_probabilities(words.arc, lengths, config.arc_sharpness, *weights.arcs)
+    ) -> "WordScorer":
+        arcs = np.zeros((len(lengths), lengths.max(), lengths.max()), np.float32)
+        _arc_probabilities(arcs, words.arc, lengths, config.arc_sharpness, *weights.biaffine)
+        offsets, followed = np.cumsum(lengths) - lengths, np.zeros(len(lengths), np.int64)
+        return cls(weights, words, offsets, evidence, arcs, followed, config.expression_bias)
 
+    @compiled
     def step(self, batch: Configurations, choices: Choices) -> StepScores:
-        weights, words, offsets = self._weights, self._words, self._offsets
-        _follow_links(batch, self._followed, weights.link_odds, self.arcs)
-        seen = features.step_features(batch, choices.rows, self.arcs, offsets, weights.stride)
-        moves, tags = _score_steps(weights.step, words.places, words.tags, seen, choices.reads)
+        weights, words, arcs, offsets = self.weights, self.words, self.arcs, self.offsets
+        _follow_links(batch, self.followed, weights.link_odds, arcs)
+        seen = features.step_features(batch, choices.rows, arcs, offsets, weights.stride)
+        moves, tags = _score_steps(weights.stepper, words.places, words.tags, seen, choices.reads)
+        rows = np.empty(len(choices.owners), np.int64)
+        for i, owner in enumerate(choices.owners):
+            rows[i] = choices.rows[owner]
         seen = features.pointer_features(
-            batch, choices, self.arcs, self._evidence, offsets, weights.stride
+            batch, rows, choices.targets, arcs, self.evidence, offsets, weights.stride
         )
-        pointer = _score_pairs(weights.pointer, words.pointer, seen)
-        return StepScores(pointer[:, 0] + np.float32(self._bias), pointer[:, 1:], moves, tags)
+        targets = _score_pairs(weights.pointer, words.pointer, seen, range(1)).ravel()
+        for i in range(len(targets)):
+            targets[i] += self.bias
+        return StepScores(targets, moves, tags)
 
+    @compiled
+    def categories(self, batch: Configurations, rows: Array, targets: Array) -> Array:
+        layer, stride = self.weights.pointer, self.weights.stride
+        seen = features.pointer_features(
+            batch, rows, targets, self.arcs, self.evidence, self.offsets, stride
+        )
+        return _score_pairs(layer, self.words.pointer, seen, range(1, len(layer.bias)))
+
+    @compiled
     def relations(self, rows: Array, heads: Array, dependents: Array) -> Array:
-        seen = features.arc_features(self._offsets[rows] + heads, self._offsets[rows] + dependents)
-        scores = _score_pairs(self._weights.relation, self._words.relation, seen)
-        return scores[:, : self._weights.relations]
+        seen = features.arc_features(rows, heads, dependents, self.offsets)
+        outputs = range(self.weights.relation_count)
+        return _score_pairs(self.weights.relation, self.words.relation, seen, outputs)
 
 
-@vectorised
+@inlined
 def _dot(one: Array, other: Array) -> np.float32:
     total = np.float32(0)
     for k in range(len(one)):
@@ -82,20 +120,34 @@ def _dot(one: Array, other: Array) -> np.float32:
     return total
 
 
-@vectorised
-def _add(total: Array, vector: Array, factor: np.float32) -> None:
+@inlined
+def _add_product(total: Array, factors: Array, matrix: Array) -> None:
+    """Four rows to a pass, since storing the sum takes longer than adding to it."""
+    whole = len(factors) // 4 * 4
+    for row in range(0, whole, 4):
+        a, b, c, d = factors[row], factors[row + 1], factors[row + 2], factors[row + 3]
+        w, x, y, z = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
+        for k in range(len(total)):
+            total[k] += a * w[k] + b * x[k] + c * y[k] + d * z[k]
+    for row in range(whole, len(factors)):
+        a, w = factors[row], matrix[row]
+        for k in range(len(total)):
+            total[k] += a * w[k]
+
+
+@inlined
+def _add(total: Array, vector: Array) -> None:
     for k in range(len(total)):
-        total[k] += factor * vector[k]
+        total[k] += vector[k]
 
 
-@vectorised
+@inlined
 def _activate(layer: _Decision, hidden: Array, marks: Array, guides: Array) -> None:
     for mark in marks:
-        _add(hidden, layer.marks[mark], np.float32(1))
-    for k in range(len(guides)):
-        _add(hidden, layer.guides[k], guides[k])
+        _add(hidden, layer.marks[mark])
+    _add_product(hidden, guides, layer.guides)
     for k in range(len(hidden)):
-        hidden[k] = max(hidden[k], np.float32(0))
+        hidden[k] = hidden[k] if hidden[k] > 0 else np.float32(0)
 
 
 @compiled
@@ -108,10 +160,11 @@ def _score_steps(
     tags = np.zeros((len(reads), tag_count), np.float32)
     hidden = np.empty(size, np.float32)
     for i in range(len(reads)):
-        hidden[:] = 0
-        for place, word in enumerate(seen.words[i]):
-            if word != NONE:
-                _add(hidden, places[word, place * size : (place + 1) * size], np.float32(1))
+        for k in range(size):
+            hidden[k] = 0
+        for place in range(seen.words.shape[1]):
+            if seen.words[i, place] != NONE:
+                _add(hidden, places[seen.words[i, place], place * size :])
         _activate(layer, hidden, seen.marks[i], seen.guides[i])
         for k in range(move_count):
             moves[i, k] = _dot(hidden, layer.weight[k]) + layer.bias[k]
@@ -123,24 +176,26 @@ def _score_steps(
     return moves, tags
 
 
-@vectorised
-def _score_pairs(layer: _Decision, vectors: Array, seen: Features) -> Array:
+@compiled
+def _score_pairs(layer: _Decision, vectors: Array, seen: Features, outputs: range) -> Array:
     size = layer.weight.shape[1]
-    scores = np.empty((len(seen.words), len(layer.bias)), np.float32)
+    scores = np.empty((len(seen.words), len(outputs)), np.float32)
     hidden = np.empty(size, np.float32)
-    roles = vectors.reshape(len(vectors), 4, size)
     for i in range(len(scores)):
-        one, other = roles[seen.words[i, 0]], roles[seen.words[i, 1]]
+        one, other = seen.words[i, 0], seen.words[i, 1]
+        own, own_factor = vectors[one], vectors[one, size:]
+        theirs, their_factor = vectors[other, 2 * size :], vectors[other, 3 * size :]
         for k in range(size):
-            hidden[k] = one[0, k] + other[2, k] + one[1, k] * other[3, k]
+            hidden[k] = own[k] + theirs[k] + own_factor[k] * their_factor[k]
         _activate(layer, hidden, seen.marks[i], seen.guides[i])
-        for k in range(len(layer.bias)):
-            scores[i, k] = _dot(hidden, layer.weight[k]) + layer.bias[k]
+        for k in outputs:
+            scores[i, k - outputs.start] = _dot(hidden, layer.weight[k]) + layer.bias[k]
     return scores
 
 
 @compiled
 def _arc_probabilities(
+    arcs: Array,
     vectors: Array,
     lengths: Array,
     sharpness: float,
@@ -148,35 +203,42 @@ def _arc_probabilities(
     head: Array,
     root: Array,
     distances: Array,
-) -> Array:
+) -> None:
     size = len(root)
-    arcs = np.zeros((len(lengths), lengths.max(), lengths.max()), np.float32)
+    scale = np.float32(size**-0.5)
     query, by_distance = np.empty(size, np.float32), np.empty(len(distances), np.float32)
     offset = 0
     for row, length in enumerate(lengths):
         for d in range(length):
-            dependent, scores = vectors[offset + d, :size], arcs[row, d, :length]
-            query[:] = head
+            dependent, scores = vectors[offset + d, :size], arcs[row, d]
             for k in range(size):
-                _add(query, bilinear[k], dependent[k])
+                query[k] = head[k]
+            _add_product(query, dependent, bilinear)
             for k in range(distance_bucket(-d), distance_bucket(length - 1 - d) + 1):
                 by_distance[k] = _dot(dependent, distances[k])
             for h in range(length):
-                scores[h] = _dot(query, vectors[offset + h, size:]) / size**0.5
+                scores[h] = _dot(query, vectors[offset + h, size:]) * scale
             scores[d] = _dot(dependent, root)
+            best = np.float32(-np.inf)
             for h in range(length):
                 scores[h] += by_distance[distance_bucket(h - d)]
-            best, total = scores.max(), np.float32(0)
+                best = max(best, scores[h])
             for h in range(length):
                 scores[h] = np.exp(max(np.float32(sharpness) * (scores[h] - best), np.float32(-30)))
-                total += scores[h]
-            for h in range(length):
-                scores[h] /= total
+            _normalise(scores[:length])
         offset += length
-    return arcs
 
 
-@compiled
+@inlined
+def _normalise(shares: Array) -> None:
+    total = np.float32(0)
+    for k in range(len(shares)):
+        total += shares[k]
+    for k in range(len(shares)):
+        shares[k] /= total
+
+
+@inlined
 def _follow_links(batch: Configurations, followed: Array, odds: Array, arcs: Array) -> None:
     """Let each new link raise the arc that its category usually has: a verb to its particle."""
     for row in range(len(followed)):
@@ -185,9 +247,7 @@ def _follow_links(batch: Configurations, followed: Array, odds: Array, arcs: Arr
                 for way, ends in enumerate(((link.word, link.anchor), (link.anchor, link.word))):
                     heads = arcs[row, ends[0], : batch.state[row].length]
                     heads[ends[1]] *= odds[link.category, way]
-                    total = heads.sum()
-                    for head in range(len(heads)):
-                        heads[head] /= total
+                    _normalise(heads)
         followed[row] = batch.state[row].links
 
 

@@ -25,6 +25,7 @@ def choose_device(name: str | None) -> torch.device:
 class TorchBackend:
     def __init__(self, network: Network, featuriser: Featuriser) -> None:
         self._network, self._featuriser = network, featuriser
+        self.batch_pieces = 2048 if network.marks.device.type == "cpu" else 8192
 
     def __call__(self, sentences: Sequence[Sequence[Form]]) -> WordArrays:
         device = self._network.marks.device

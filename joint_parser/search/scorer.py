@@ -2,6 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
+from joint_parser.compiled import compiled_methods
 from joint_parser.transitions.configuration import Array, Configurations
 from joint_parser.transitions.system import Choices
 
@@ -10,14 +11,22 @@ class StepScores(NamedTuple):
     """Logits for one step. An action is factored: what to join, then the move, then its labels."""
 
     targets: Array  # [targets] against 0 for joining nothing
-    categories: Array  # [targets, categories]
     moves: Array  # [active, moves]
     tags: Array  # [active, tags]
 
 
 class Scorer(Protocol):
+    """A named tuple with compiled methods."""
+
     def step(self, batch: Configurations, choices: Choices) -> StepScores: ...
+
+    def categories(self, batch: Configurations, rows: Array, targets: Array) -> Array:
+        """[joins, categories] logits, for one target in each of the batch's `rows`."""
+        ...
 
     def relations(self, rows: Array, heads: Array, dependents: Array) -> Array:
         """[arcs, relations] logits, for one arc in each of the batch's `rows`."""
         ...
+
+
+compiled_methods("step", "categories", "relations")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import regex
 
-from joint_parser.compiled import compiled
+from joint_parser.compiled import compiled, inlined
 from joint_parser.text.plain import lower, plain
 from joint_parser.transitions.configuration import Array
 
@@ -74,7 +74,7 @@ class Characters(NamedTuple):
         return _keys(self.codes, self.kinds, self.spaced)
 
 
-@compiled
+@inlined
 def _mix(one: int, other: int) -> int:
     mixed = (one * 1_000_003 + other + 1) * 0x2545F4914F6CDD1D
     return (mixed ^ (mixed >> 29)) & 0xFFFFFFFF

@@ -53,21 +53,21 @@ class EditIndex:
     """Finds the edits that fit a form."""
 
     def __init__(self, edits: Sequence[Edit]) -> None:
-        self._by_ends: dict[str, dict[str, list[int]]] = {}
-        for id_, edit in enumerate(edits):
-            self._by_ends.setdefault(edit.old_suffix, {}).setdefault(edit.old_prefix, []).append(
-                id_
-            )
-        self._edits, self._longest = edits, max(map(len, self._by_ends), default=0)
+        # By old suffix, then by the old prefix's length, then by the old prefix.
+        self._by_ends: dict[str, dict[int, dict[str, list[int]]]] = {}
+        for id_, edit in sorted(enumerate(edits), key=lambda item: len(item[1].old_prefix)):
+            by_size = self._by_ends.setdefault(edit.old_suffix, {})
+            by_size.setdefault(len(edit.old_prefix), {}).setdefault(edit.old_prefix, []).append(id_)
+        self._adding = {i for i, edit in enumerate(edits) if edit.new_prefix or edit.new_suffix}
+        self._longest = max(map(len, self._by_ends), default=0)
 
     def fitting(self, form: str) -> list[int]:
         form = lower(form)
         found: list[int] = []
         for cut in range(max(0, len(form) - self._longest), len(form) + 1):
-            if by_prefix := self._by_ends.get(form[cut:]):
-                for size in range(min(cut, _LONGEST_SEARCHED)):
-                    found += by_prefix.get(form[:size], ())
-                # With no stem left, the edit itself must supply a lemma.
-                whole = ((i, self._edits[i]) for i in by_prefix.get(form[:cut], ()))
-                found += [i for i, edit in whole if edit.new_prefix or edit.new_suffix]
+            if by_size := self._by_ends.get(form[cut:]):
+                for size, by_prefix in by_size.items():
+                    if size <= cut and (ids := by_prefix.get(form[:size])):
+                        # With no stem left, the edit itself must supply a lemma.
+                        found += ids if size < cut else filter(self._adding.__contains__, ids)
         return found

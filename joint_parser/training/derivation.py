@@ -34,7 +34,7 @@ def derive(
     offsets = np.cumsum(lengths) - lengths
     gold = Gold.of(analyses)
     batch = Configurations.initial(lengths, limits._replace(swaps=max(lengths)))
-    joins, bits = system.having("joins"), 1 << np.arange(len(system.moves))
+    joins, bits = system.rules.joins, 1 << np.arange(len(system.moves))
     parts: list[Derivations] = []
     done = 0
 
@@ -45,7 +45,9 @@ def derive(
         rivals = choices.moves & ~joins
         rivals[choices.owners[chosen]] = choices.joining_moves[chosen, None] & bits
         steps = step_features(batch, choices.rows, arcs, offsets, stride)
-        targets = pointer_features(batch, choices, arcs, evidence, offsets, stride)
+        targets = pointer_features(
+            batch, choices.rows[choices.owners], choices.targets, arcs, evidence, offsets, stride
+        )
         parts.append(
             Derivations(
                 choices.rows, actions, rivals, steps, choices.owners + done, chosen, targets

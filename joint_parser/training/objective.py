@@ -104,8 +104,9 @@ class Objective(nn.Module):
 
     def _relations(self, rows: Rows, vectors: WordVectors) -> Tensor:
         lengths = [len(heads) for heads in rows["heads"]]
-        heads = _flat(rows, "heads").clip(0) + np.repeat(np.cumsum(lengths) - lengths, lengths)
-        seen = arc_features(heads, np.arange(len(heads)))
+        offsets, owners = np.cumsum(lengths) - lengths, np.repeat(np.arange(len(lengths)), lengths)
+        dependents = np.arange(len(owners)) - offsets[owners]
+        seen = arc_features(owners, _flat(rows, "heads").clip(0), dependents, offsets)
         scores = self._pairs(self.network.decoder.relation, vectors.relation, seen)
         return self._labels(scores, _flat(rows, "relations"))
 

@@ -16,7 +16,15 @@ from joint_parser.text.characters import CONTEXTS, Characters
 from joint_parser.text.expansions import Expansions
 from joint_parser.text.plain import plain
 from joint_parser.text.raw import paragraphs
-from joint_parser.text.segmenter import DILATIONS, GAPS, GRADES, Settings, look_up, table_rows
+from joint_parser.text.segmenter import (
+    DILATIONS,
+    GAPS,
+    GRADES,
+    Index,
+    Settings,
+    look_up,
+    table_rows,
+)
 from joint_parser.training.schedule import rate_factor
 from joint_parser.transitions.configuration import NONE, Array
 
@@ -154,7 +162,7 @@ def train_segmenter(
     common = np.argsort(-counts, kind="stable")[:_MAX_SYMBOLS]
     symbols = np.sort(keys[common[counts[common] >= 5]])
     contexts, grades, fold_grades = _remember(text)
-    own = look_up(symbols, np.arange(1, len(symbols) + 1), text.own)
+    own = look_up(Index.of(symbols, np.arange(1, len(symbols) + 1)), text.own)
     rows = table_rows(text.characters, own, fold_grades)
 
     # Empty positions, as wide as the widest step, keep the paragraphs from seeing each other.

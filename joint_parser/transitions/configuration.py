@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from joint_parser.compiled import compiled
+from joint_parser.compiled import compiled, inlined
 
 Array = NDArray[Any]
 Record = Any  # one element of a structured array
@@ -100,13 +100,13 @@ class Configurations(NamedTuple):
         return found
 
 
-@compiled
+@inlined
 def stack_item(state: Record, words: Array, place: int) -> int:
     """The node `place` below the top of the stack."""
     return words[state.depth - 1 - place].stack if place < state.depth else NONE
 
 
-@compiled
+@inlined
 def buffer_item(state: Record, words: Array, place: int) -> int:
     if place < state.returned:
         return words[state.returned - 1 - place].buffer
@@ -114,7 +114,7 @@ def buffer_item(state: Record, words: Array, place: int) -> int:
     return word if word < state.length else NONE
 
 
-@compiled
+@inlined
 def item(state: Record, words: Array, place: int) -> int:
     """The node at one of the places TOP to BEHIND."""
     if place < FRONT:
@@ -125,21 +125,21 @@ def item(state: Record, words: Array, place: int) -> int:
 @compiled
 def arc_ends(
     batch: Configurations, rows: Array, actions: Array, arcs: Array
-) -> tuple[Array, Array, Array]:
-    """Which of the actions add an arc, with its head and its dependent."""
-    found = np.empty((3, len(rows)), np.int64)
+) -> tuple[Array, Array, Array, Array]:
+    """Which of the actions add an arc, with its row, its head and its dependent."""
+    found = np.empty((4, len(rows)), np.int64)
     count = 0
     for i, row in enumerate(rows):
         head, dependent = arcs[actions[i].move, 0], arcs[actions[i].move, 1]
         if head != NONE:
-            found[0, count] = i
-            found[1, count] = item(batch.state[row], batch.words[row], head)
-            found[2, count] = item(batch.state[row], batch.words[row], dependent)
+            found[0, count], found[1, count] = i, row
+            found[2, count] = item(batch.state[row], batch.words[row], head)
+            found[3, count] = item(batch.state[row], batch.words[row], dependent)
             count += 1
-    return found[0, :count], found[1, :count], found[2, :count]
+    return found[0, :count], found[1, :count], found[2, :count], found[3, :count]
 
 
-@compiled
+@inlined
 def add_arc(words: Array, head: int, dependent: int, relation: int) -> None:
     words[dependent].head = head
     words[dependent].relation = relation
@@ -155,7 +155,7 @@ def add_arc(words: Array, head: int, dependent: int, relation: int) -> None:
 # word itself: be one alone. The sentence's length plus k: extend the expression ending in link k.
 
 
-@compiled
+@inlined
 def can_join(state: Record, links: Array, target: int) -> bool:
     if state.joined >= state.max_joins or (state.joined > 0 and target < state.last_target):
         return False
@@ -168,7 +168,7 @@ def can_join(state: Record, links: Array, target: int) -> bool:
     return not link.extended and not alone and 0 < state.next - link.word <= state.reach
 
 
-@compiled
+@inlined
 def join(state: Record, words: Array, links: Array, target: int, category: int) -> None:
     link = links[state.links]
     link.word, link.category, link.extended = state.next, category, 0

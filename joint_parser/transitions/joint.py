@@ -5,7 +5,7 @@ There is no artificial root: the node left alone on the stack is the root.
 
 import numpy as np
 
-from joint_parser.compiled import compiled
+from joint_parser.compiled import compiled, inlined
 from joint_parser.transitions.configuration import (
     ACTION,
     FRONT,
@@ -22,7 +22,7 @@ from joint_parser.transitions.configuration import (
     stack_item,
 )
 from joint_parser.transitions.gold import Gold
-from joint_parser.transitions.system import Move, System
+from joint_parser.transitions.system import Choices, Move, Rules, System
 
 MOVES = (
     Move("SHIFT", tags=True),
@@ -35,7 +35,7 @@ MOVES = (
 SHIFT, LEFT_ARC, RIGHT_ARC, SWAP, CHUNK, LINK = range(MOVE_COUNT := len(MOVES))
 
 
-@compiled
+@inlined
 def _read(state: Record, words: Array, tag: int) -> int:
     word: int = state.next
     words[word].tag = tag
@@ -43,12 +43,12 @@ def _read(state: Record, words: Array, tag: int) -> int:
     return word
 
 
-@compiled
+@inlined
 def can_shift(state: Record) -> bool:
     return state.returned > 0 or state.next < state.length
 
 
-@compiled
+@inlined
 def shift(state: Record, words: Array, tag: int) -> None:
     """The buffer's front goes onto the stack. A word gets its tag the first time."""
     if state.returned > 0:
@@ -60,12 +60,12 @@ def shift(state: Record, words: Array, tag: int) -> None:
     state.depth += 1
 
 
-@compiled
+@inlined
 def can_attach(state: Record) -> bool:
     return state.depth >= 2
 
 
-@compiled
+@inlined
 def attach(state: Record, words: Array, head: int, dependent: int, relation: int) -> None:
     """Left-Arc and Right-Arc: of the top two nodes, only the head stays."""
     add_arc(words, head, dependent, relation)
@@ -74,13 +74,13 @@ def attach(state: Record, words: Array, head: int, dependent: int, relation: int
     state.fresh = 0
 
 
-@compiled
+@inlined
 def can_swap(state: Record, words: Array) -> bool:
     in_order = stack_item(state, words, 1) < stack_item(state, words, 0)
     return state.depth >= 2 and in_order and state.swaps_left > 0
 
 
-@compiled
+@inlined
 def swap(state: Record, words: Array) -> None:
     """The second node returns to the buffer."""
     words[state.returned].buffer = stack_item(state, words, 1)
@@ -91,13 +91,13 @@ def swap(state: Record, words: Array) -> None:
     state.fresh = 0
 
 
-@compiled
+@inlined
 def can_link(state: Record) -> bool:
     """A word joins its expressions as soon as it is next, so an analysis has one place for each."""
     return state.fresh == 1 and state.next < state.length
 
 
-@compiled
+@inlined
 def chunk_target(state: Record, words: Array) -> int:
     """The target that stands for the node on top."""
     top = stack_item(state, words, 0)
@@ -106,7 +106,7 @@ def chunk_target(state: Record, words: Array) -> int:
     )
 
 
-@compiled
+@inlined
 def chunk(state: Record, words: Array, links: Array, action: Record) -> None:
     """The next word becomes part of the node on top, and of its expression."""
     top = stack_item(state, words, 0)
@@ -116,8 +116,7 @@ def chunk(state: Record, words: Array, links: Array, action: Record) -> None:
 
 
 @compiled
-def legal(batch: Configurations, rows: Array) -> tuple[Array, Array, Array, Array, Array, Array]:
-    """The fields of `Choices`."""
+def legal(batch: Configurations, rows: Array) -> Choices:
     room = 0
     for row in rows:
         state = batch.state[row]
@@ -146,7 +145,9 @@ def legal(batch: Configurations, rows: Array) -> tuple[Array, Array, Array, Arra
                         moves[i, CHUNK] = True
                     count += 1
         i += 1
-    return active[:i], moves[:i], reads[:i], owners[:count], targets[:count], joining_moves[:count]
+    return Choices(
+        active[:i], moves[:i], reads[:i], owners[:count], targets[:count], joining_moves[:count]
+    )
 
 
 @compiled
@@ -173,7 +174,7 @@ def apply(batch: Configurations, rows: Array, actions: Array) -> None:
             join(state, words, links, action.target, action.category)
 
 
-@compiled
+@inlined
 def _complete_under(words: Array, gold: Array, head: int, dependent: int) -> bool:
     """Whether the arc is gold, and its dependent has all of its own."""
     wanted = gold[dependent]
@@ -216,4 +217,8 @@ def oracle(batch: Configurations, rows: Array, gold: Gold) -> Array:
     return actions
 
 
-JOINT = System("joint", MOVES, legal, apply, oracle)
+class Joint(Rules):
+    legal, apply, oracle = staticmethod(legal), staticmethod(apply), staticmethod(oracle)
+
+
+JOINT = System("joint", MOVES, Joint)

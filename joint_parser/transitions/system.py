@@ -1,11 +1,11 @@
-"""What a transition system provides, and the loop that every use of one runs."""
+"""What a transition system provides, and the loop that replays a derivation."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.compiled import compiled_methods
 from joint_parser.transitions.configuration import NONE, Array, Configurations
 from joint_parser.transitions.gold import Gold
 
@@ -32,29 +32,45 @@ class Choices(NamedTuple):
     joining_moves: Array
 
 
-@dataclass(frozen=True)
+class Rules(NamedTuple):
+    """A system as compiled code takes it. Its subclass supplies the compiled functions."""
+
+    tags: Array  # [moves] bool
+    joins: Array  # [moves] bool
+    arcs: Array  # [moves, 2] the places of the head and the dependent, or NONE
+
+    @staticmethod
+    def legal(batch: Configurations, rows: Array) -> Choices:
+        raise NotImplementedError
+
+    @staticmethod
+    def apply(batch: Configurations, rows: Array, actions: Array) -> None:
+        raise NotImplementedError
+
+    @staticmethod
+    def oracle(batch: Configurations, rows: Array, gold: Gold) -> Array:
+        raise NotImplementedError
+
+
+compiled_methods("legal", "apply")
+
+
 class System:
-    name: str
-    moves: tuple[Move, ...]
-    legal: Callable[[Configurations, Array], tuple[Array, Array, Array, Array, Array, Array]]
-    apply: Callable[[Configurations, Array, Array], None]
-    oracle: Callable[[Configurations, Array, Gold], Array]
-
-    def having(self, argument: str) -> Array:
-        """For each move, whether it `tags` or `joins`."""
-        return np.array([getattr(move, argument) for move in self.moves])
-
-    @property
-    def arcs(self) -> Array:
-        return np.array([move.arc or (NONE, NONE) for move in self.moves])
+    def __init__(self, name: str, moves: tuple[Move, ...], rules: type[Rules]) -> None:
+        self.name, self.moves, self.oracle = name, moves, rules.oracle
+        self.rules = rules(
+            np.array([move.tags for move in moves]),
+            np.array([move.joins for move in moves]),
+            np.array([move.arc or (NONE, NONE) for move in moves]),
+        )
 
     def run(self, batch: Configurations, choose: Callable[[Choices], Array]) -> None:
         """Apply the chosen actions until every configuration is final."""
         rows = np.arange(len(batch.state))
-        while len((choices := Choices(*self.legal(batch, rows))).rows):
+        while len((choices := self.rules.legal(batch, rows)).rows):
             rows = choices.rows
             actions = choose(choices)
             moves = actions["move"]
             if moves.min() == NONE or not choices.moves[np.arange(len(rows)), moves].all():
                 raise RuntimeError(f"an illegal move was chosen in the system {self.name!r}")
-            self.apply(batch, rows, actions)
+            self.rules.apply(batch, rows, actions)

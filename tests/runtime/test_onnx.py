@@ -9,6 +9,7 @@ import pytest
 from joint_parser import JointParserError, Parser
 from joint_parser.corpus.reading import read_corpus
 from joint_parser.scoring.evaluation import evaluate
+from joint_parser.text.characters import Characters
 from tests.support import COMMAND, SHARED, analysis, forms, needs_shared, toy_treebank
 
 TEXT = "She looked the word up."
@@ -26,6 +27,14 @@ def test_int8_computes_nearly_what_torch_does(parser):
         assert np.linalg.norm(ours - theirs) < 0.1 * np.linalg.norm(theirs)
 
 
+def test_the_segmenter_scores_as_it_does_in_numpy(parser):
+    for text in ("A", "Dr. Who didn't come (see p. 3). Zoé did!" * 9):
+        ours, plain = (
+            s.scores(Characters.of(text)) for s in (parser._segmenter, parser._model.segmenter())
+        )
+        assert ours == pytest.approx(plain, abs=1e-3)
+
+
 def test_a_sentence_has_the_same_bits_alone_and_in_a_batch(parser):
     sentences = [["Hi"], *forms(toy_treebank()), ["very"] * 300]
     alone = [arrays(parser, [words]) for words in sentences]
@@ -39,7 +48,7 @@ def test_ewt_parses_alike_in_any_order_batch_size_and_thread_count(parser, monke
     expected = analysis(parser.parse_words(sentences))
     order = random.Random(0).sample(range(len(sentences)), len(sentences))
     for pieces, threads in ((1, 1), (300, 3)):
-        monkeypatch.setattr("joint_parser.runtime.analyser.BATCH_PIECES", pieces)
+        monkeypatch.setattr("joint_parser.runtime.onnx_backend.OnnxBackend.batch_pieces", pieces)
         parsed = Parser.from_pretrained(threads=threads).parse_words(sentences[i] for i in order)
         assert analysis(parsed) == [expected[i] for i in order]
 
@@ -57,6 +66,7 @@ def test_parsing_imports_neither_torch_nor_transformers(parser):
     result = subprocess.run(command, input=TEXT, capture_output=True, text=True, check=True)
     imported = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
     assert "onnxruntime" in imported and not imported & {"torch", "transformers"}
+    assert "numba.np.linalg" not in imported  # Numba's compiler is not set up
 
 
 def test_concurrent_first_starts_and_a_damaged_cache(parser, tmp_path, monkeypatch):

@@ -30,9 +30,9 @@ def test_scores_equal_those_of_torch(gold):
     words = TorchBackend(network, featuriser)([featuriser.forms(forms([gold])[0])])
     length, start, decoder = len(gold.words), np.array([0]), network.decoder
     evidence = np.random.default_rng(0).integers(0, 16, (length, 7), np.int8)
-    weights = DecoderWeights(network.weights(trained=False), model.vocabulary)
+    weights = DecoderWeights.of(network.weights(trained=False), model.vocabulary)
     config = model.config.model_copy(update={"arc_sharpness": 2.0, "expression_bias": 0.0})
-    scorer = WordScorer(weights, words, np.array([length]), evidence, config)
+    scorer = WordScorer.of(weights, words, np.array([length]), evidence, config)
     close(scorer.arcs, (2 * decoder.arcs(torch.tensor(words.arc)[None])).softmax(2))
 
     def pairs(layer, vectors, seen):
@@ -40,7 +40,9 @@ def test_scores_equal_those_of_torch(gold):
         return layer(pair_terms(torch.tensor(vectors), ends), marks, guides)
 
     heads, dependents = np.arange(length)[::-1].copy(), np.arange(length)
-    expected = pairs(decoder.relation, words.relation, features.arc_features(heads, dependents))
+    expected = pairs(
+        decoder.relation, words.relation, features.arc_features(0 * heads, heads, dependents, start)
+    )
     close(scorer.relations(0 * heads, heads, dependents), expected)
 
     system, wanted = SYSTEMS["joint"], Gold.of([labels.encode(gold)])
@@ -54,10 +56,10 @@ def test_scores_equal_those_of_torch(gold):
         close(ours.moves, theirs[:, :6])
         if choices.reads[0] and nodes[0, FRONT] >= 0:
             close(ours.tags, theirs[:, 6:] + torch.tensor(words.tags[nodes[0, FRONT]]))
-        seen = features.pointer_features(
-            batch, choices, scorer.arcs, evidence, start, weights.stride
-        )
-        close(np.c_[ours.targets, ours.categories], pairs(decoder.pointer, words.pointer, seen))
+        open_ = batch, choices.rows[choices.owners], choices.targets
+        seen = features.pointer_features(*open_, scorer.arcs, evidence, start, weights.stride)
+        pointer = np.c_[ours.targets, scorer.categories(*open_)]
+        close(pointer, pairs(decoder.pointer, words.pointer, seen))
         return system.oracle(batch, choices.rows, wanted)
 
     system.run(batch, compare)

@@ -25,9 +25,10 @@ class RandomScorer:
         self.steps += 1
         rows, targets = len(choices.rows), len(choices.targets)
         moves = self.draw(rows, 6) + self.bias[1:]
-        return StepScores(
-            self.draw(targets) + self.bias[0], self.draw(targets, 2), moves, self.draw(rows, 2)
-        )
+        return StepScores(self.draw(targets) + self.bias[0], moves, self.draw(rows, 2))
+
+    def categories(self, batch, rows, targets):
+        return self.draw(len(rows), 2)
 
     def relations(self, rows, heads, dependents):
         return self.draw(len(rows), 2)
@@ -36,7 +37,7 @@ class RandomScorer:
 def decode(lengths, scorer, limits):
     sentences = [Sentence([Word(i + 1, "w") for i in range(length)]) for length in lengths]
     batch = Configurations.initial(lengths, limits)
-    greedy(SYSTEMS["joint"], batch, scorer)
+    greedy.py_func(SYSTEMS["joint"].rules, batch, scorer)  # uncompiled, as the scorer is
     LABELS.annotate(sentences, batch)
     return sentences
 
