@@ -66,7 +66,7 @@ def compare(
             cost = run(contender, mode, long, best[contender.name, mode])
             own[f"speed_{mode}"].append(words / cost.seconds)
         own["megabytes"].append(cost.megabytes)
-        own["start"].append(run(contender, "text", short, []).seconds)
+        own["start"] += [run(contender, "text", short, []).seconds for _ in range(3)]
         own["latency"].append(contender.latency(lines))
     return {
         c.name: Figures(
@@ -85,18 +85,18 @@ def main() -> None:
         add(
             part, type=Path, help=f"an English treebank's {part} file; TRAIN is also the timed text"
         )
-    add("-m", "--model", nargs="+", default=["en"])
+    add("-m", "--model", nargs="+", default=["en", "en-fast"])
     add("-o", "--output", type=Path, default=Path("benchmark"), help="the report's folder")
     add("--cache", type=Path, default=Path.home() / ".cache" / "joint-parser-benchmark")
-    add("--spacy-steps", type=int, default=20_000, help="default: spaCy's own")
-    add("--udpipe-passes", type=int, default=10, help="of its parser; default: UDPipe's own")
+    add("--spacy-steps", type=int, default=4000, help="spaCy's own limit is 20,000")
+    add("--udpipe-passes", type=int, default=3, help="of its parser; UDPipe's own is 10")
     add("--repeats", type=int, default=3)
     arguments = options.parse_args()
 
     cache, data = arguments.cache.absolute(), [arguments.train, arguments.dev]
     python, cores = peer_python(cache), len(os.sched_getaffinity(0))
     processes = [[f"--processes={count}"] for count in sorted({1, cores})]
-    batches = [[*option, f"--batch={size}"] for option in processes for size in (50, 200)]
+    batches = [[*option, f"--batch={size}"] for option in processes for size in (25, 100)]
     contenders = [
         peer("spaCy", python, cache, data, arguments.spacy_steps, batches),
         peer("UDPipe", python, cache, data, arguments.udpipe_passes, processes),

@@ -32,7 +32,7 @@ def ours(model: str) -> Contender:
     def one_at_a_time(lines: Path) -> float:
         return latency(Parser.from_pretrained(model), lines.read_text("utf-8").splitlines())
 
-    return Contender(model, command, [[]], one_at_a_time, "as its recipe says")
+    return Contender(model, command, [[]], one_at_a_time, "its recipe")
 
 
 def peer_python(cache: Path) -> Path:
@@ -66,4 +66,10 @@ def peer(
         return float(result.read_text())
 
     minutes = json.loads(record.read_text())["minutes"]
-    return Contender(name, command, settings, one_at_a_time, f"length {length}, {minutes} min")
+    return Contender(
+        name,
+        command,
+        settings,
+        one_at_a_time,
+        f"{length} {'steps' if name == 'spaCy' else 'passes'}, {minutes} min",
+    )

@@ -30,6 +30,9 @@ def table(results: dict[str, Figures]) -> str:
             for peer in ("spaCy", "UDPipe")
         },
         "Words/s from text": [f"{p.speed_text:,.0f}" for p in parsers],
+        "Times spaCy's, from text": [
+            f"{p.speed_text / results['spaCy'].speed_text:.2f}" for p in parsers
+        ],
         "Extra time for text": [f"{p.speed_words / p.speed_text - 1:.0%}" for p in parsers],
         "Start to first output, s": [f"{p.start:.2f}" for p in parsers],
         "One sentence, ms": [f"{p.latency:.1f}" for p in parsers],

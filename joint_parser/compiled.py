@@ -17,6 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums are free to be reordered. The order is still the same on every call.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+_jit: Any = numba.njit
 
 
 class _Notice(event.Listener):
@@ -54,7 +55,7 @@ def _cache_for(function: Callable[..., Any]) -> Any:
     store = internals.FunctionCache(function)
     name = f"{store._impl.filename_base}-{_sources()}"
     store._cache_file = internals.IndexDataCacheFile(store.cache_path, name, 0)
-    load, start = store._load_overload, cast(Any, runtime.rtsys).initialize
+    load, start = store._load_overload, cast(Any, runtime).rtsys.initialize
 
     def load_overload(signature: Any, context: Any) -> Any:
         start(context)
@@ -67,7 +68,7 @@ def _cache_for(function: Callable[..., Any]) -> Any:
 
 def compiled(function: Function) -> Function:
     """`@compiled` suits a loop over a batch."""
-    dispatcher: Any = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    dispatcher: Any = _jit(no_cfunc_wrapper=True, **_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder for the cache is writable
         try:
             dispatcher._cache = _cache_for(function)
@@ -82,7 +83,7 @@ def inlined(function: Function) -> Function:
     Python cannot call it.
     """
     bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(forceinline=True, **bare, **_OPTIONS)(function))
+    return cast(Function, _jit(forceinline=True, **bare, **_OPTIONS)(function))
 
 
 def compiled_methods(*names: str) -> None:

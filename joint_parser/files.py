@@ -23,6 +23,14 @@ COMPRESSORS: dict[str, Callable[..., IO[Any] | gzip.GzipFile]] = {
 PARTIAL = ".partial"
 
 
+def cache_folder() -> Path:
+    """Where the Hub's client keeps other libraries' assets. Asking it would cost an import."""
+    caches = os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    home = os.environ.get("HF_HOME") or f"{caches}/huggingface"
+    assets = os.environ.get("HF_ASSETS_CACHE") or f"{home}/assets"
+    return Path(os.path.expanduser(assets), "joint-parser")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a temporary name, for a file or a folder, that becomes `path` on success."""

@@ -1,15 +1,16 @@
 """The parser as programs use it."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from joint_parser.corpus.reading import MAX_WORDS, too_long
 from joint_parser.corpus.sentence import Document, Sentence, Word
-from joint_parser.errors import InputError
-from joint_parser.model.locate import locate
+from joint_parser.errors import InputError, ModelError
+from joint_parser.model.locate import BUNDLED, locate
 from joint_parser.model.saved import SavedModel
+from joint_parser.runtime.analyser import Analysing
 from joint_parser.runtime.loading import load_runtime
 from joint_parser.text.raw import from_text
 from joint_parser.text.segmenter import Segmenter
@@ -24,8 +25,11 @@ class Parser:
     def __init__(
         self, model: SavedModel, backend: str, device: str | None, threads: int | None
     ) -> None:
-        self._model = model
-        self._analyser, self._load_segmenter = load_runtime(model, backend, device, threads)
+        self._model, self._settings = model, (backend, device, threads)
+        self._identity = model.folder.absolute(), model.digest()
+        runtime = load_runtime(model, backend, device, threads)
+        self._analyser: Analysing = runtime.analyser
+        self._load_segmenter = runtime.segmenter
 
     @classmethod
     def from_pretrained(
@@ -35,13 +39,38 @@ class Parser:
         backend: str = "auto",
         device: str | None = None,
         threads: int | None = None,
+        revision: str | None = None,
+        token: str | bool | None = None,
+        cache_dir: str | Path | None = None,
+        local_files_only: bool = False,
     ) -> "Parser":
-        """Load a bundled model by its name, or any model from its folder."""
-        return cls(SavedModel(locate(model)), backend, device, threads)
+        """Load a bundled model by its name, or any model from its folder or from the Hub."""
+        folder = locate(model, revision, token, cache_dir, local_files_only)
+        return cls(SavedModel(folder.absolute()), backend, device, threads)
 
     def save_pretrained(self, folder: str | Path) -> None:
         """Copy the model to a new or empty folder."""
         self._model.copy_to(Path(folder))
+
+    def push_to_hub(
+        self,
+        repo_id: str,
+        *,
+        private: bool = False,
+        revision: str | None = None,
+        token: str | bool | None = None,
+        commit_message: str | None = None,
+    ) -> str:
+        """Upload the model and its card, and give the commit's address."""
+        from joint_parser.model.hub import push
+
+        return push(self._model, repo_id, private, revision, token, commit_message)
+
+    def __reduce__(self) -> tuple[Callable[..., "Parser"], tuple[object, ...]]:
+        """A pickle names the model. Its digest also tells `datasets` when a cached map is stale."""
+        folder, digest = self._identity
+        name = folder.name if folder.parent == BUNDLED.absolute() else str(folder)
+        return _unpickle, (type(self), name, digest, self._settings)
 
     def __call__(self, text: str) -> Document:
         """Analyse raw text."""
@@ -73,6 +102,16 @@ class Parser:
 
     def _analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         return self._analyser.analyse(sentences)
+
+
+@lru_cache(2)  # a pool sends the parser along with every task
+def _unpickle(
+    kind: type[Parser], name: str, digest: str, settings: tuple[str, str | None, int | None]
+) -> Parser:
+    model = SavedModel(locate(name))
+    if model.digest() != digest:
+        raise ModelError(f"the model {name} has changed since the parser was pickled; load it anew")
+    return kind(model, *settings)
 
 
 def _check_unicode(text: str) -> None:

@@ -2,10 +2,9 @@
 extends: small
 epochs: 10
 train:
-  - ud/UD_English-EWT/en_ewt-ud-train.conllu
+  - ud:UD_English-EWT@2.16
   # STREUSLE adds expressions to EWT's reviews, a fifth of the words. They count twice.
-  - path: mwe/streusle/train.cupt
-    repeat: 2
+  - {path: mwe/streusle/train.cupt, name: STREUSLE 4.7.1, language: en, license: CC BY-SA 4.0, repeat: 2}
 dev:
-  - ud/UD_English-EWT/en_ewt-ud-dev.conllu
-  - mwe/streusle/dev.cupt
+  - ud:UD_English-EWT@2.16
+  - {path: mwe/streusle/dev.cupt, name: STREUSLE 4.7.1}

@@ -1,4 +1,4 @@
-"""Bundle a trained LoRA model with the package: `python scripts/bundle.py MODEL NAME`.
+"""Bundle a trained model with the package: `python scripts/bundle.py MODEL NAME`.
 
 Only the trained weights are copied, in half precision. The base encoder is pinned by checksum.
 """
@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from huggingface_hub import hf_hub_download
+from safetensors.numpy import load_file
 
 from joint_parser.model import saved
 from joint_parser.model.base import BASE_FILES, sha256
@@ -20,12 +21,14 @@ from joint_parser.model.tensors import save_tensors
 def bundle(source: Path, target: Path) -> None:
     model = saved.SavedModel(source)
     encoder = model.config.encoder
-    if not encoder.lora_rank:
-        raise SystemExit(f"{source} is fully fine-tuned; only a LoRA model is small enough")
     files = [Path(hf_hub_download(encoder.name, name)) for name in BASE_FILES]
     encoder.base = Base(revision=files[0].parent.name, sha256={f.name: sha256(f) for f in files})
+    base = [array for array in load_file(files[-1]).values() if array.ndim > 1]
+    for name, frozen in model.tensors(saved.FROZEN)[0].items():
+        if not any(np.array_equal(frozen, array) for array in base):
+            raise SystemExit(f"{name} is not as in {encoder.name}, so the bundle would lose it")
     target.mkdir(parents=True, exist_ok=True)
-    for name in (saved.VOCABULARY, saved.SEGMENTER, saved.ENCODER):
+    for name in (saved.VOCABULARY, saved.SEGMENTER, saved.ENCODER, saved.CALIBRATION):
         shutil.copyfile(model.path(name), target / name)
     weights = model.tensors(saved.WEIGHTS)[0]
     save_tensors(target / saved.WEIGHTS, {k: v.astype(np.float16) for k, v in weights.items()})

@@ -3,11 +3,13 @@ import sys
 from typing import NamedTuple
 
 import pytest
+from huggingface_hub import constants
 from hypothesis import HealthCheck, settings
 
 from joint_parser import Parser
 from joint_parser.cli import main
-from tests.support import QUICK, toy_treebank, write
+from tests.servers import TOKEN, Hub, serving
+from tests.support import QUICK, settings_of, toy_treebank, write
 
 settings.register_profile(
     "seeded",
@@ -54,7 +56,7 @@ def parser():
 @pytest.fixture
 def parse(cli, parser, monkeypatch):
     """`joint-parser parse` with the bundled model, which is loaded only once."""
-    monkeypatch.setattr("joint_parser.cli.parse.load_parser", lambda *_: parser)
+    monkeypatch.setattr("joint_parser.cli.launch.load_parser", lambda *_: parser)
     return lambda *arguments, **options: cli("parse", *arguments, **options)
 
 
@@ -70,3 +72,33 @@ def toy_model(toy_file):
     longer = ["--set", "epochs=20", "--set", "segmenter.epochs=auto"]
     assert main(["train", "small", *data, *QUICK, *longer, "-o", str(folder)]) == 0
     return folder
+
+
+@pytest.fixture
+def train(cli, tmp_path):
+    """Trains a tiny model on the given sentences, and gives its folder."""
+
+    def run(data, *options, name="model"):
+        file, folder = write(tmp_path / "train.cupt", data, "cupt"), tmp_path / name
+        options = [*QUICK, *settings_of(epochs=2), *options]
+        result = cli("train", "small", "--train", file, *options, "-o", folder)
+        assert result.status == 0, result.err
+        return folder
+
+    return run
+
+
+@pytest.fixture
+def hub(monkeypatch, tmp_path):
+    """The real client, logged in to a stand-in Hub, with an empty cache."""
+    stand_in = Hub()
+    with serving(stand_in) as stand_in.url:
+        template = stand_in.url + "/{repo_id}/resolve/{revision}/{filename}"
+        monkeypatch.setattr(constants, "ENDPOINT", stand_in.url)
+        monkeypatch.setattr(constants, "HUGGINGFACE_CO_URL_TEMPLATE", template)
+        monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path / "hub-cache"))
+        monkeypatch.setattr(constants, "HF_TOKEN_PATH", str(tmp_path / "no-token"))
+        monkeypatch.setattr(constants, "HF_HUB_DISABLE_XET", True)
+        monkeypatch.setattr(constants, "HF_HUB_DISABLE_TELEMETRY", True)
+        monkeypatch.setenv("HF_TOKEN", TOKEN)
+        yield stand_in

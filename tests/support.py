@@ -12,6 +12,7 @@ from joint_parser.corpus import misc
 from joint_parser.corpus.reading import read_blocks
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.corpus.writing import render
+from joint_parser.model.tensors import load_tensors
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -145,5 +146,12 @@ def toy_treebank():
     return sentences
 
 
-QUICK = ["--set", "layers=1", "--set", "lora_rank=8", "--set", "batch_pieces=48"]
-QUICK += ["--set", "segmenter.epochs=1"]
+def settings_of(**keys):
+    return [part for key, value in keys.items() for part in ("--set", f"{key}={value}")]
+
+
+def trained_weights(folder):
+    return load_tensors(folder / "model.safetensors")[0]
+
+
+QUICK = settings_of(layers=1, lora_rank=8, batch_pieces=48, segmenter="{epochs: 1}")

@@ -9,10 +9,10 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from joint_parser.cli import evaluate, oracle, parse, train
+from joint_parser.cli import evaluate, oracle, parse, push, train
 from joint_parser.errors import JointParserError
 
-_COMMANDS = {"parse": parse, "train": train, "evaluate": evaluate, "oracle": oracle}
+_COMMANDS = {"parse": parse, "train": train, "evaluate": evaluate, "oracle": oracle, "push": push}
 
 
 class _Formatter(logging.Formatter):
@@ -38,7 +38,10 @@ def _arguments() -> argparse.ArgumentParser:
     for name, module in _COMMANDS.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
-        command.add_argument("--encoding", help="of the input, such as cp1252 (default: Unicode)")
+        if module is not push:
+            command.add_argument(
+                "--encoding", help="of the input, such as cp1252 (default: Unicode)"
+            )
     return parser
 
 

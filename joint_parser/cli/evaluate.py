@@ -5,7 +5,8 @@ import json
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from joint_parser.cli.options import add_runtime, load_parser, table
+from joint_parser.cli.launch import Load, lead
+from joint_parser.cli.options import add_runtime, table
 from joint_parser.corpus.reading import read_corpus
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.trees import mark_expressions
@@ -29,6 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    lead(arguments, lambda load: _evaluate(arguments, load))
+
+
+def _evaluate(arguments: argparse.Namespace, load: Load) -> None:
     if not arguments.gold and len(arguments.model or ()) > 1:
         # In `-m en GOLD`, the option has taken the files too.
         arguments.model, arguments.gold = arguments.model[:1], arguments.model[1:]
@@ -38,7 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
         )
     seen = read_corpus(arguments.seen, arguments.encoding) if arguments.seen else None
     results = []
-    for names, gold, predicted, relations in _pairs(arguments):
+    for names, gold, predicted, relations in _pairs(arguments, load):
         annotated = any(word.mwe for sentence in gold for word in sentence.words)
         if relations and not annotated:
             for sentence in (*gold, *(s for s in seen or () if not s.knows_expressions)):
@@ -68,7 +73,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _pairs(
-    arguments: argparse.Namespace,
+    arguments: argparse.Namespace, load: Load
 ) -> Iterator[tuple[tuple[str, str], list[Sentence], list[Sentence], list[str] | None]]:
     """The names, gold and prediction of each pair, and the relations that a model learned from."""
 
@@ -79,7 +84,7 @@ def _pairs(
 
     golds = [(name, read(name)) for name in arguments.gold]
     for model in arguments.model or ():
-        parser = load_parser(model, arguments)
+        parser = load(model)
         for name, gold in golds:
             predicted = _predict(parser, gold, arguments.raw)
             relations = parser._model.config.expression_relations

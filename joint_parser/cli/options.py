@@ -3,10 +3,6 @@
 import argparse
 import unicodedata
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from joint_parser.parser import Parser
 
 
 def add_runtime(parser: argparse.ArgumentParser) -> None:
@@ -20,14 +16,6 @@ def add_runtime(parser: argparse.ArgumentParser) -> None:
         "--device", metavar="D", help="such as cpu or cuda:0 (default: a GPU if any)"
     )
     parser.add_argument("--threads", metavar="N", type=int, help="CPU threads (default: all cores)")
-
-
-def load_parser(model: str, arguments: argparse.Namespace) -> "Parser":
-    from joint_parser.parser import Parser
-
-    return Parser.from_pretrained(
-        model, backend=arguments.backend, device=arguments.device, threads=arguments.threads
-    )
 
 
 def _width(text: str) -> int:

@@ -5,7 +5,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from joint_parser.cli.options import add_runtime, load_parser
+from joint_parser.cli.launch import Load, lead
+from joint_parser.cli.options import add_runtime
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.stale import refresh
 from joint_parser.corpus.writing import FORMATS, render
@@ -16,7 +17,7 @@ from joint_parser.files import open_output
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", metavar="INPUT", nargs="*", default=["-"], help="default: standard input")
-    add("-m", "--model", default="en", help="a bundled name or a folder (default: en)")
+    add("-m", "--model", default="en", help="en (default), en-fast, a folder or a Hub id")
     add("-o", "--output", metavar="FILE", help="default: standard output")
     add(
         "--input-format",
@@ -30,6 +31,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    lead(arguments, lambda load: _parse(arguments, load))
+
+
+def _parse(arguments: argparse.Namespace, load: Load) -> None:
     from joint_parser.text.sources import read_inputs
 
     output = arguments.output
@@ -42,7 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
     format = arguments.format or next((s for s in suffixes[::-1] if s in FORMATS), "conllu")
 
     def analysed() -> Iterator[Sentence]:
-        parser = load_parser(arguments.model, arguments)
+        parser = load(arguments.model)
         sentences = read_inputs(
             arguments.inputs, arguments.input_format, arguments.encoding, lambda: parser._segmenter
         )

@@ -3,13 +3,15 @@
 import argparse
 from pathlib import Path
 
+from joint_parser.cli.launch import join_team
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recipe", metavar="RECIPE", help="a YAML file, or a bundled name: small, multilingual, en")
+    add("recipe", metavar="RECIPE", help="a YAML file, or a bundled name such as multilingual")
     add("-o", "--output", metavar="DIR", type=Path, required=True, help="the model's folder")
     for part in ("train", "dev"):
-        help_ = f"a corpus in place of the recipe's {part} data; repeatable"
+        help_ = f"replaces the recipe's {part} data: a file, ud:NAME@RELEASE or dataset:NAME"
         add(f"--{part}", metavar="FILE", action="extend", nargs="+", help=help_)
     add(
         "--data-dir",
@@ -19,26 +21,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where the recipe's paths start",
     )
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="change a key; repeatable")
+    add("--from", dest="origin", metavar="MODEL", help="a trained model to fine-tune")
     add("--resume", action="store_true", help="continue the run in DIR")
 
 
 def run(arguments: argparse.Namespace) -> None:
     from joint_parser.training.corpora import load_corpora
     from joint_parser.training.output import check_free
-    from joint_parser.training.recipe import Corpus, load_recipe
+    from joint_parser.training.recipe import load_recipe
+    from joint_parser.training.schema import Corpus
 
-    def given(names: list[str] | None) -> list[Corpus]:
+    def given(name: str) -> Corpus:
+        corpus = Corpus(path=name) if Path(name).exists() else Corpus.model_validate(name)
         # A file on the command line is relative to the working folder, not to --data-dir.
-        moved = arguments.data_dir != Path()
-        return [Corpus(path=str(Path(name).absolute()) if moved else name) for name in names or ()]
+        for key in ("path", "dataset") * (arguments.data_dir != Path()):
+            if (value := getattr(corpus, key)) and (key == "path" or Path(value).exists()):
+                setattr(corpus, key, str(Path(value).absolute()))
+        return corpus
 
-    recipe = load_recipe(arguments.recipe, arguments.set)
+    team = join_team()
+    recipe = load_recipe(arguments.recipe, arguments.set, arguments.origin)
     if arguments.train:  # the recipe's dev data belongs to the recipe's training data
-        recipe.train, recipe.dev = given(arguments.train), []
-    recipe.dev = given(arguments.dev) or recipe.dev
-    check_free(arguments.output, arguments.resume)
-    corpora = load_corpora(recipe, arguments.data_dir, arguments.encoding)
+        recipe.train, recipe.dev = list(map(given, arguments.train)), []
+    recipe.dev = list(map(given, arguments.dev or ())) or recipe.dev
+    team.once(lambda: check_free(arguments.output, arguments.resume))
+    corpora = team.once(lambda: load_corpora(recipe, arguments.data_dir, arguments.encoding))
 
     from joint_parser.training.trainer import Trainer
 
-    Trainer(recipe, corpora, arguments.output).run()
+    Trainer(recipe, corpora, arguments.output, team).run()

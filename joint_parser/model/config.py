@@ -49,6 +49,14 @@ class Sizes(_Strict):
     morphology: int = 256
 
 
+class Credit(_Strict):
+    """A corpus that a model learned from."""
+
+    name: str
+    language: str | None = None
+    license: str | None = None
+
+
 class ModelConfig(_Strict):
     format_version: int = FORMAT_VERSION
     system: str
@@ -63,6 +71,8 @@ class ModelConfig(_Strict):
     arc_sharpness: float = 1.0
     expression_bias: float = 0.0
     recipe: dict[str, Any]
+    data: list[Credit] = []
+    inherited: list[Credit] = []  # the data of the model that it continues, and of its teacher
 
 
 class Vocabulary(_Strict):

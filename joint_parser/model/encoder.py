@@ -64,14 +64,18 @@ def pretrained_tokenizer(name: str) -> tuple[Tokenizer, Framing]:
     )
 
 
+def _keep_layers(config: Any, layers: int | None) -> None:
+    if layers is not None:
+        if layers > config.num_hidden_layers:
+            raise ModelError(f"the encoder has {config.num_hidden_layers} layers, not {layers}")
+        config.num_hidden_layers = layers
+
+
 def pretrained_encoder(name: str, layers: int | None, attention: str | None) -> PreTrainedModel:
     _quiet()
     try:
         config = AutoConfig.from_pretrained(name, trust_remote_code=False)
-        if layers is not None:
-            if layers > config.num_hidden_layers:
-                raise ModelError(f"{name} has {config.num_hidden_layers} layers, not {layers}")
-            config.num_hidden_layers = layers
+        _keep_layers(config, layers)
         model, report = AutoModel.from_pretrained(
             name,
             config=config,
@@ -101,12 +105,16 @@ def _inert(settings: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def empty_encoder(settings: dict[str, Any]) -> PreTrainedModel:
+def empty_encoder(
+    settings: dict[str, Any], layers: int | None = None, attention: str | None = None
+) -> PreTrainedModel:
     """An encoder whose weights are all still to be loaded."""
     _quiet()
     config = AutoConfig.for_model(**_inert(settings))
+    _keep_layers(config, layers)
+    options = {"trust_remote_code": False, "dtype": torch.float32, "attn_implementation": attention}
     with no_init_weights():
-        model = AutoModel.from_config(config, trust_remote_code=False, dtype=torch.float32)  # type: ignore[no-untyped-call]
+        model = AutoModel.from_config(config, **options)  # type: ignore[no-untyped-call]
     return _bare(model)
 
 

@@ -23,13 +23,18 @@ def label_counts(vocabulary: Vocabulary) -> list[int]:
     return [len(vocabulary.labels.tags), len(vocabulary.xpos), len(vocabulary.feats), len(CASES)]
 
 
+def single_features(vocabulary: Vocabulary) -> dict[str, int]:
+    names = {name for bundle in vocabulary.feats for name in bundle.split("|")}
+    return {name: i for i, name in enumerate(sorted(names))}
+
+
 def feature_sets(vocabulary: Vocabulary) -> Array:
     """[bundles, features] which single features each bundle has.
 
     A bundle's score adds a term for each, so rare bundles learn from common ones.
     """
     bundles = [bundle.split("|") for bundle in vocabulary.feats]
-    single = {name: i for i, name in enumerate(sorted({f for bundle in bundles for f in bundle}))}
+    single = single_features(vocabulary)
     sets = np.zeros((len(bundles), len(single)), np.float32)
     for row, bundle in enumerate(bundles):
         sets[row, [single[name] for name in bundle]] = 1

@@ -46,16 +46,19 @@ class Lexicon:
             self._counts[node] = self.entries[entry]
 
     @classmethod
-    def learn(cls, sentences: Iterable[Sentence]) -> "Lexicon":
+    def learn(
+        cls, sentences: Iterable[Sentence], earlier: Iterable[tuple[Entry, Counts]] = ()
+    ) -> "Lexicon":
+        """An `earlier` entry is counted anew if the sentences have it: they may be its source."""
         known = [sentence for sentence in sentences if sentence.knows_expressions]
-        entries = {
-            tuple(names[id_ - 1] for id_ in expression.ids)
+        entries = dict(earlier) | {
+            tuple(names[id_ - 1] for id_ in expression.ids): (0, 0, 0, 0)
             for sentence in known
             for names in [lexemes(sentence)]
             for expression in sentence.expressions
         }
-        lexicon = cls((entry, (0, 0, 0, 0)) for entry in sorted(entries))
-        total: Counter[tuple[Entry, int]] = Counter()
+        lexicon = cls(entries.items())
+        total = Counter({(e, i): n for e, counts in entries.items() for i, n in enumerate(counts)})
         for sentence in known:
             total.update(lexicon._count(sentence))
         return cls(

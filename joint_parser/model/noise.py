@@ -1,6 +1,9 @@
 """Training noise from one generator per thread, so that parallel batches stay reproducible."""
 
+import copy
 import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
 import torch
@@ -17,6 +20,21 @@ def seed_noise(*seed: int) -> None:
 def noise() -> np.random.Generator:
     generator: np.random.Generator = _local.generator
     return generator
+
+
+def replayed_noise() -> tuple[AbstractContextManager[None], AbstractContextManager[None]]:
+    """For gradient checkpointing: a layer that is run again must draw what it drew at first."""
+    before = copy.deepcopy(noise())
+
+    @contextmanager
+    def again() -> Iterator[None]:
+        current, _local.generator = getattr(_local, "generator", None), before
+        try:
+            yield
+        finally:
+            _local.generator = current
+
+    return nullcontext(), again()
 
 
 class Dropout(nn.Module):

@@ -1,5 +1,6 @@
 """A model's folder: its files, and reading them with suspicion."""
 
+import hashlib
 import json
 import shutil
 from functools import cached_property
@@ -21,7 +22,8 @@ from joint_parser.transitions.configuration import Array
 CONFIG, VOCABULARY, CARD = "config.json", "vocabulary.json", "README.md"
 WEIGHTS, SEGMENTER = "model.safetensors", "segmenter.safetensors"
 ENCODER, TOKENIZER, FROZEN = "encoder.json", "tokenizer.json", "frozen.safetensors"
-FILES = (VOCABULARY, WEIGHTS, SEGMENTER, ENCODER, TOKENIZER, FROZEN, CARD, CONFIG)
+CALIBRATION = "calibration.safetensors"
+FILES = (VOCABULARY, WEIGHTS, SEGMENTER, CALIBRATION, ENCODER, TOKENIZER, FROZEN, CARD, CONFIG)
 
 Schema = TypeVar("Schema", bound=BaseModel)
 
@@ -30,19 +32,33 @@ def write_json(path: Path, value: Any, indent: int | None = 1) -> None:
     write_bytes(path, (json.dumps(value, indent=indent, ensure_ascii=False) + "\n").encode())
 
 
+def _json(path: Path) -> dict[str, Any]:
+    try:
+        value = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise damaged(path, error) from error
+    if not isinstance(value, dict):
+        raise damaged(path, "it holds no JSON object")
+    return value
+
+
+def check_version(folder: Path, name: str) -> None:
+    if not (folder / CONFIG).is_file():
+        raise ModelError(f"{name} is not a joint-parser model: it has no {CONFIG}")
+    version = _json(folder / CONFIG).get("format_version")
+    if not isinstance(version, int):
+        raise ModelError(f"{name} is not a joint-parser model: it has no format_version")
+    if version > FORMAT_VERSION:
+        raise ModelError(
+            f"{name} has format_version {version}, newer than the {FORMAT_VERSION} that this "
+            "release reads; upgrade joint-parser"
+        )
+
+
 class SavedModel:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        if not (folder / CONFIG).exists():
-            raise ModelError(f"{folder} is not a joint-parser model: it has no {CONFIG}")
-        version = self.json(CONFIG).get("format_version")
-        if not isinstance(version, int):
-            raise ModelError(f"{folder} is not a joint-parser model: it has no format_version")
-        if version > FORMAT_VERSION:
-            raise ModelError(
-                f"{folder} has format_version {version}, newer than the {FORMAT_VERSION} that this "
-                "release reads; upgrade joint-parser"
-            )
+        check_version(folder, str(folder))
         self.config = self._validated(CONFIG, ModelConfig)
         self.vocabulary = self._validated(VOCABULARY, Vocabulary)
         if self.config.system not in SYSTEMS:
@@ -54,20 +70,33 @@ class SavedModel:
         if not path.is_file():
             raise damaged(self.folder, f"{name} is missing")
         home = self.folder.resolve()
-        # The Hub's cache links a snapshot's files to the blobs of the same repository.
-        blobs = home.parent.parent / "blobs" if home.parent.name == "snapshots" else home
-        if path.resolve().parent not in (home, blobs):
+        allowed, place = [home], path.resolve().parent
+        if home.parent.name == "snapshots":
+            # The Hub's cache links to the repository's blobs, or on to those that all share.
+            repository = home.parent.parent
+            allowed += [repository / "blobs", repository.parent / "blobs" / place.name]
+        if place not in allowed:
             raise ModelError(f"{path} links outside the model's folder; replace it with a copy")
         return path
 
+    @property
+    def files(self) -> list[str]:
+        """Those that make up the model, but for its card."""
+        own = [] if self.config.encoder.base else [TOKENIZER, FROZEN]
+        own += [CALIBRATION] * (self.folder / CALIBRATION).exists()  # a run writes it last
+        return [CONFIG, VOCABULARY, ENCODER, WEIGHTS, SEGMENTER, *own]
+
+    def digest(self) -> str:
+        """A hash of the model. The head of a weights file has the checksum of the rest."""
+        digest = hashlib.sha256()
+        for name in self.files:
+            with self.path(name).open("rb") as file:
+                digest.update(file.read(1 << 16 if name.endswith(".safetensors") else -1))
+            digest.update(str(self.path(name).stat().st_size).encode())
+        return digest.hexdigest()
+
     def json(self, name: str) -> dict[str, Any]:
-        try:
-            value = json.loads(self.path(name).read_bytes())
-        except ValueError as error:
-            raise damaged(self.folder / name, error) from error
-        if not isinstance(value, dict):
-            raise damaged(self.folder / name, "it holds no JSON object")
-        return value
+        return _json(self.path(name))
 
     def _validated(self, name: str, schema: type[Schema]) -> Schema:
         try:

@@ -1,5 +1,6 @@
 """From words to a full analysis: vectors, morphology, then the transitions."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain
@@ -23,7 +24,34 @@ Item = TypeVar("Item")
 WINDOW = 10_000  # words that are sorted into batches of like length
 
 
-class Analyser:
+class Analysing(ABC):
+    def analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+        """Overwrite the sentences' annotation. Only their forms are read."""
+        return self.analyse_each(sentences, lambda sentence: [sentence])
+
+    @abstractmethod
+    def analyse_each(
+        self, items: Iterable[Item], sentences_of: Callable[[Item], list[Sentence]]
+    ) -> Iterator[Item]:
+        """Yield the items in order, each once its sentences are analysed."""
+
+
+class Delegating(Analysing):
+    """Hands the work to several processes, a few windows for each at a time."""
+
+    def __init__(self, analyse: Callable[[list[Sentence]], None], processes: int) -> None:
+        self._delegate, self._words = analyse, 3 * WINDOW * processes
+
+    def analyse_each(
+        self, items: Iterable[Item], sentences_of: Callable[[Item], list[Sentence]]
+    ) -> Iterator[Item]:
+        items = iter(items)
+        while window := _take(items, sentences_of, self._words):
+            self._delegate([sentence for item in window for sentence in sentences_of(item)])
+            yield from window
+
+
+class Analyser(Analysing):
     def __init__(
         self,
         config: ModelConfig,
@@ -39,23 +67,16 @@ class Analyser:
         self._weights = DecoderWeights.of(weights, vocabulary)
         self._lexicon = Lexicon(vocabulary.lexicon)
 
-    def analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
-        """Overwrite the sentences' annotation. Only their forms are read."""
-        return self.analyse_each(sentences, lambda sentence: [sentence])
-
     def analyse_each(
         self, items: Iterable[Item], sentences_of: Callable[[Item], list[Sentence]]
     ) -> Iterator[Item]:
-        """Yield the items in order, each once its sentences are analysed.
-
-        While the workers are at one window of items, the caller reads the next and uses the last.
-        """
+        """While the workers are at one window, the caller reads the next and uses the last."""
         items = iter(items)
         pool = ThreadPoolExecutor(self._workers)
         last: list[Item] = []
         awaited: list[Future[None]] = []
         try:
-            while (window := _take(items, sentences_of)) or last:
+            while (window := _take(items, sentences_of, WINDOW)) or last:
                 work = self._batches([s for item in window for s in sentences_of(item)])
                 started = []
                 for batch in work:
@@ -69,6 +90,13 @@ class Analyser:
                 last, awaited = window, started
         finally:
             pool.shutdown(cancel_futures=True)
+
+    def scorer(self, sentences: list[list[str]], **settings: float) -> WordScorer:
+        """The scores of sentences given as forms, with no lexicon and no search."""
+        arrays = self._backend([self._featuriser.forms(words) for words in sentences])
+        lengths, evidence = np.array(list(map(len, sentences))), np.zeros((0, 0), np.int8)
+        config = self._config.model_copy(update=settings)
+        return WordScorer.of(self._weights, arrays, lengths, evidence, config)
 
     def _batches(self, sentences: list[Sentence]) -> list[tuple[list[Sentence], list[list[Form]]]]:
         forms = [self._featuriser.forms([word.form for word in s.words]) for s in sentences]
@@ -124,14 +152,16 @@ class Analyser:
             word.lemma = form.lemmas.get(key)
 
 
-def _take(items: Iterator[Item], sentences_of: Callable[[Item], list[Sentence]]) -> list[Item]:
+def _take(
+    items: Iterator[Item], sentences_of: Callable[[Item], list[Sentence]], words: int
+) -> list[Item]:
     window, size = [], 0
     for item in items:
         window.append(item)
         # Empty texts and huge words take room too.
         forms = [word.form for sentence in sentences_of(item) for word in sentence.words]
         size += 1 + len(forms) + sum(map(len, forms)) // 50
-        if size >= WINDOW:
+        if size >= words:
             break
     return window
 

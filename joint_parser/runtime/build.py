@@ -6,7 +6,7 @@ from joint_parser.model import saved
 from joint_parser.model.layout import MARK_SCALE
 from joint_parser.model.saved import SavedModel
 from joint_parser.model.weights import all_weights, check_heads, fitting, merged
-from joint_parser.runtime import graph
+from joint_parser.runtime import bert, graph
 from joint_parser.runtime.quantise import quantise
 from joint_parser.transitions.configuration import Array
 
@@ -24,11 +24,12 @@ def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
         check_heads(model, weights)
         heads = graph.heads_graph(model.config, model.vocabulary, weights)
         convolutions = graph.segmenter_graph(model.tensors(saved.SEGMENTER)[0])
-        if graph.is_bert_like(settings):
-            encoder = graph.bert_graph(settings, weights)
+        if bert.is_bert_like(settings):
+            ranges = model.tensors(saved.CALIBRATION)[0] if saved.CALIBRATION in model.files else {}
+            encoder = bert.bert_graph(settings, weights, ranges, weight_range)
             pieces = weights["encoder.embeddings.word_embeddings.weight"]
-            positions = graph.bert_positions(settings, weights)[:window]
-    if not graph.is_bert_like(settings):
+            positions = bert.bert_positions(settings, weights)[:window]
+    if not bert.is_bert_like(settings):
         import torch
 
         from joint_parser.model.loading import load_network
@@ -36,14 +37,14 @@ def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
 
         network = load_network(model)
         try:
-            encoder = export_encoder(network, window)
+            encoder = quantise(export_encoder(network, window), weight_range)
         except Exception as error:  # each architecture fails in its own way
             raise NotExportable(type(error).__name__) from error
         embeddings = network.encoder.get_input_embeddings()
         pieces = embeddings(torch.arange(len(embeddings.state_dict()["weight"]))).numpy()
         positions = np.zeros((window, pieces.shape[1]), np.float32)
     files = {
-        "encoder": quantise(encoder, weight_range).SerializeToString(),
+        "encoder": encoder.SerializeToString(),
         "heads": quantise(heads, weight_range).SerializeToString(),
         "segmenter": convolutions.SerializeToString(),
         "tokenizer": tokenizer,

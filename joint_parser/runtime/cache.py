@@ -2,13 +2,11 @@
 
 import hashlib
 import logging
-import os
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from joint_parser.errors import ModelError
-from joint_parser.model import saved
+from joint_parser.files import cache_folder
 from joint_parser.model.saved import SavedModel
 from joint_parser.model.tensors import load_tensors, save_tensors
 from joint_parser.runtime.onnx_backend import safe_weight_range
@@ -16,23 +14,12 @@ from joint_parser.transitions.configuration import Array
 
 logger = logging.getLogger(__name__)
 
-_BUILD_VERSION = 2  # raise it when `build` would give something else
-
-
-def cache_folder() -> Path:
-    """Where the Hub's client keeps other libraries' assets. Asking it would cost an import."""
-    caches = os.environ.get("XDG_CACHE_HOME") or "~/.cache"
-    home = os.environ.get("HF_HOME") or f"{caches}/huggingface"
-    assets = os.environ.get("HF_ASSETS_CACHE") or f"{home}/assets"
-    return Path(os.path.expanduser(assets), "joint-parser")
+_BUILD_VERSION = 3  # raise it when `build` would give something else
 
 
 def _key(model: SavedModel, weight_range: int) -> str:
-    names = [saved.CONFIG, saved.VOCABULARY, saved.ENCODER, saved.WEIGHTS, saved.SEGMENTER]
-    if model.config.encoder.base is None:
-        names += [saved.TOKENIZER, saved.FROZEN]
     digest = hashlib.sha256(f"{_BUILD_VERSION} {weight_range}".encode())
-    for name in names:
+    for name in model.files:
         with model.path(name).open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()[:32]

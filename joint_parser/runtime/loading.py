@@ -2,7 +2,6 @@
 
 import ctypes
 import logging
-import os
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -16,6 +15,7 @@ from joint_parser.model.saved import SavedModel
 from joint_parser.runtime.analyser import Analyser
 from joint_parser.runtime.cache import built
 from joint_parser.runtime.onnx_backend import OnnxBackend, convolutions
+from joint_parser.runtime.team import cores
 from joint_parser.text.segmenter import Segmenter
 
 logger = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ def load_runtime(
             )
             runner = OnnxBackend(arrays, featuriser)
             analyser = Analyser(
-                model.config, model.vocabulary, arrays, featuriser, runner, threads or _cores()
+                model.config, model.vocabulary, arrays, featuriser, runner, threads or cores()
             )
             return Runtime(analyser, partial(model.segmenter, convolutions(arrays["segmenter"])))
         cause = f"the encoder {model.config.encoder.name} cannot be exported to ONNX ({failure})"
@@ -60,10 +60,6 @@ def load_runtime(
 
 def _featuriser(model: SavedModel, tokenizer: Tokenizer) -> Featuriser:
     return Featuriser(tokenizer, model.config.encoder.framing, model.vocabulary.edits)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _has_gpu() -> bool:

@@ -1,7 +1,7 @@
 """Turning a graph's matrix products into int8 ones.
 
-Each row of activations gets its own scale, so a sentence's result cannot depend on its batch, and
-no calibration data is needed.
+Activations take a calibrated scale, or else each row gets its own. Either way, a sentence's result
+cannot depend on its batch.
 """
 
 import numpy as np
@@ -12,21 +12,26 @@ from joint_parser.runtime.graph import RUNTIME_DOMAIN, Graph
 from joint_parser.transitions.configuration import Array
 
 _GELU_FLOOR = 0.17  # its outputs are no further below 0
-_GELU_ZERO = 32
+_ZERO, _GELU_ZERO = 128, 32  # the byte that stands for 0
 
 
-class _Int8Graph(Graph):
+def smoothing(reach: Array) -> Array:
+    """What to divide each channel by, so that values and weights share its outliers."""
+    factors: Array = np.sqrt(reach.clip(reach.max() / 256 + 1e-6)).astype(np.float32)
+    return factors
+
+
+class Int8Graph(Graph):
     def __init__(self, weight_range: int) -> None:
         super().__init__("int8_")
         self._range = weight_range
         self._rows: dict[str, tuple[str, str, Array]] = {}
-        self.activations: set[str] = set()
 
-    def _quantised(self, values: str) -> tuple[str, str, Array]:
+    def _by_row(self, values: str, after_gelu: bool) -> tuple[str, str, Array]:
         """The values as bytes, each row's step, and the byte that stands for 0."""
         last, one = np.array([-1]), np.float32(1)
-        if values not in self.activations:
-            zero = np.array(128, np.uint8)
+        if not after_gelu:
+            zero = np.array(_ZERO, np.uint8)
             largest = self.op("ReduceMax", self.op("Abs", values), last)
             step = self.op("Mul", self.op("Max", largest, np.array(one / 1e6)), np.array(one / 127))
             unit = self.op("Mul", values, self.op("Reciprocal", step))
@@ -42,19 +47,47 @@ class _Int8Graph(Graph):
         rows = self.op("QuantizeLinear", self.op("Flatten", values, axis=-1), steps, zeros, axis=0)
         return self.op("Reshape", rows, self.op("Shape", values)), step, zero
 
-    def product(self, values: str, weight: Array, output: str = "") -> str:
-        if values not in self._rows:
-            self._rows[values] = self._quantised(values)
-        rows, step, zero = self._rows[values]
+    def _weights(self, weight: Array) -> tuple[Array, Array]:
         scales = (np.abs(weight).max(0).clip(1e-12) / self._range).astype(np.float32)
-        integers = np.rint(weight / scales).astype(np.int8)
+        return np.rint(weight / scales).astype(np.int8), scales
+
+    def product(
+        self, values: str, weight: Array, output: str = "", after_gelu: bool = False
+    ) -> str:
+        """`values @ weight`, with a scale for each row."""
+        if values not in self._rows:
+            self._rows[values] = self._by_row(values, after_gelu)
+        (rows, step, zero), (integers, scales) = self._rows[values], self._weights(weight)
         one = np.array(1, np.float32)
         product = self.op("MatMulIntegerToFloat", rows, integers, one, scales, zero)
         return self.op("Mul", product, step, output=output)
 
+    def _calibrated(
+        self, values: str, reach: Array, weight: Array, smoothed: bool
+    ) -> tuple[str, Array, Array, Array, Array]:
+        """The two factors as bytes, the scale of each, and the values' zero."""
+        factors, zero = smoothing(reach), np.array(_ZERO, np.uint8)
+        step = np.array(factors.max() / 127, np.float32)
+        values = values if smoothed else self.op("Mul", values, 1 / factors)
+        integers, scales = self._weights((weight * factors).T)
+        return self.op("QuantizeLinear", values, step, zero), integers, step, scales, zero
+
+    def linear(
+        self, values: str, reach: Array, weight: Array, bias: Array, smoothed: bool = False
+    ) -> str:
+        """A linear layer whose input stays within `reach`, channel by channel."""
+        return self.op(
+            "MatMulIntegerToFloat", *self._calibrated(values, reach, weight, smoothed), "", bias
+        )
+
+    def attention(self, values: str, reach: Array, weight: Array, bias: Array, heads: int) -> str:
+        """Likewise for the queries, keys and values, with attention over them."""
+        rows, integers, step, scales, zero = self._calibrated(values, reach, weight, False)
+        return self.op("QAttention", rows, integers, bias, step, scales, "", zero, num_heads=heads)
+
 
 def quantise(model: onnx.ModelProto, weight_range: int) -> onnx.ModelProto:
-    old, new = model.graph, _Int8Graph(weight_range)
+    old, new = model.graph, Int8Graph(weight_range)
     matrices = {t.name: numpy_helper.to_array(t) for t in old.initializer if len(t.dims) == 2}
     for node in old.node:
         options = {a.name: helper.get_attribute_value(a) for a in node.attribute}
@@ -62,8 +95,6 @@ def quantise(model: onnx.ModelProto, weight_range: int) -> onnx.ModelProto:
         plain_gemm = (
             not options.get("transA") and options.get("alpha", 1) == options.get("beta", 1) == 1
         )
-        if node.op_type in ("FastGelu", "Gelu"):
-            new.activations.add(node.output[0])
         if node.op_type == "Transpose" and node.input[0] in matrices:
             matrices[node.output[0]] = matrices[node.input[0]].transpose(options.get("perm"))
         if weight is not None and node.op_type == "MatMul":

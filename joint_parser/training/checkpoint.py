@@ -10,6 +10,7 @@ from joint_parser.errors import ModelError
 from joint_parser.model.config import FORMAT_VERSION
 from joint_parser.model.network import Network
 from joint_parser.model.tensors import load_tensors, save_tensors
+from joint_parser.transitions.configuration import Array
 
 CHECKPOINT = "checkpoint.safetensors"
 
@@ -38,17 +39,20 @@ def save_checkpoint(
     save_tensors(folder / CHECKPOINT, arrays, notes)
 
 
-def load_checkpoint(folder: Path, network: Network, optimizer: torch.optim.Optimizer) -> Progress:
-    """Restore the run. One that was killed before its first checkpoint starts over."""
+def read_checkpoint(folder: Path) -> tuple[dict[str, Array], Progress]:
+    """A run that was killed before its first checkpoint starts over."""
     if not (folder / CHECKPOINT).exists():
-        return Progress()
+        return {}, Progress()
     arrays, notes = load_tensors(folder / CHECKPOINT)
     if notes["format_version"] > FORMAT_VERSION:
         raise ModelError(f"{folder / CHECKPOINT} is from a newer release; upgrade joint-parser")
+    return arrays, Progress(**notes["progress"])
+
+
+def restore(arrays: dict[str, Array], network: Network, optimizer: torch.optim.Optimizer) -> None:
     parameters = _trained(network)
     weights = {name: arrays.pop(f"weight/{name}") for name in parameters}
     network.assign(network.weights(trained=False) | weights)
     for label, array in arrays.items():
         key, name = label.split("/", 1)
         optimizer.state[parameters[name]][key] = network.tensor(array.copy())
-    return Progress(**notes["progress"])

@@ -1,26 +1,21 @@
-"""Reading, checking and joining the corpora that a recipe names."""
+"""Reading and checking the corpora that a recipe names."""
 
 import logging
 import random
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from joint_parser.corpus.reading import read_corpus
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.trees import mark_expressions, tree_faults
 from joint_parser.errors import InputError, RecipeError
-from joint_parser.training.recipe import TASKS, Corpus, Recipe
+from joint_parser.model.config import Credit
+from joint_parser.training.joining import FIELDS, Item, Part, has, join
+from joint_parser.training.schema import TASKS, Corpus, Recipe
+from joint_parser.training.sources import Sources
 
 logger = logging.getLogger(__name__)
 
-FIELDS = {
-    "upos": ("upos",),
-    "xpos": ("xpos",),
-    "feats": ("feats",),
-    "lemmas": ("lemma",),
-    "tree": ("head", "deprel"),
-    "expressions": ("mwe",),
-}
 _MANY_LABELS = 5000
 _FAULTS_SHOWN = 50
 
@@ -31,134 +26,120 @@ class Corpora:
 
     train: list[Sentence]
     repeats: list[int]
+    languages: list[str]
     dev: list[Sentence]
-    expression_relations: list[str] | None  # None if the corpora annotate expressions
+    credits: list[Credit]
+    dev_name: str
+    expression_relations: list[str] | None = None  # None if the corpora annotate expressions
 
     @property
     def tasks(self) -> list[str]:
-        taught = [task for task in TASKS[:-1] if any(_has(s, FIELDS[task][0]) for s in self.train)]
+        taught = [task for task in TASKS[:-1] if any(has(s, FIELDS[task][0]) for s in self.train)]
         if any(s.knows_expressions and s.expressions for s in self.train):
             taught.append("expressions")
         return list(taught)
 
+    def completed(self, complete: Callable[[list[Sentence]], None]) -> "Corpora":
+        complete(self.train)
+        return self
 
-def _has(sentence: Sentence, field: str) -> bool:
-    return any(getattr(word, field) is not None for word in sentence.words)
+    def settle(self, recipe: Recipe) -> None:
+        """Once no more annotation is to come, take expressions from relations if there are none."""
+        if not any(has(sentence, "mwe") for sentence in self.train):
+            relations = recipe.expression_relations if recipe.weights.expressions else []
+            for sentence in (*self.train, *self.dev):
+                if relations and not has(sentence, "mwe"):
+                    mark_expressions(sentence, relations)
+            self.expression_relations = relations
+        if not self.tasks:
+            raise InputError("no annotation to learn from; give a treebank", recipe.train[0].source)
 
 
 def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) -> Corpora:
     if not recipe.train:
         raise RecipeError("the recipe names no training data; give --train FILE")
-    faults: list[InputError] = []
-    read = [
-        [(corpus, _read(corpus, recipe, data_dir, encoding, faults)) for corpus in part]
-        for part in (recipe.train, recipe.dev)
-    ]
-    if faults:
-        listed = [str(fault) for fault in faults[:_FAULTS_SHOWN]]
-        if len(faults) > _FAULTS_SHOWN:
-            listed.append(f"and {len(faults) - _FAULTS_SHOWN:,} more")
-        title = f"the data has {len(faults):,} faults:\n  " if len(faults) > 1 else ""
-        raise InputError(title + "\n  ".join(listed))
-    for _, sentences in read[0]:
-        _mark_empty_features(sentences)
-    (train, repeats), (dev, _) = map(_join, read)
-    if not dev:
-        train, repeats, dev = _hold_out(train, repeats)
-
-    relations = None
-    if not any(_has(sentence, "mwe") for sentence in train):
-        relations = recipe.expression_relations if recipe.weights.expressions else []
-        for sentence in (*train, *dev):
-            if relations and not _has(sentence, "mwe"):
-                mark_expressions(sentence, relations)
-    _forget_extra_roots(train)
-    corpora = Corpora(train, repeats, dev, relations)
-    if not corpora.tasks:
-        raise InputError("no annotation to learn from; give a treebank", recipe.train[0].path)
-    _warn_of_many_labels(train)
+    sources = Sources(data_dir, encoding)
+    train = [_read(sources, recipe, corpus, "train") for corpus in recipe.train]
+    dev = [_read(sources, recipe, corpus, "dev") for corpus in recipe.dev]
+    _raise(sources.faults)
+    if not dev:  # a treebank or a dataset may bring its own
+        whole = [corpus for corpus in recipe.train if not (corpus.path or corpus.split)]
+        dev = [p for c in whole if (p := _read(sources, recipe, c, "dev", True)).sentences]
+        _raise(sources.faults)
+    for part in train:
+        _mark_empty_features(part.sentences)
+    # A language with no dev data would have no say in which epoch is kept.
+    scored = {part.credit.language or "" for part in dev}
+    unscored = {part.credit.language or "" for part in train} - scored
+    if dev and (recipe.dev or "" in scored):
+        unscored = set()
+    items, held = _hold_out(join(train), unscored)
+    corpora = Corpora(
+        [item.sentence for item in items],
+        [item.repeat for item in items],
+        [item.language for item in items],
+        [item.sentence for item in join(dev)] + held,
+        [part.credit for part in train],
+        " + ".join([part.credit.name for part in dev] + ["held-out sentences"] * bool(held)),
+    )
+    _forget_extra_roots(corpora.train)
+    _warn_of_many_labels(corpora.train)
     return corpora
 
 
+def _raise(faults: list[InputError]) -> None:
+    if faults:
+        listed = list(dict.fromkeys(map(str, faults[:_FAULTS_SHOWN])))
+        title = f"the data has {len(faults):,} faults:\n  " if len(listed) > 1 else ""
+        if len(faults) > _FAULTS_SHOWN:
+            listed.append(f"and {len(faults) - _FAULTS_SHOWN:,} more")
+        raise InputError(title + "\n  ".join(listed))
+
+
 def _read(
-    corpus: Corpus, recipe: Recipe, data_dir: Path, encoding: str | None, faults: list[InputError]
-) -> list[Sentence]:
-    path, before = data_dir / corpus.path, len(faults)
-    try:
-        if not path.exists():
-            raise InputError("no such file; see --data-dir, --train and --dev", str(path))
-        sentences = read_corpus(str(path), encoding, faults)
-    except InputError as fault:
-        faults.append(fault)
-        return []
-    if not sentences and len(faults) == before:
-        faults.append(InputError("the file holds no sentences", str(path)))
+    sources: Sources, recipe: Recipe, corpus: Corpus, part: str, optional: bool = False
+) -> Part:
+    sentences, credit = sources.read(corpus, part, optional)
+    credit.language, credit.license = (
+        credit.language or recipe.language,
+        credit.license or recipe.license,
+    )
     unused = [t for t in TASKS if t not in corpus.tasks or not getattr(recipe.weights, t)]
     for sentence in sentences:
         for name in (name for task in unused for name in FIELDS[task]):
             for word in sentence.words:
                 setattr(word, name, None)
-        faults.extend(tree_faults(sentence))
-    return sentences
+        sources.faults.extend(tree_faults(sentence))
+    return Part(corpus, sentences, credit)
 
 
 def _mark_empty_features(sentences: list[Sentence]) -> None:
     """In a corpus that annotates features, `_` on a tagged word says that it has none."""
-    if any(_has(sentence, "feats") for sentence in sentences):
-        tagged = any(_has(sentence, "upos") for sentence in sentences)
+    if any(has(sentence, "feats") for sentence in sentences):
+        tagged = any(has(sentence, "upos") for sentence in sentences)
         for word in (word for sentence in sentences for word in sentence.words):
             if word.feats is None and (word.upos is not None or not tagged):
                 word.feats = "_"
 
 
-def _join(corpora: list[tuple[Corpus, list[Sentence]]]) -> tuple[list[Sentence], list[int]]:
-    """Sentences with one `sent_id` and the same words become one; the earlier corpus wins."""
-    joined: list[Sentence] = []
-    repeats: list[int] = []
-    earlier: dict[tuple[str | None, ...], int] = {}
-    for corpus, sentences in corpora:
-        own, before = {}, len(joined)
-        for sentence in sentences:
-            key = (sentence.sent_id, *(word.form for word in sentence.words))
-            if key[0] is not None and key in earlier:
-                _fill(joined[earlier[key]], sentence)
-                repeats[earlier[key]] = max(repeats[earlier[key]], corpus.repeat)
-            else:
-                own[key] = len(joined)
-                joined.append(sentence)
-                repeats.append(corpus.repeat)
-        earlier |= own
-        if count := len(sentences) - (len(joined) - before):
-            logger.info(
-                "%s: %d of %d sentences joined by sent_id", corpus.path, count, len(sentences)
-            )
-    return joined, repeats
-
-
-def _fill(sentence: Sentence, other: Sentence) -> None:
-    for task, names in FIELDS.items():
-        # Parts of two trees, or of two numberings of expressions, need not fit together.
-        if task in ("tree", "expressions") and _has(sentence, names[0]):
-            continue
-        for word, source in zip(sentence.words, other.words, strict=True):
-            for name in names:
-                if getattr(word, name) is None:
-                    setattr(word, name, getattr(source, name))
-
-
-def _hold_out(
-    sentences: list[Sentence], repeats: list[int]
-) -> tuple[list[Sentence], list[int], list[Sentence]]:
-    if len(sentences) < 2:
-        raise InputError("one sentence is too few; give more, or a --dev file", sentences[0].source)
-    count = min(max(1, len(sentences) // 10), 2000)
-    held = set(random.Random(0).sample(range(len(sentences)), count))  # the same for every seed
-    logger.warning("no dev file: holding out %d of %d training sentences", count, len(sentences))
-    dev = [sentences[i] for i in sorted(held)]
+def _hold_out(items: list[Item], languages: Iterable[str]) -> tuple[list[Item], list[Sentence]]:
+    """The items that are left, and a tenth of the sentences of each of the languages."""
+    held: set[int] = set()
+    for language in sorted(languages):
+        own = [i for i, item in enumerate(items) if item.language == language]
+        if len(items) < 2:
+            cause = "one sentence is too few; give more, or a --dev file"
+            raise InputError(cause, items[0].sentence.source)
+        if len(own) > 1:
+            count = min(max(1, len(own) // 10), 2000)
+            held.update(random.Random(0).sample(own, count))  # the same for every seed
+            logger.warning("no dev file: holding out %d of %d training sentences", count, len(own))
+    if languages and not held:
+        held = {0}
+    dev = [items[i].sentence for i in sorted(held)]
     for word in (word for sentence in dev for word in sentence.words):
         word.feats = None if word.feats == "_" else word.feats
-    kept = [i for i in range(len(sentences)) if i not in held]
-    return [sentences[i] for i in kept], [repeats[i] for i in kept], dev
+    return [item for i, item in enumerate(items) if i not in held], dev
 
 
 def _forget_extra_roots(sentences: list[Sentence]) -> None:

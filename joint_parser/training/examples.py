@@ -1,7 +1,7 @@
 """The training sentences as label ids, held in a `datasets` table."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -10,14 +10,18 @@ from datasets import Dataset
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.config import Vocabulary
-from joint_parser.model.lexicon import Lexicon
+from joint_parser.model.lexicon import Counts, Entry, Lexicon
 from joint_parser.text.lemmas import CASES, Edit, learn_edits
 from joint_parser.text.plain import plain
 from joint_parser.transitions.configuration import NONE
 from joint_parser.transitions.labels import Labels, inventory
 
+Rows = dict[str, list[Any]]  # a batch of `prepare`'s table, by column
 
-def learn_vocabulary(sentences: Sequence[Sentence]) -> Vocabulary:
+
+def learn_vocabulary(
+    sentences: Sequence[Sentence], known: Iterable[tuple[Entry, Counts]] = ()
+) -> Vocabulary:
     words = [word for sentence in sentences for word in sentence.words]
     labels = Labels.of(sentences)
     return Vocabulary(
@@ -26,7 +30,7 @@ def learn_vocabulary(sentences: Sequence[Sentence]) -> Vocabulary:
         xpos=inventory(word.xpos for word in words),
         feats=inventory(word.feats for word in words),
         edits=learn_edits((plain(word.form), word.lemma) for word in words if word.lemma),
-        lexicon=list(Lexicon.learn(sentences).entries.items()),
+        lexicon=list(Lexicon.learn(sentences, known).entries.items()),
     )
 
 
@@ -44,7 +48,9 @@ def _link_odds(sentences: Sequence[Sentence], categories: list[str]) -> list[tup
     return [(odds(category, 0), odds(category, 1)) for category in categories]
 
 
-def prepare(sentences: Sequence[Sentence], vocabulary: Vocabulary) -> Dataset:
+def prepare(
+    sentences: Sequence[Sentence], languages: Sequence[str], vocabulary: Vocabulary
+) -> Dataset:
     """One row per sentence. NONE is an unknown label, which no loss counts."""
     xpos: dict[str | None, int] = {label: i for i, label in enumerate(vocabulary.xpos)}
     feats: dict[str | None, int] = {label: i for i, label in enumerate(vocabulary.feats)}
@@ -60,13 +66,14 @@ def prepare(sentences: Sequence[Sentence], vocabulary: Vocabulary) -> Dataset:
         cases = sum(1 << case for case in CASES if edit.apply(plain(form), case) == lemma)
         return edits.get(edit, NONE), cases
 
-    def row(sentence: Sentence) -> dict[str, Any]:
+    def row(sentence: Sentence, language: str) -> dict[str, Any]:
         words, known = sentence.words, sentence.knows_expressions
         analysis = vocabulary.labels.encode(sentence)
         expressions = analysis.expressions if known else []
         lemmas = [lemma_labels(word.form, word.lemma) for word in words]
         return {
             "forms": [word.form for word in words],
+            "language": language,
             "tags": analysis.tags,
             "heads": analysis.heads,
             "head_known": [word.head is not None for word in words],
@@ -81,4 +88,4 @@ def prepare(sentences: Sequence[Sentence], vocabulary: Vocabulary) -> Dataset:
             "evidence": lexicon.evidence([sentence], leave_out=known).tobytes(),
         }
 
-    return Dataset.from_list([row(sentence) for sentence in sentences])
+    return Dataset.from_list(list(map(row, sentences, languages)))

@@ -1,28 +1,29 @@
 """The joint loss: one term per task, each summed over the words that have its annotation."""
 
 from itertools import chain
-from typing import Any
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features import Features, arc_features, stride_of
 from joint_parser.model.heads import Decision, WordVectors, pair_terms, place_terms
-from joint_parser.model.inputs import Featuriser, Form
+from joint_parser.model.inputs import Form
 from joint_parser.model.network import Network
 from joint_parser.model.noise import noise
 from joint_parser.text.lemmas import CASES
 from joint_parser.training.derivation import Derivations, derive
+from joint_parser.training.examples import Rows
+from joint_parser.training.origin import Origin
+from joint_parser.training.schema import Recipe
+from joint_parser.training.substitution import Substitution
+from joint_parser.training.teacher import Lesson, Teacher
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import FRONT, NONE, Array
 from joint_parser.transitions.gold import Analysis
 
-Rows = dict[str, list[Any]]  # a batch of `examples.prepare`, by column
 _IMPOSSIBLE = -1e9
-_EVIDENCE_DROPOUT = 0.2  # the pointer must also find expressions that it has never seen
 
 
 def _flat(rows: Rows, column: str) -> Array:
@@ -33,35 +34,59 @@ class Objective(nn.Module):
     def __init__(
         self,
         network: Network,
-        config: ModelConfig,
-        vocabulary: Vocabulary,
-        featuriser: Featuriser,
-        masking: float,
+        origin: Origin,
+        recipe: Recipe,
+        substitution: Substitution | None,
+        teacher: Teacher | None,
     ) -> None:
         super().__init__()
-        self.network = network
-        self._config, self._featuriser, self._masking = config, featuriser, masking
-        self._system, self._stride = SYSTEMS[config.system], stride_of(vocabulary.labels)
+        self.network, self._recipe = network, recipe
+        self._config, self._vocabulary = origin.config, origin.vocabulary
+        self._featuriser, self._substitution, self._teacher = (
+            origin.featuriser,
+            substitution,
+            teacher,
+        )
+        self._system, self._stride = SYSTEMS[recipe.system], stride_of(origin.vocabulary.labels)
 
-    def forward(self, rows: Rows) -> dict[str, Tensor]:
+    def forward(self, rows: Rows) -> Tensor:
+        if self._substitution is not None:
+            self._substitution(rows)
         forms = [self._featuriser.forms(words) for words in rows["forms"]]
         inputs = self._featuriser.batch(forms)
-        masked = (noise().random(inputs.pieces.shape) < self._masking) & (inputs.marks > 0)
+        masked = (noise().random(inputs.pieces.shape) < self._recipe.masking) & (inputs.marks > 0)
         inputs.pieces[masked] = self._config.encoder.framing.mask
         vectors = WordVectors(*(part.float() for part in self.network(inputs)))
         # The decoder is small, and its sums are too delicate for half precision.
         with torch.autocast(vectors.arc.device.type, enabled=False):
-            arcs, arc_loss = self._arcs(rows, vectors)
+            lesson = Lesson(*[np.zeros(0)] * len(Lesson._fields))
+            if self._teacher is not None:
+                lesson = self._teacher.lesson(rows["forms"], rows["heads"], self._vocabulary)
+            arcs, arc_loss = self._arcs(rows, vectors, lesson.heads)
             derivations = self._derive(rows, arcs)
             move_loss, tag_loss = self._steps(rows, vectors, derivations)
-            return {
-                "upos": tag_loss,
-                "xpos": self._labels(vectors.xpos, _flat(rows, "xpos")),
-                "feats": self._labels(vectors.feats, _flat(rows, "feats")),
+            losses = {
+                # The word's own scores must tag well too: the history is gold only in training.
+                "upos": (tag_loss + self._taught(vectors.tags, _flat(rows, "tags"), lesson.tags))
+                / 2,
+                "xpos": self._taught(vectors.xpos, _flat(rows, "xpos"), lesson.xpos),
+                "feats": self._taught(vectors.feats, _flat(rows, "feats"), lesson.feats),
                 "lemmas": self._lemmas(rows, vectors, list(chain.from_iterable(forms))),
-                "tree": arc_loss + move_loss + self._relations(rows, vectors),
+                "tree": arc_loss + move_loss + self._relations(rows, vectors, lesson.relations),
                 "expressions": self._expressions(rows, vectors, derivations),
             }
+            weights = self._recipe.weights
+            return torch.stack([getattr(weights, task) * v for task, v in losses.items()]).sum()
+
+    def _taught(self, scores: Tensor, gold: Array, shares: Array) -> Tensor:
+        """The loss on the gold labels, mixed with the distance from the teacher's `shares`."""
+        loss = self._labels(scores, gold)
+        if self._teacher is None or not shares.any():
+            return loss
+        weight, heat = self._teacher.weight, self._teacher.temperature
+        target = self.network.tensor(shares.reshape(scores.shape))
+        distance = functional.kl_div((scores / heat).log_softmax(1), target, reduction="sum")
+        return (1 - weight) * loss + weight * heat**2 * distance
 
     def _labels(self, scores: Tensor, gold: Array, allowed: Array | None = None) -> Tensor:
         if not (gold != NONE).any():
@@ -88,7 +113,7 @@ class Objective(nn.Module):
         cases = vectors.cases.log_softmax(1).masked_fill(wrong, _IMPOSSIBLE)
         return loss - cases.logsumexp(1).sum()
 
-    def _arcs(self, rows: Rows, vectors: WordVectors) -> tuple[Array, Tensor]:
+    def _arcs(self, rows: Rows, vectors: WordVectors, shares: Array) -> tuple[Array, Tensor]:
         lengths = np.array([len(heads) for heads in rows["heads"]])
         present = np.arange(lengths.max()) < lengths[:, None]  # [sentences, words]
         index = np.where(present, present.cumsum().reshape(present.shape) - 1, 0)
@@ -99,16 +124,16 @@ class Objective(nn.Module):
         gold = np.full(present.shape, NONE)
         heads = np.where(heads == NONE, present.nonzero()[1], heads)
         gold[present] = np.where(_flat(rows, "head_known"), heads, NONE)
-        loss = self._labels(scores.flatten(0, 1), gold.ravel())
+        loss = self._taught(scores.flatten(0, 1), gold.ravel(), shares)
         return scores.detach().softmax(2).cpu().numpy(), loss
 
-    def _relations(self, rows: Rows, vectors: WordVectors) -> Tensor:
+    def _relations(self, rows: Rows, vectors: WordVectors, shares: Array) -> Tensor:
         lengths = [len(heads) for heads in rows["heads"]]
         offsets, owners = np.cumsum(lengths) - lengths, np.repeat(np.arange(len(lengths)), lengths)
         dependents = np.arange(len(owners)) - offsets[owners]
         seen = arc_features(owners, _flat(rows, "heads").clip(0), dependents, offsets)
         scores = self._pairs(self.network.decoder.relation, vectors.relation, seen)
-        return self._labels(scores, _flat(rows, "relations"))
+        return self._taught(scores, _flat(rows, "relations"), shares)
 
     def _derive(self, rows: Rows, arcs: Array) -> Derivations:
         columns = (
@@ -118,7 +143,8 @@ class Objective(nn.Module):
             Analysis(heads, relations, tags, list(zip(map(tuple, members), names, strict=True)))
             for heads, relations, tags, members, names in zip(*columns, strict=True)
         ]
-        kept = noise().random(len(analyses)) >= _EVIDENCE_DROPOUT
+        # The pointer must also find expressions that it has never seen.
+        kept = noise().random(len(analyses)) >= self._recipe.dropout
         grades = b"".join(
             e if k else bytes(len(e)) for e, k in zip(rows["evidence"], kept, strict=True)
         )
@@ -134,9 +160,7 @@ class Objective(nn.Module):
         whole = np.array([all(known) for known in rows["head_known"]])
         moves = np.where(whole[steps.sentences], steps.actions["move"], NONE)
         own = vectors.tags.index_select(0, nodes[:, FRONT].clamp(min=0))
-        # The word's own scores must tag well too: the history is gold only in training.
         tag_loss = self._labels(scores[:, count:] + own, steps.actions["tag"])
-        tag_loss = (tag_loss + self._labels(vectors.tags, _flat(rows, "tags"))) / 2
         return self._labels(scores[:, :count], moves, steps.rivals), tag_loss
 
     def _expressions(self, rows: Rows, vectors: WordVectors, steps: Derivations) -> Tensor:

@@ -7,23 +7,33 @@ from typing import Any
 
 from joint_parser.errors import JointParserError
 from joint_parser.files import PARTIAL
-from joint_parser.model.saved import write_json
+from joint_parser.model.config import Vocabulary
+from joint_parser.model.saved import VOCABULARY, write_json
 from joint_parser.model.tensors import damaged
 from joint_parser.training.corpora import Corpora
-from joint_parser.training.recipe import Recipe
+from joint_parser.training.schema import Recipe
 
 RUN = "training.json"
+_FREE_TO_CHANGE = ("checkpoint_minutes", "gradient_checkpointing", "trackers")
 
 
 def portable(recipe: Recipe) -> dict[str, Any]:
     """The recipe without the folders of this machine, since models are shared."""
     settings = recipe.model_dump()
-    for corpus in (*settings["train"], *settings["dev"]):
-        corpus["path"] = Path(corpus["path"]).name
+    corpora = [*settings["train"], *settings["dev"]]
+    places = [(settings, "encoder"), (settings, "from"), (settings["teacher"], "model")]
+    for section, key in (
+        *places,
+        *((corpus, k) for corpus in corpora for k in ("path", "dataset")),
+    ):
+        if (name := section[key]) and (
+            key == "path" or Path(name).is_absolute() or Path(name).is_dir()
+        ):
+            section[key] = Path(name).resolve().name if key != "path" else Path(name).name
     return settings
 
 
-def _fingerprint(corpora: Corpora) -> str:
+def fingerprint(corpora: Corpora) -> str:
     digest = hashlib.sha256()
     for sentence in (*corpora.train, *corpora.dev):
         fields = [
@@ -44,9 +54,9 @@ def check_free(folder: Path, resume: bool) -> None:
         raise JointParserError(f"{folder} is not empty and holds no run; give a new folder")
 
 
-def claim(folder: Path, recipe: Recipe, corpora: Corpora) -> dict[str, Any]:
+def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
     """Record the run in the folder, or make sure that it is the one recorded there."""
-    run = {"recipe": portable(recipe), "data": _fingerprint(corpora)}
+    run = {"recipe": portable(recipe), "data": fingerprint}
     folder.mkdir(parents=True, exist_ok=True)
     for leftover in folder.glob(f".*{PARTIAL}"):
         leftover.unlink()
@@ -60,10 +70,25 @@ def claim(folder: Path, recipe: Recipe, corpora: Corpora) -> dict[str, Any]:
     except (ValueError, KeyError, TypeError) as error:
         raise damaged(folder / RUN, error) from error
     changed = [key for key, value in portable(recipe).items() if before[key] != value]
-    changed = [key for key in changed if key != "checkpoint_minutes"]
+    changed = [key for key in changed if key not in _FREE_TO_CHANGE]
     if changed or data != run["data"]:
         cause = f"another value of {', '.join(changed)}" if changed else "other data"
         raise JointParserError(
             f"{folder} was started with {cause}; resume with the same command, or give a new folder"
         )
     return run
+
+
+def keep_vocabulary(folder: Path, vocabulary: Vocabulary) -> None:
+    """Save it; but a resumed run whose labels have moved would spoil the weights."""
+    path, ids = folder / VOCABULARY, {"labels", "xpos", "feats", "edits"}
+    if path.exists():
+        try:
+            before = Vocabulary.model_validate_json(path.read_bytes())
+        except ValueError as error:
+            raise damaged(path, error) from error
+        if before.model_dump(include=ids) != vocabulary.model_dump(include=ids):
+            raise JointParserError(
+                f"{folder} was started with other labels; has its teacher or its --from changed?"
+            )
+    write_json(path, vocabulary.model_dump(), indent=None)

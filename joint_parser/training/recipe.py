@@ -1,104 +1,20 @@
-"""Recipes: their keys, and reading them from YAML with inheritance and overrides."""
+"""Reading a recipe from YAML, with inheritance and overrides."""
 
 import difflib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Any
 
 import yaml
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    NonNegativeInt,
-    PositiveInt,
-    ValidationError,
-)
+from pydantic import ValidationError
 
-from joint_parser.corpus.trees import EXPRESSION_RELATIONS
 from joint_parser.errors import RecipeError
+from joint_parser.training.schema import SECTIONS, Recipe
 from joint_parser.transitions import SYSTEMS
-
-Task = Literal["upos", "xpos", "feats", "lemmas", "tree", "expressions"]
-TASKS: tuple[Task, ...] = get_args(Task)
-Share = Annotated[float, Field(ge=0, lt=1)]
-Weight = Annotated[float, Field(ge=0)]
-Rate = Annotated[float, Field(gt=0)]
 
 _PACKAGE = Path(__file__).parent.parent
 # A wheel has the recipes inside the package; a checkout has them beside it.
 RECIPES = _PACKAGE / "recipes" if (_PACKAGE / "recipes").is_dir() else _PACKAGE.parent / "recipes"
-
-
-class _Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-
-
-class Corpus(_Section):
-    path: str
-    tasks: list[Task] = list(TASKS)
-    repeat: PositiveInt = 1
-
-
-def _as_corpora(value: Any) -> Any:
-    items = value if isinstance(value, list) else [value]
-    return [{"path": item} if isinstance(item, str) else item for item in items]
-
-
-Corpora = Annotated[list[Corpus], BeforeValidator(_as_corpora)]
-
-
-class Weights(_Section):
-    upos: Weight = 1
-    xpos: Weight = 0.5
-    feats: Weight = 1
-    lemmas: Weight = 1
-    tree: Weight = 1
-    expressions: Weight = 1
-
-
-class Optimizer(_Section):
-    encoder_rate: Rate = 1e-4
-    head_rate: Rate = 1e-3
-    warmup: Share = 0.06
-    weight_decay: Weight = 0.01
-    clip: Rate = 2.0
-
-
-class Segmenter(_Section):
-    epochs: PositiveInt | Literal["auto"] = "auto"
-
-
-class Recipe(_Section):
-    encoder: str
-    system: str = "joint"
-    seed: Annotated[int, Field(ge=0, lt=2**32)] = 1
-    epochs: PositiveInt | Literal["auto"] = "auto"
-    train: Corpora = []
-    dev: Corpora = []
-    expression_relations: list[str] = list(EXPRESSION_RELATIONS)
-    layers: PositiveInt | None = None
-    lora_rank: NonNegativeInt = 0
-    batch_pieces: PositiveInt = 512
-    accumulation: PositiveInt = 1
-    precision: Literal["auto", "fp32", "bf16", "fp16"] = "auto"
-    dropout: Share = 0.2
-    encoder_dropout: Share = 0.1
-    masking: Share = 0.05
-    checkpoint_minutes: Weight = 5
-    weights: Weights = Weights()
-    optimizer: Optimizer = Optimizer()
-    segmenter: Segmenter = Segmenter()
-
-
-_SECTIONS: dict[str, type[BaseModel]] = {
-    "train": Corpus,
-    "dev": Corpus,
-    "weights": Weights,
-    "optimizer": Optimizer,
-    "segmenter": Segmenter,
-}
 
 
 def _nearest(name: str, known: Sequence[str]) -> str:
@@ -109,8 +25,8 @@ def _nearest(name: str, known: Sequence[str]) -> str:
     return max(known, key=likeness)
 
 
-def load_recipe(name: str, overrides: Sequence[str] = ()) -> Recipe:
-    """A bundled recipe or a YAML file, with `KEY=VALUE` overrides."""
+def load_recipe(name: str, overrides: Sequence[str] = (), origin: str | None = None) -> Recipe:
+    """A bundled recipe or a YAML file, with `KEY=VALUE` overrides and a model to continue."""
     settings = _read(_locate(name, Path()), ())
     for override in overrides:
         key, equals, text = override.partition("=")
@@ -121,12 +37,16 @@ def load_recipe(name: str, overrides: Sequence[str] = ()) -> Recipe:
             value = {part: value}
         settings = _merge(settings, value)
     try:
-        recipe = Recipe.model_validate(settings)
+        recipe = Recipe.model_validate(settings | ({"from": origin} if origin else {}))
     except ValidationError as error:
         faults = {_key(item["loc"]): _explain(item) for item in reversed(error.errors())}
         raise RecipeError(f"recipe {name}: " + "; ".join(reversed(faults.values()))) from None
     if recipe.system not in SYSTEMS:
         raise RecipeError(f"recipe {name}: no system {recipe.system!r}; use {', '.join(SYSTEMS)}")
+    if not (recipe.encoder or recipe.origin):
+        raise RecipeError(f"recipe {name}: the key 'encoder' is missing")
+    if recipe.segmenter.epochs == 0 and not recipe.origin:
+        raise RecipeError(f"recipe {name}: segmenter.epochs can be 0 only with --from")
     return recipe
 
 
@@ -165,9 +85,10 @@ def _read(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
     settings = _parse(path.read_bytes(), str(path))
     if not isinstance(settings, dict):
         raise RecipeError(f"{path}: a recipe is a mapping of keys to values, such as 'epochs: 3'")
-    if (parent := settings.pop("extends", None)) is None:
-        return settings
-    inherited = _read(_locate(str(parent), path.parent), (*heirs, path.resolve()))
+    parents, inherited = settings.pop("extends", None) or [], {}
+    for parent in parents if isinstance(parents, list) else [parents]:
+        own = _read(_locate(str(parent), path.parent), (*heirs, path.resolve()))
+        inherited = _merge(inherited, own)
     return dict(_merge(inherited, settings))
 
 
@@ -179,7 +100,7 @@ def _merge(base: Any, changes: Any) -> Any:
 
 def _key(location: Sequence[Any]) -> str:
     """The key that a validation error is about, without the names of union members."""
-    depth = 2 if location[0] in _SECTIONS else 1
+    depth = 2 if location[0] in SECTIONS else 1
     return ".".join([str(part) for part in location if not isinstance(part, int)][:depth])
 
 
@@ -188,7 +109,7 @@ def _explain(error: Any) -> str:
     if error["type"] == "missing":
         return f"the key {key!r} is missing"
     if error["type"] != "extra_forbidden":
-        return f"{key} is {error['input']!r}: {error['msg'].lower()}"
-    nested = [f"{name}.{k}" for name, section in _SECTIONS.items() for k in section.model_fields]
-    nearest = _nearest(key, ["extends", *Recipe.model_fields, *nested])
+        return f"{key} is {error['input']!r}: {error['msg'].lower().removeprefix('value error, ')}"
+    nested = [f"{name}.{k}" for name, section in SECTIONS.items() for k in section.model_fields]
+    nearest = _nearest(key, ["extends", *Recipe.model_validate({}).model_dump(), *nested])
     return f"unknown key {key!r}; did you mean {nearest!r}?"

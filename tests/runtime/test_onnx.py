@@ -62,6 +62,7 @@ def test_int8_costs_little_accuracy(parser):
 
 
 def test_parsing_imports_neither_torch_nor_transformers(parser):
+    parser(TEXT)  # so that all is compiled
     command = [sys.executable, "-X", "importtime", *COMMAND[1:], "parse", "--device", "cpu"]
     result = subprocess.run(command, input=TEXT, capture_output=True, text=True, check=True)
     imported = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
@@ -94,7 +95,7 @@ def test_an_encoder_that_cannot_be_exported_runs_on_torch(toy_model, tmp_path, m
         raise NotImplementedError
 
     monkeypatch.setenv("HF_ASSETS_CACHE", str(tmp_path))
-    monkeypatch.setattr("joint_parser.runtime.graph.is_bert_like", lambda _: False)
+    monkeypatch.setattr("joint_parser.runtime.bert.is_bert_like", lambda _: False)
     monkeypatch.setattr("torch.onnx.export", refuse)
     assert analysis(Parser.from_pretrained(toy_model)(TEXT)) == analysis(toy_treebank()[:1])
     assert "using torch" in caplog.text

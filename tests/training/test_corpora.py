@@ -3,12 +3,15 @@ import pytest
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.errors import InputError
 from joint_parser.training.corpora import load_corpora
-from joint_parser.training.recipe import Recipe
+from joint_parser.training.schema import Recipe
 from tests.support import sentence, toy_treebank, write
 
 
 def load(folder, *train, **keys):
-    return load_corpora(Recipe(encoder="none", train=list(train), **keys), folder)
+    recipe = Recipe(encoder="none", train=list(train), **keys)
+    corpora = load_corpora(recipe, folder)
+    corpora.settle(recipe)
+    return corpora
 
 
 def without_expressions(sentences):

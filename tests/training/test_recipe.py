@@ -7,6 +7,7 @@ from joint_parser.training.recipe import RECIPES, load_recipe
 @pytest.mark.parametrize("name", [path.stem for path in sorted(RECIPES.glob("*.yaml"))])
 def test_bundled_recipes_are_valid(name):
     assert "/" in load_recipe(name).encoder
+    assert (RECIPES / f"{name}.yaml").read_text().startswith("# ")
 
 
 def test_a_file_inherits_and_overrides_win(tmp_path):
@@ -18,6 +19,15 @@ def test_a_file_inherits_and_overrides_win(tmp_path):
     assert recipe.optimizer.encoder_rate == load_recipe("small").optimizer.encoder_rate
 
 
+def test_the_later_of_two_parents_wins():
+    both, data, settings = map(load_recipe, ("en-large", "en", "large"))
+    assert (both.train, both.encoder, both.optimizer) == (
+        data.train,
+        settings.encoder,
+        settings.optimizer,
+    )
+
+
 @pytest.mark.parametrize(
     ("override", "message"),
     [
@@ -27,6 +37,9 @@ def test_a_file_inherits_and_overrides_win(tmp_path):
         ("train=[{path: a, repaet: 2}]", "did you mean 'train.repeat'"),
         ("epochs=0", "epochs is 0: .*greater than 0"),
         ("epochs", "KEY=VALUE"),
+        ("form=en", "did you mean 'from'"),
+        ("train=[{path: a, ud: b}]", "exactly one of path, ud and dataset"),
+        ("segmenter.epochs=0", "only with --from"),
         ("system=eager", "no system 'eager'"),
     ],
 )

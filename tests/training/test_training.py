@@ -19,28 +19,6 @@ from tests.support import (
 )
 
 
-@pytest.fixture
-def train(cli, tmp_path):
-    def run(data, *options, name="model"):
-        file = write(tmp_path / "train.cupt", data, "cupt")
-        result = cli(
-            "train",
-            "small",
-            "--train",
-            file,
-            *QUICK,
-            "--set",
-            "epochs=2",
-            *options,
-            "-o",
-            tmp_path / name,
-        )
-        assert result.status == 0, result.err
-        return tmp_path / name
-
-    return run
-
-
 def weights(folder):
     return (folder / "model.safetensors").read_bytes()
 
@@ -57,11 +35,11 @@ def test_a_model_learns_every_task_of_its_treebank(toy_model):
 def test_the_best_epoch_is_kept_and_all_are_recorded(train, monkeypatch):
     kept = []
 
-    def scores(trainer, *_):
-        kept.append({k: v.copy() for k, v in trainer._network.weights(trained=True).items()})
-        return {"LAS": 90 if len(kept) == 2 else 50, "MWE": 0}
+    def scores(validation, configs):
+        kept.append({k: v.copy() for k, v in validation._network.weights(trained=True).items()})
+        return [{"LAS": 90 if len(kept) == 2 else 50, "MWE": 0}] * len(configs)
 
-    monkeypatch.setattr("joint_parser.training.trainer.Trainer._score", scores)
+    monkeypatch.setattr("joint_parser.training.validation.Validation.scores", scores)
     folder = train(toy_treebank(), "--set", "epochs=3")
     record = json.loads((folder / "training.json").read_text())
     assert [epoch["kept"] for epoch in record["epochs"]] == [True, True, False]

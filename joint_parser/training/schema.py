@@ -1,0 +1,144 @@
+"""The keys of a recipe."""
+
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    model_validator,
+)
+
+from joint_parser.corpus.trees import EXPRESSION_RELATIONS
+
+Task = Literal["upos", "xpos", "feats", "lemmas", "tree", "expressions"]
+TASKS: tuple[Task, ...] = get_args(Task)
+Share = Annotated[float, Field(ge=0, lt=1)]
+Weight = Annotated[float, Field(ge=0)]
+Rate = Annotated[float, Field(gt=0)]
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _as_language(value: Any) -> Any:
+    return "no" if value is False else value  # YAML reads Norwegian's code as false
+
+
+Language = Annotated[str | None, BeforeValidator(_as_language)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", allow_inf_nan=False, serialize_by_alias=True, protected_namespaces=()
+    )
+
+
+class Corpus(_Section):
+    """A file, a UD treebank as `NAME@RELEASE`, or a `datasets` dataset as `NAME[:CONFIG]`."""
+
+    path: str | None = None
+    ud: str | None = None
+    dataset: str | None = None
+    split: str | None = None
+    tasks: list[Task] = list(TASKS)
+    repeat: PositiveInt = 1
+    name: str | None = None
+    language: Language = None
+    license: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_string(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        kind, colon, rest = value.partition(":")
+        return {kind: rest} if colon and kind in ("ud", "dataset") else {"path": value}
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if [self.path, self.ud, self.dataset].count(None) != 2:
+            raise ValueError("give exactly one of path, ud and dataset")
+        if self.path is not None and self.split is not None:
+            raise ValueError("a file has no split")
+        return self
+
+    @property
+    def source(self) -> str:
+        return self.path or self.ud or self.dataset or ""
+
+
+Corpora = Annotated[list[Corpus], BeforeValidator(_as_list)]
+
+
+class Weights(_Section):
+    upos: Weight = 1
+    xpos: Weight = 0.5
+    feats: Weight = 1
+    lemmas: Weight = 1
+    tree: Weight = 1
+    expressions: Weight = 1
+
+
+class Optimizer(_Section):
+    encoder_rate: Rate = 1e-4
+    head_rate: Rate = 1e-3
+    warmup: Share = 0.06
+    weight_decay: Weight = 0.01
+    clip: Rate = 2.0
+
+
+class Segmenter(_Section):
+    epochs: NonNegativeInt | Literal["auto"] = "auto"
+
+
+class Teacher(_Section):
+    model: str | None = None
+    weight: Annotated[float, Field(ge=0, le=1)] = 0.6
+    temperature: Rate = 2.0
+
+
+class Recipe(_Section):
+    encoder: str | None = None
+    origin: str | None = Field(None, alias="from")
+    system: str = "joint"
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 1
+    epochs: PositiveInt | Literal["auto"] = "auto"
+    train: Corpora = []
+    dev: Corpora = []
+    language: Language = None
+    license: str | None = None
+    sampling_temperature: Annotated[float, Field(ge=1)] = 2.0
+    expression_relations: list[str] = list(EXPRESSION_RELATIONS)
+    layers: PositiveInt | None = None
+    feed_forward: PositiveInt | None = None
+    special_pieces: bool = True
+    lora_rank: NonNegativeInt = 0
+    batch_pieces: PositiveInt = 512
+    accumulation: PositiveInt = 1
+    precision: Literal["auto", "fp32", "bf16", "fp16"] = "auto"
+    gradient_checkpointing: bool = False
+    dropout: Share = 0.2
+    encoder_dropout: Share = 0.1
+    masking: Share = 0.05
+    substitution: Share = 0.0
+    checkpoint_minutes: Weight = 5
+    trackers: Annotated[list[str], BeforeValidator(_as_list)] = []
+    weights: Weights = Weights()
+    optimizer: Optimizer = Optimizer()
+    segmenter: Segmenter = Segmenter()
+    teacher: Teacher = Teacher()
+
+
+SECTIONS: dict[str, type[BaseModel]] = {
+    "train": Corpus,
+    "dev": Corpus,
+    "weights": Weights,
+    "optimizer": Optimizer,
+    "segmenter": Segmenter,
+    "teacher": Teacher,
+}

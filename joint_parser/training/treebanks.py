@@ -1,0 +1,84 @@
+"""Universal Dependencies treebanks by name and release, downloaded once."""
+
+import logging
+import os
+import re
+import shutil
+import tarfile
+import tempfile
+import zlib
+from http.client import HTTPException
+from pathlib import Path, PurePosixPath
+from typing import IO
+from urllib.error import HTTPError
+from urllib.request import urlopen
+
+from joint_parser.errors import InputError
+from joint_parser.files import cache_folder, replacing
+
+logger = logging.getLogger(__name__)
+
+HOME = "https://github.com/UniversalDependencies"
+_SPEC = re.compile(r"(?:UD_)?(\w+-\w+)@r?(\d+\.\d+)", re.ASCII)
+_KEPT = re.compile(r"[\w-]+\.conllu|(README|LICENSE)(\.md|\.txt)?", re.ASCII)
+
+
+def treebank_name(spec: str) -> tuple[str, str]:
+    if not (match := _SPEC.fullmatch(spec)):
+        raise InputError(f"{spec!r} is no treebank and release; write UD_French-Sequoia@2.16")
+    return f"UD_{match[1]}", match[2]
+
+
+def treebank_folder(spec: str, data_dir: Path) -> Path:
+    """A copy under `data_dir` comes before the cache and the network."""
+    name, release = treebank_name(spec)
+    for folder in (data_dir / name, data_dir / "ud" / name):
+        if folder.is_dir():
+            logger.info("Taking %s as release %s", folder, release)
+            return folder
+    folder = cache_folder() / "ud" / release / name
+    if not folder.is_dir():
+        _download(name, release, folder)
+    return folder
+
+
+def split_files(folder: Path, split: str) -> list[Path]:
+    """A large treebank has its training data in several files."""
+    return sorted(folder.glob(f"*-ud-{split}*.conllu"))
+
+
+def _download(name: str, release: str, folder: Path) -> None:
+    home = os.environ.get("JOINT_PARSER_UD_URL", HOME).rstrip("/")
+    url, title = f"{home}/{name}/archive/refs/tags/r{release}.tar.gz", f"{name} {release}"
+    by_hand = f"or put the treebank in a folder {name} under --data-dir"
+    if os.environ.get("HF_HUB_OFFLINE", "").lower() in ("1", "on", "yes", "true"):
+        raise InputError(f"not in the cache; unset HF_HUB_OFFLINE, {by_hand}", title)
+    logger.info("Downloading %s; this happens once", url)
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with tempfile.TemporaryFile(dir=folder.parent) as archive, replacing(folder) as temporary:
+            with urlopen(url, timeout=60) as response:
+                shutil.copyfileobj(response, archive)
+            archive.seek(0)
+            _unpack(archive, temporary)
+    except (OSError, HTTPException, EOFError, tarfile.TarError, zlib.error) as error:
+        if folder.is_dir():  # another process was first
+            return
+        if isinstance(error, HTTPError) and error.code == 404:
+            raise InputError(f"{url} does not exist; check the name and release", title) from None
+        raise InputError(f"cannot download {url} ({error}); try again, {by_hand}", title) from error
+
+
+def _unpack(archive: IO[bytes], folder: Path) -> None:
+    """Copy out the top folder's plain files; no name in the archive chooses a path."""
+    folder.mkdir()
+    with tarfile.open(fileobj=archive, mode="r:gz") as members:
+        for member in members:
+            parts = PurePosixPath(member.name).parts
+            if member.isfile() and len(parts) == 2 and _KEPT.fullmatch(parts[1]):
+                source = members.extractfile(member)
+                (folder / parts[1]).write_bytes(source.read() if source else b"")
+        while members.fileobj and members.fileobj.read(1 << 20):  # gzip checks its sum at the end
+            pass
+    if not any(folder.glob("*.conllu")):
+        raise tarfile.TarError("it holds no CoNLL-U file")

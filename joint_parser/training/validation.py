@@ -1,0 +1,92 @@
+"""Scoring a network on the dev data, and choosing the decoder's settings there."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+from accelerate import Accelerator
+
+from joint_parser.corpus.sentence import Sentence
+from joint_parser.model.config import ModelConfig
+from joint_parser.model.inputs import Form
+from joint_parser.model.network import Network
+from joint_parser.runtime.analyser import Analyser
+from joint_parser.runtime.backend import WordArrays
+from joint_parser.runtime.team import Team
+from joint_parser.runtime.torch_backend import TorchBackend
+from joint_parser.scoring.evaluation import evaluate
+from joint_parser.training.origin import Origin
+
+Scores = dict[str, float]
+
+# What each score counts towards the best epoch. Expressions are few, so theirs is noisy.
+_MERIT = {"UPOS": 0.5, "XPOS": 0.1, "UFeats": 0.25, "Lemmas": 0.25, "UAS": 0.1, "LAS": 1}
+_MERIT |= {"MWE": 0.15}
+_SHARPNESSES, _EXPRESSION_BIASES = (1.0, 1.5, 2.0), (0.0, 0.5, 1.0, 1.5)
+_CHUNK = 128  # sentences; the same however many processes share them
+
+
+def merit(scores: Scores) -> float:
+    return sum(_MERIT[name] * value for name, value in scores.items())
+
+
+class _Remembering(TorchBackend):
+    """Encodes a batch once, however many settings decode it."""
+
+    known: dict[object, WordArrays]
+
+    def __call__(self, sentences: Sequence[Sequence[Form]]) -> WordArrays:
+        key = tuple(tuple(form.plain for form in sentence) for sentence in sentences)
+        if key not in self.known:
+            self.known[key] = super().__call__(sentences)
+        return self.known[key]
+
+
+class Validation:
+    def __init__(
+        self,
+        dev: list[Sentence],
+        origin: Origin,
+        network: Network,
+        accelerator: Accelerator,
+        team: Team,
+    ) -> None:
+        self._dev, self._origin, self._network = (
+            sorted(dev, key=lambda s: len(s.words)),
+            origin,
+            network,
+        )
+        self._accelerator, self._team = accelerator, team
+
+    def scores(self, configs: Sequence[ModelConfig]) -> list[Scores]:
+        origin, dev, team = self._origin, self._dev, self._team
+        backend = _Remembering(self._network.eval(), origin.featuriser)
+        weights = self._network.weights(trained=True)
+        analysers = [
+            Analyser(config, origin.vocabulary, weights, origin.featuriser, backend)
+            for config in configs
+        ]
+
+        def parse(start: int) -> list[list[Sentence]]:
+            backend.known, chunk = {}, dev[start : start + _CHUNK]
+            with self._accelerator.autocast():
+                return [list(each.analyse(map(Sentence.copy, chunk))) for each in analysers]
+
+        starts = range(0, len(dev), _CHUNK)
+        shares = team.gather(lambda: {at: parse(at) for at in starts[team.rank :: team.size]})
+        chunks = {start: parsed for share in shares for start, parsed in share.items()}
+        results = []
+        for trial in range(len(configs)):
+            scores = evaluate(dev, list(chain(*(chunks[start][trial] for start in starts)))).scores
+            results.append({name: round(scores[name].f1, 2) for name in _MERIT if name in scores})
+        return results
+
+    def tuned(self, config: ModelConfig) -> tuple[ModelConfig, Scores]:
+        """The sharpness with the best LAS, then the bias with the best expressions."""
+        grid = [(sharpness, bias) for sharpness in _SHARPNESSES for bias in _EXPRESSION_BIASES]
+        trials = [
+            config.model_copy(update={"arc_sharpness": s, "expression_bias": b}) for s, b in grid
+        ]
+        scores = dict(zip(grid, self.scores(trials), strict=True))
+        sharpness = max(_SHARPNESSES, key=lambda value: scores[value, 0].get("LAS", 0))
+        bias = max(_EXPRESSION_BIASES, key=lambda value: scores[sharpness, value].get("MWE", 0))
+        return trials[grid.index((sharpness, bias))], scores[sharpness, bias]

@@ -1,0 +1,3 @@
+# Hungarian: rich morphology and little data. The treebank brings its own dev file.
+extends: multilingual
+train: ud:UD_Hungarian-Szeged@2.16

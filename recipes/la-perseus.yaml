@@ -1,0 +1,3 @@
+# Latin: two sentences in five have crossing arcs. With no dev file, a tenth is held out.
+extends: multilingual
+train: ud:UD_Latin-Perseus@2.16

@@ -1,0 +1,8 @@
+# English verbal expressions. With no dev file, a tenth is held out.
+# The corpus cuts across EWT's splits: never train on one and score on the other.
+extends: large
+train:
+  - path: mwe/parseme-en/train.cupt
+    name: PARSEME 1.1 English
+    language: en
+    license: CC BY-SA 4.0, CC BY-SA 3.0 and CC BY 4.0

@@ -1,0 +1,9 @@
+# Irish verbal expressions: only 100 to learn from, and over half have a gap.
+extends: multilingual
+train:
+  - path: mwe/parseme-ga/train.cupt
+    name: PARSEME 1.2 Irish
+    language: ga
+    license: Several; see the corpus's README
+dev:
+  - {path: mwe/parseme-ga/dev.cupt, name: PARSEME 1.2 Irish}

@@ -1,0 +1,134 @@
+import re
+import shutil
+
+import pytest
+from huggingface_hub import ModelCard, constants
+from markdown_it import MarkdownIt
+
+from joint_parser import JointParserError, Parser
+from joint_parser.model.card import card_text
+from joint_parser.model.config import Credit
+from joint_parser.model.locate import BUNDLED
+from joint_parser.model.saved import SavedModel
+from tests.servers import TOKEN, Repository
+
+TEXT = "She looked the word up. He gave up the name."
+
+
+@pytest.fixture
+def toy(toy_model):
+    return Parser.from_pretrained(toy_model)
+
+
+def files(hub, name, revision=None):
+    return hub.repositories[name].at(revision)[1]
+
+
+def test_push_then_pull_into_an_empty_cache_parses_alike(hub, cli, toy, toy_model, monkeypatch):
+    pushed = cli("push", toy_model, "me/toy")
+    assert pushed.out.startswith(f"{hub.url}/me/toy/commit/")
+    left_out = {path.name for path in toy_model.iterdir()} - files(hub, "me/toy").keys()
+    assert left_out == {"checkpoint.safetensors", "training.json"}
+    assert hub.parts and len(hub.large) > 1  # in parts, and in one piece
+    assert b'from_pretrained("me/toy")' in files(hub, "me/toy")["README.md"]
+    monkeypatch.delenv("HF_TOKEN")
+    assert cli("parse", "-m", "me/toy", stdin=TEXT).out == str(toy(TEXT))
+
+    hub.requests.clear()
+    assert str(Parser.from_pretrained("me/toy", local_files_only=True)(TEXT)) == str(toy(TEXT))
+    monkeypatch.setattr(constants, "HF_HUB_OFFLINE", True)
+    assert str(Parser.from_pretrained("me/toy")(TEXT)) == str(toy(TEXT))
+    assert "not whole in the cache" in cli("parse", "-m", "me/other").err
+    assert not hub.requests
+
+
+def test_revisions_and_files_that_an_earlier_model_left(hub, cli, toy, parser, tmp_path):
+    first = toy.push_to_hub("toy").rpartition("/")[2]
+    parser.push_to_hub("me/toy", revision="next")
+    assert "frozen.safetensors" in files(hub, "me/toy").keys() - files(hub, "me/toy", "next").keys()
+    parser.push_to_hub("me/toy")
+    old = Parser.from_pretrained("me/toy", revision=first, cache_dir=tmp_path / "own")
+    assert str(old(TEXT)) == str(toy(TEXT)) and (tmp_path / "own/models--me--toy").is_dir()
+    assert cli("parse", "-m", "me/toy@next", stdin=TEXT).out == str(parser(TEXT))
+    assert "has no revision 'v9'" in cli("parse", "-m", "me/toy@v9").err
+
+
+def test_a_private_model_needs_a_token(hub, cli, parser, monkeypatch):
+    monkeypatch.delenv("HF_TOKEN")
+    refused = cli("push", BUNDLED / "en", "me/secret", "--private")
+    assert refused.status == 2 and "hf auth login" in refused.err and not hub.repositories
+    parser.push_to_hub("me/secret", private=True, token=TOKEN)
+    with pytest.raises(JointParserError, match="answers 401.*hf auth login"):
+        Parser.from_pretrained("me/secret")
+    assert str(Parser.from_pretrained("me/secret", token=TOKEN)(TEXT)) == str(parser(TEXT))
+
+
+def test_a_private_push_never_goes_to_a_public_repository(hub, cli):
+    hub.repositories["me/open"] = Repository(private=False)
+    assert "is public" in cli("push", BUNDLED / "en", "me/open", "--private").err
+    assert not files(hub, "me/open")
+
+
+def test_a_missing_or_foreign_repository(hub, cli):
+    assert "answers 404" in cli("parse", "-m", "me/nothing").err
+    hub.repositories["me/bert"] = Repository(private=False)
+    files(hub, "me/bert").update({"config.json": b"{}", "model.safetensors": b"large"})
+    assert "me/bert is not a joint-parser model" in cli("parse", "-m", "me/bert").err
+    assert not any("model.safetensors" in request for request in hub.requests)
+    assert "is no Hub id" in cli("push", BUNDLED / "en", "a/b/c").err
+
+
+def test_a_broken_transfer_leaves_nothing_half_done(hub, cli, parser, monkeypatch):
+    monkeypatch.setattr("time.sleep", lambda _: None)  # between the client's retries
+    hub.broken, hub.breaks_left = "PUT /store", 99
+    assert "the push to me/en failed" in cli("push", BUNDLED / "en", "me/en").err
+    assert not files(hub, "me/en")
+    hub.broken = "GET .*/model.safetensors"
+    assert cli("push", BUNDLED / "en", "me/en").status == 0
+    result = cli("parse", "-m", "me/en", stdin=TEXT)
+    assert result.status == 2 and "the download failed" in result.err
+    with pytest.raises(JointParserError, match="not whole in the cache"):
+        Parser.from_pretrained("me/en", local_files_only=True)
+    hub.breaks_left = 1
+    assert cli("parse", "-m", "me/en", stdin=TEXT).out == str(parser(TEXT))
+
+
+def test_a_damaged_model_is_not_pushed(hub, cli, tmp_path):
+    folder = shutil.copytree(BUNDLED / "en", tmp_path / "en")
+    (folder / "model.safetensors").write_bytes(b"cut")
+    assert "damaged" in cli("push", folder, "me/en").err and not hub.requests
+
+
+def test_the_cache_may_share_a_blob_between_repositories(parser, tmp_path):
+    snapshot = shutil.copytree(BUNDLED / "en", tmp_path / "models--me--en/snapshots/abc")
+    (tmp_path / "blobs/ab").mkdir(parents=True)
+    (snapshot / "model.safetensors").rename(tmp_path / "blobs/ab/abcd")
+    (snapshot / "model.safetensors").symlink_to(tmp_path / "blobs/ab/abcd")
+    assert str(Parser.from_pretrained(snapshot)(TEXT)) == str(parser(TEXT))
+
+
+def test_the_card_has_the_metadata_that_the_hub_reads(toy_model):
+    card = ModelCard.load(toy_model / "README.md")
+    assert card.data.base_model == "sentence-transformers/all-MiniLM-L6-v2"
+    scores = {result.metric_name: result.metric_value for result in card.data.eval_results}
+    assert scores == dict.fromkeys("UPOS XPOS UFeats Lemmas UAS LAS MWE".split(), 100)
+    assert "lora_rank: 8" in card.text and str(toy_model.parent) not in card.content
+
+
+@pytest.mark.parametrize(
+    ("licences", "expected"),
+    [
+        (["CC BY-SA 4.0"] * 2, "cc-by-sa-4.0"),
+        (["MIT", "LGPL-LR"], "other"),
+        (["MIT", None], "unknown"),
+    ],
+)
+def test_names_stay_text_in_the_card(licences, expected):
+    name = "`<script>`\n---\n```\n# [x](y)"
+    credits = [Credit(name=name, language="no", license=licence) for licence in licences]
+    config = SavedModel(BUNDLED / "en").config
+    config = config.model_copy(update={"data": credits, "recipe": {"train": name}})
+    card = ModelCard(card_text(name, config, {"LAS": 1.0}, name))
+    assert (card.data.license, card.data.language, card.data.model_name) == (expected, ["no"], name)
+    tags = set(re.findall(r"<(\w+)", MarkdownIt().render(card.text)))
+    assert tags == {"h1", "h2", "p", "code", "pre", "ul", "li"}

@@ -1,0 +1,54 @@
+import re
+import shlex
+
+import pytest
+
+from joint_parser.training.recipe import load_recipe
+from joint_parser.training.schema import SECTIONS, Recipe
+from tests.support import QUICK, ROOT, settings_of, toy_treebank, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+def test_the_guide_runs_from_a_treebank_to_the_hub(cli, request, tmp_path, monkeypatch):
+    """The commands are as printed, but that training is cut short, with a small encoder."""
+    monkeypatch.chdir(tmp_path)
+    for part in ("train", "dev", "test"):
+        write(tmp_path / f"{part}.conllu", toy_treebank())
+    (tmp_path / "text.txt").write_text("She looked the word up.")
+    short = [*QUICK, *settings_of(epochs=1, encoder=load_recipe("small").encoder)]
+    for line in "".join(blocks(ROOT / "docs/guide.md", "sh")).splitlines():
+        program, *arguments = shlex.split(line)
+        if arguments[0] == "push":
+            hub = request.getfixturevalue("hub")
+        result = cli(*arguments, *short * (arguments[0] == "train"))
+        assert (program, result.status) == ("joint-parser", 0), result.err
+    assert hub.repositories["you/my-parser"].private
+    assert result.out == (tmp_path / "text.conllu").read_text() != ""
+
+
+def test_every_recipe_key_is_documented_and_every_example_is_valid(tmp_path):
+    pages = [ROOT / "docs/training.md", ROOT / "docs/data.md"]
+    text = "".join(page.read_text("utf-8") for page in pages)
+    keys = [
+        *Recipe().model_dump(),
+        *(k for section in SECTIONS.values() for k in section.model_fields),
+    ]
+    assert [key for key in keys if not re.search(rf"[`.]{key}[`.]", text)] == []
+    for example in (block for page in pages for block in blocks(page, "yaml")):
+        (tmp_path / "example.yaml").write_text(example)
+        assert load_recipe(str(tmp_path / "example.yaml")).encoder
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
