@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	echo "She looked the word up." | $(BIN)/joint-parser parse
 
 test: $(VENV)/.installed
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .

@@ -3,12 +3,14 @@
 The names in `__all__` are the public interface. The modules below are internal.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from joint_parser.corpus.sentence import Document, Expression, Node, Sentence, Token, Word
 from joint_parser.errors import JointParserError
 
 if TYPE_CHECKING:
+    from joint_parser.batch.report import Report, evaluate
     from joint_parser.parser import Parser
 
 __all__ = [
@@ -17,15 +19,18 @@ __all__ = [
     "JointParserError",
     "Node",
     "Parser",
+    "Report",
     "Sentence",
     "Token",
     "Word",
+    "evaluate",
 ]
 
 
-def __getattr__(name: str) -> Any:
-    if name == "Parser":  # on demand, so that `--help` answers at once
-        from joint_parser.parser import Parser
+_ON_DEMAND = {"Parser": "parser", "Report": "batch.report", "evaluate": "batch.report"}
 
-        return Parser
+
+def __getattr__(name: str) -> Any:
+    if name in _ON_DEMAND:  # so that `--help` answers at once
+        return getattr(import_module(f"{__name__}.{_ON_DEMAND[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

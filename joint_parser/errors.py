@@ -14,7 +14,7 @@ class InputError(JointParserError):
 
 
 class RecipeError(JointParserError):
-    """A fault in a recipe or in a `--set` option."""
+    """A fault in a recipe, a `--set` option or other YAML."""
 
 
 class ModelError(JointParserError):

@@ -52,3 +52,10 @@ def test_links_lead_somewhere(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def test_the_pictures_are_real(cli):
+    text = "She looked the word up.\n"
+    assert cli("show", stdin=text).out.strip() in (ROOT / "docs/pictures.md").read_text("utf-8")
+    drawn = cli("show", "--format", "svg", stdin=text).out
+    assert drawn == (ROOT / "docs/example.svg").read_text("utf-8")

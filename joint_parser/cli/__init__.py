@@ -9,10 +9,17 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from joint_parser.cli import evaluate, oracle, parse, push, train
+from joint_parser.cli import evaluate, oracle, parse, push, show, train
 from joint_parser.errors import JointParserError
 
-_COMMANDS = {"parse": parse, "train": train, "evaluate": evaluate, "oracle": oracle, "push": push}
+_COMMANDS = {
+    "parse": parse,
+    "train": train,
+    "evaluate": evaluate,
+    "oracle": oracle,
+    "show": show,
+    "push": push,
+}
 
 
 class _Formatter(logging.Formatter):

@@ -1,8 +1,10 @@
-"""Options and tables that several commands share."""
+"""Options and checks that several commands share."""
 
 import argparse
-import unicodedata
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable
+
+from joint_parser.errors import InputError, JointParserError
 
 
 def add_runtime(parser: argparse.ArgumentParser) -> None:
@@ -18,18 +20,21 @@ def add_runtime(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", metavar="N", type=int, help="CPU threads (default: all cores)")
 
 
-def _width(text: str) -> int:
-    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
-    return len(text) + wide - sum(unicodedata.category(c) in ("Mn", "Me", "Cf") for c in text)
+def add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--input-format",
+        choices=("auto", "text", "lines", "words", "conllu"),
+        default="auto",
+        help="auto tells text from CoNLL-U and its relatives; lines is a sentence per line; "
+        "words is that with the words split already",
+    )
 
 
-def table(rows: Sequence[Sequence[str]], numeric: bool = False) -> str:
-    """Aligned columns. If `numeric`, all but the first align right."""
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-
-    def pad(cell: str, place: int) -> str:
-        room = " " * (widths[place] - _width(cell))
-        return room + cell if numeric and place else cell + room
-
-    lines = ("  ".join(pad(cell, place) for place, cell in enumerate(row)) for row in rows)
-    return "".join(line.rstrip() + "\n" for line in lines)
+def check_files(inputs: Iterable[str], output: str | None) -> None:
+    for name in inputs:
+        if name != "-" and not os.path.exists(name):
+            raise InputError("no such file; to parse a string, pipe it to standard input", name)
+        if output and os.path.isfile(output):
+            given = os.fstat(0) if name == "-" else os.stat(name)
+            if os.path.samestat(given, os.stat(output)):
+                raise JointParserError(f"{output} is an input, and would be lost; write elsewhere")

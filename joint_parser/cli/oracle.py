@@ -5,7 +5,6 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from joint_parser.cli.options import table
 from joint_parser.corpus.reading import read_corpus
 from joint_parser.corpus.trees import EXPRESSION_RELATIONS, mark_expressions, tree_faults
 from joint_parser.errors import JointParserError
@@ -20,8 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from joint_parser.display.text import table, visible
     from joint_parser.transitions import SYSTEMS
-    from joint_parser.transitions.replay import coverage, trace
+    from joint_parser.transitions.replay import Step, coverage, trace
 
     if arguments.system not in SYSTEMS:
         raise JointParserError(f"no system {arguments.system!r}; use {', '.join(SYSTEMS)}")
@@ -38,14 +38,12 @@ def run(arguments: argparse.Namespace) -> None:
     with open_output(None) as stream:
         if arguments.json:
             if arguments.trace:
-                result["traces"] = [
-                    [step._asdict() for step in trace(system, s)] for s in sentences
-                ]
+                result["traces"] = [[asdict(step) for step in trace(system, s)] for s in sentences]
             print(json.dumps(result, indent=1, ensure_ascii=False), file=stream)
         elif arguments.trace:
             for sentence in sentences:
-                steps = [("Action", "Stack", "Buffer", "New arc"), *trace(system, sentence)]
-                print(f"# {sentence.text}\n{table(steps)}", file=stream)
+                steps = [Step.TITLES, *(step.cells for step in trace(system, sentence))]
+                print(f"# {visible(sentence.text)}\n{table(steps)}", file=stream)
         else:
             rows = (result | result["actions"]).items()
             stream.write(table([(k.replace("_", " "), str(v)) for k, v in rows if k != "actions"]))

@@ -1,16 +1,14 @@
 """Analyse text or a treebank."""
 
 import argparse
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
 from joint_parser.cli.launch import Load, lead
-from joint_parser.cli.options import add_runtime
+from joint_parser.cli.options import add_input, add_runtime, check_files
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.stale import refresh
 from joint_parser.corpus.writing import FORMATS, render
-from joint_parser.errors import InputError, JointParserError
 from joint_parser.files import open_output
 
 
@@ -19,13 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("inputs", metavar="INPUT", nargs="*", default=["-"], help="default: standard input")
     add("-m", "--model", default="en", help="en (default), en-fast, a folder or a Hub id")
     add("-o", "--output", metavar="FILE", help="default: standard output")
-    add(
-        "--input-format",
-        choices=("auto", "text", "lines", "words", "conllu"),
-        default="auto",
-        help="auto tells text from CoNLL-U and its relatives; lines is a sentence per line; "
-        "words is that with the words split already",
-    )
+    add_input(parser)
     add("--format", choices=FORMATS, help="default: as the output's name says, or conllu")
     add_runtime(parser)
 
@@ -38,11 +30,7 @@ def _parse(arguments: argparse.Namespace, load: Load) -> None:
     from joint_parser.text.sources import read_inputs
 
     output = arguments.output
-    for name in arguments.inputs:
-        if name != "-" and not os.path.exists(name):
-            raise InputError("no such file; to parse a string, pipe it to standard input", name)
-        if output and os.path.isfile(output) and _same_file(name, output):
-            raise JointParserError(f"{output} is an input, and would be lost; give -o another name")
+    check_files(arguments.inputs, output)
     suffixes = [suffix[1:] for suffix in Path(output or "").suffixes[-2:]]
     format = arguments.format or next((s for s in suffixes[::-1] if s in FORMATS), "conllu")
 
@@ -58,7 +46,3 @@ def _parse(arguments: argparse.Namespace, load: Load) -> None:
 
     with open_output(output) as stream:
         stream.writelines(render(analysed(), format))
-
-
-def _same_file(name: str, output: str) -> bool:
-    return os.path.samestat(os.fstat(0) if name == "-" else os.stat(name), os.stat(output))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from joint_parser.corpus.decoding import LINE_BREAK
 
+TREEBANK_NAME = re.compile(r"\.(conll[a-z]*|cupt)(\.(gz|xz|bz2))?$", re.IGNORECASE)
 _ID = r"\d+(?:[-.]\d+)?"
 _DECLARATION = re.compile(r'\s*"?#\s*(?:global\.columns|sent_id|source_sent_id|text)\s*=')
 _TABBED_ROW = re.compile(rf'\s*"?{_ID}"?\t')

@@ -11,6 +11,7 @@ from joint_parser.corpus.columns import Layout
 
 NO_EXPRESSION = "*"
 PLAIN = Layout()
+_DRAWN = 50  # sentences of a document, in a notebook
 
 
 @dataclass(slots=True)
@@ -198,6 +199,11 @@ class Sentence:
 
         return "".join(render([self], "conllu"))
 
+    def _repr_html_(self) -> str:
+        from joint_parser.display import page, svg
+
+        return page.scrolling(svg.draw(self))
+
 
 @dataclass(slots=True)
 class Document:
@@ -211,3 +217,8 @@ class Document:
 
     def __str__(self) -> str:
         return "".join(map(str, self.sentences))
+
+    def _repr_html_(self) -> str:
+        rest = len(self.sentences) - _DRAWN
+        drawn = "".join(sentence._repr_html_() for sentence in self.sentences[:_DRAWN])
+        return drawn + f"<p>and {rest:,} more sentences</p>" * (rest > 0)

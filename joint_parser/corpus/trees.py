@@ -1,5 +1,6 @@
 """What follows from a sentence's heads: faults, expressions by relation, contracted nodes."""
 
+from bisect import bisect
 from collections.abc import Collection, Iterator
 
 from joint_parser.corpus.sentence import Node, Sentence, Word
@@ -25,6 +26,31 @@ def tree_faults(sentence: Sentence) -> Iterator[InputError]:
             at = words[at - 1].head or 0
         if 0 < at <= len(words) and reached_from[at] == word.id:
             yield fault(words[at - 1], f"the heads form a cycle through word {at}; correct one")
+
+
+def crossing(sentence: Sentence) -> set[int]:
+    """The ids of the words whose arcs pass over a word that their head does not dominate."""
+    dependents: dict[int, list[int]] = {}
+    for word in sentence.words:
+        dependents.setdefault(word.head or 0, []).append(word.id)
+    order, agenda = [], [0]
+    while agenda:
+        order.append(agenda.pop())
+        agenda += dependents.get(order[-1], ())
+    # In that order, a word's descendants come right after it.
+    place, size = {id_: i for i, id_ in enumerate(order)}, dict.fromkeys(order, 1)
+    for id_ in reversed(order[1:]):
+        size[sentence.words[id_ - 1].head or 0] += size[id_]
+    known = [word.id for word in sentence.words if word.head is not None]
+    return {
+        word.id
+        for word in sentence.words
+        if word.head
+        for over in known[
+            bisect(known, min(word.id, word.head)) : bisect(known, max(word.id, word.head) - 1)
+        ]
+        if not 0 <= place[over] - place[word.head] < size[word.head]
+    }
 
 
 def mark_expressions(sentence: Sentence, relations: Collection[str]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from joint_parser.scoring.alignment import Side
+from joint_parser.scoring.alignment import Side, align
 from joint_parser.scoring.score import Score
 
 UD_MEASURES = (
@@ -20,6 +20,7 @@ _UNIVERSAL_FEATURES = frozenset(
     "Abbr Animacy Aspect Case Definite Degree Evident Foreign Gender Mood NumType Number Person "
     "Polarity Polite Poss PronType Reflex Tense VerbForm Voice".split()
 )
+_OPTIONAL = {"XPOS": "xpos", "UFeats": "feats", "Lemmas": "lemma", "BLEX": "lemma"}
 _ROOT, _UNALIGNED = -1, -2
 
 
@@ -61,59 +62,75 @@ def _views(side: Side, to_gold: Callable[[int], int]) -> list[_View]:
     return views
 
 
-def ud_scores(gold: Side, system: Side, pairs: dict[int, int]) -> dict[str, Score]:
-    """Every measure that the gold file has the annotation for."""
-    golds = _views(gold, lambda number: number)
-    systems = _views(system, lambda number: pairs.get(number, _UNALIGNED))
+class Tally(NamedTuple):
+    """The words that a measure counts, by their numbers. The correct ones are the system's."""
 
-    def spans(ours: list[tuple[int, int]], theirs: list[tuple[int, int]]) -> Score:
-        return Score(len(set(ours) & set(theirs)), len(ours), len(theirs))
+    gold: list[int]
+    system: list[int]
+    correct: list[int]
 
-    def measure(*fields: str, needs: tuple[str, ...] = (), content: bool = False) -> Score:
-        """Words that agree in `fields`, leaving out those whose gold lacks one of `needs`."""
-        known = [all(getattr(view, name) is not None for name in needs) for view in golds]
-        counted = {
-            view.number
-            for view in golds
-            if known[view.number] and (not content or view.relation in _CONTENT)
+    @property
+    def score(self) -> Score:
+        return Score(len(self.correct), len(self.gold), len(self.system))
+
+
+class Comparison:
+    """Two analyses of one text, word by word."""
+
+    def __init__(self, gold: Side, system: Side) -> None:
+        self.gold, self.system, self.pairs = gold, system, align(gold, system)
+        self.golds = _views(gold, lambda number: number)
+        self.systems = _views(system, lambda number: self.pairs.get(number, _UNALIGNED))
+
+    def segmentation(self) -> dict[str, Score]:
+        def spans(ours: list[tuple[int, int]], theirs: list[tuple[int, int]]) -> Score:
+            return Score(len(set(ours) & set(theirs)), len(ours), len(theirs))
+
+        return {
+            "Tokens": spans(self.gold.token_spans, self.system.token_spans),
+            "Sentences": spans(self.gold.sentence_spans, self.system.sentence_spans),
         }
-        found = correct = 0
-        for view in systems:
-            if view.number == _UNALIGNED or known[view.number]:
-                found += not content or view.relation in _CONTENT
-            if view.number in counted:
-                wanted = golds[view.number]
-                correct += all(
-                    getattr(wanted, name) == getattr(view, name)
-                    or (name == "lemma" and wanted.lemma is None)
-                    for name in fields
-                )
-        return Score(correct, len(counted), found)
 
-    arc = ("head", "relation")
-    scores = {
-        "Tokens": spans(gold.token_spans, system.token_spans),
-        "Sentences": spans(gold.sentence_spans, system.sentence_spans),
-        "Words": measure(),
-        "UPOS": measure("upos", needs=("upos",)),
-        "XPOS": measure("xpos"),
-        "UFeats": measure("feats"),
-        "AllTags": measure("upos", "xpos", "feats", needs=("upos",)),
-        "Lemmas": measure("lemma"),
-        "UAS": measure("head", needs=("head",)),
-        "LAS": measure(*arc, needs=arc),
-        "CLAS": measure(*arc, needs=arc, content=True),
-        "MLAS": measure(
-            *arc, "upos", "feats", "function_words", needs=(*arc, "upos"), content=True
-        ),
-        "BLEX": measure(*arc, "lemma", needs=arc, content=True),
-    }
-    for name, column in {
-        "XPOS": "xpos",
-        "UFeats": "feats",
-        "Lemmas": "lemma",
-        "BLEX": "lemma",
-    }.items():
-        if not any(getattr(word, column) for word in gold.words):
-            del scores[name]
-    return {name: score for name, score in scores.items() if score.gold}
+    def tally(self, *fields: str, needs: tuple[str, ...] = (), content: bool = False) -> Tally:
+        """Words that agree in `fields`, leaving out those whose gold lacks one of `needs`."""
+        golds = self.golds
+        known = [all(getattr(view, name) is not None for name in needs) for view in golds]
+        counted = [
+            v.number for v in golds if known[v.number] and (not content or v.relation in _CONTENT)
+        ]
+        tally, wanted = Tally(counted, [], []), set(counted)
+        for number, view in enumerate(self.systems):
+            if (view.number == _UNALIGNED or known[view.number]) and (
+                not content or view.relation in _CONTENT
+            ):
+                tally.system.append(number)
+            if view.number in wanted and all(
+                getattr(golds[view.number], name) == getattr(view, name)
+                or (name == "lemma" and golds[view.number].lemma is None)
+                for name in fields
+            ):
+                tally.correct.append(number)
+        return tally
+
+    def tallies(self) -> dict[str, Tally]:
+        """Every measure of words that the gold file has the annotation for."""
+        arc, tally = ("head", "relation"), self.tally
+        tallies = {
+            "Words": tally(),
+            "UPOS": tally("upos", needs=("upos",)),
+            "XPOS": tally("xpos"),
+            "UFeats": tally("feats"),
+            "AllTags": tally("upos", "xpos", "feats", needs=("upos",)),
+            "Lemmas": tally("lemma"),
+            "UAS": tally("head", needs=("head",)),
+            "LAS": tally(*arc, needs=arc),
+            "CLAS": tally(*arc, needs=arc, content=True),
+            "MLAS": tally(
+                *arc, "upos", "feats", "function_words", needs=(*arc, "upos"), content=True
+            ),
+            "BLEX": tally(*arc, "lemma", needs=arc, content=True),
+        }
+        for name, column in _OPTIONAL.items():
+            if not any(getattr(word, column) for word in self.gold.words):
+                del tallies[name]
+        return {name: tally for name, tally in tallies.items() if tally.gold}

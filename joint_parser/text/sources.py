@@ -1,18 +1,15 @@
 """Any input, in any of its formats, as a stream of sentences to parse."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 
 from joint_parser.corpus.decoding import read_text, source_name
-from joint_parser.corpus.dialect import is_treebank
+from joint_parser.corpus.dialect import TREEBANK_NAME, is_treebank
 from joint_parser.corpus.reading import read_blocks
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import InputError
 from joint_parser.text.raw import from_lines, from_text
 from joint_parser.text.segmenter import Segmenter
-
-_TREEBANK_NAME = re.compile(r"\.(conll[a-z]*|cupt)(\.(gz|xz|bz2))?$", re.IGNORECASE)
 
 
 def read_inputs(
@@ -35,7 +32,7 @@ def _read(
     if not (head := next(rest, "")):
         return
     blocks = chain([head], rest)
-    if format == "conllu" or (format == "auto" and _TREEBANK_NAME.search(path)):
+    if format == "conllu" or (format == "auto" and TREEBANK_NAME.search(path)):
         yield from read_blocks(blocks, name)
     elif format == "auto" and is_treebank(head):
         try:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
 
 from joint_parser.errors import RecipeError
 from joint_parser.training.schema import SECTIONS, Recipe
 from joint_parser.transitions import SYSTEMS
+from joint_parser.yaml_files import parse_yaml
 
 _PACKAGE = Path(__file__).parent.parent
 # A wheel has the recipes inside the package; a checkout has them beside it.
@@ -32,7 +32,7 @@ def load_recipe(name: str, overrides: Sequence[str] = (), origin: str | None = N
         key, equals, text = override.partition("=")
         if not equals:
             raise RecipeError(f"--set {override}: write KEY=VALUE, such as epochs=3")
-        value = _parse(text, f"--set {override}")
+        value = parse_yaml(text, f"--set {override}")
         for part in reversed(key.strip().split(".")):
             value = {part: value}
         settings = _merge(settings, value)
@@ -59,33 +59,14 @@ def _locate(name: str, beside: Path) -> Path:
     raise RecipeError(f"no recipe {name!r}: give a YAML file or one of {', '.join(bundled)}")
 
 
-class _Loader(yaml.SafeLoader):
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        names = [key.value for key, _ in node.value]
-        for place, (key, _) in enumerate(node.value):
-            if key.value in names[:place]:
-                problem = f"the key {key.value!r} is given twice"
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-        return super().construct_mapping(node, deep)
-
-
-def _parse(text: str | bytes, source: str) -> Any:
-    try:
-        return yaml.load(text, _Loader)
-    except yaml.MarkedYAMLError as error:
-        line = f":{error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise RecipeError(f"{source}{line}: not valid YAML: {error.problem}") from None
-    except yaml.YAMLError as error:
-        raise RecipeError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
-
-
 def _read(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
     if path.resolve() in heirs:
         raise RecipeError(f"{path}: the recipe extends itself")
-    settings = _parse(path.read_bytes(), str(path))
+    settings = parse_yaml(path.read_bytes(), str(path))
     if not isinstance(settings, dict):
         raise RecipeError(f"{path}: a recipe is a mapping of keys to values, such as 'epochs: 3'")
-    parents, inherited = settings.pop("extends", None) or [], {}
+    parents = settings.pop("extends", None) or []
+    inherited: dict[str, Any] = {}
     for parent in parents if isinstance(parents, list) else [parents]:
         own = _read(_locate(str(parent), path.parent), (*heirs, path.resolve()))
         inherited = _merge(inherited, own)

@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import NamedTuple
+from typing import ClassVar
+
+import numpy as np
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.transitions.configuration import NONE, Array, Configurations, Record
@@ -22,13 +24,23 @@ class Coverage:
     actions: dict[str, int] = field(default_factory=dict)
 
 
-class Step(NamedTuple):
-    """An action, and the configuration that it leads to."""
+@dataclass(frozen=True)
+class Step:
+    """An action and the configuration that it leads to; then the ids of the words it changes."""
+
+    TITLES: ClassVar = ("Action", "Stack", "Buffer", "New arc")
 
     action: str
     stack: str
     buffer: str
     arc: str
+    attached: list[int]
+    tagged: list[int]
+    joined: list[int]
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        return self.action, self.stack, self.buffer, self.arc
 
 
 def _start(sentences: list[Sentence]) -> tuple[Labels, Gold, Configurations]:
@@ -109,13 +121,21 @@ def _describe(
     if move.joins and not move.arc:
         arguments.insert(0, forms[links["anchor"][state["links"] - 1]])
     arc = ""
-    for word in (words["head"] != before.words[0]["head"]).nonzero()[0]:
+    attached, tagged = (
+        (words[key] != before.words[0][key]).nonzero()[0] for key in ("head", "tag")
+    )
+    for word in attached:
         head = words["head"][word]
         arc = f"{forms[head]} -> {forms[word]}" if move.joins else f"{node(head)} -> {node(word)}"
     returned = [node(word) for word in words["buffer"][: state["returned"]][::-1]]
+    if state["depth"] == 1 and not returned and state["next"] == state["length"]:
+        attached = np.append(attached, words["stack"][0])  # the node that is left is the root
     return Step(
         action=f"{move.name}({', '.join(arguments)})" if arguments else move.name,
         stack=" ".join(node(word) for word in words["stack"][: state["depth"]]),
         buffer=" ".join(returned + forms[state["next"] :]),
         arc=arc,
+        attached=(attached + 1).tolist(),
+        tagged=(tagged + 1).tolist(),
+        joined=[int(before.state[0]["next"]) + 1] * move.joins,
     )

@@ -21,7 +21,7 @@ def test_the_report_says_when_expressions_come_from_relations(cli, tmp_path):
     cli("train", "small", "--train", plain, *QUICK, "--set", "epochs=1", "-o", model)
     report = cli("evaluate", plain, "-m", model).out
     assert "The gold's expressions come from the relations fixed, flat" in report
-    assert "  compound:prt" in report
+    assert "\ncompound:prt" in report
 
 
 def test_files_must_pair_up(cli, toy_file):

@@ -1,0 +1,71 @@
+"""Train what `joint-training.yaml` compares: `python -m evaluation.joint_training DATA`.
+
+Each system trains on STREUSLE alone with the recipe `small`. A stopped run goes on where it was.
+"""
+
+import argparse
+import subprocess
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from evaluation import bio
+from joint_parser import Parser, Sentence
+from joint_parser.corpus.reading import read_corpus
+from joint_parser.corpus.writing import render
+from joint_parser.files import open_output
+
+SEEDS = (1, 2, 3)
+SYSTEMS = {
+    "joint": "{}",
+    "without": "{expressions: 0}",
+    "bio": "{upos: 0, xpos: 1, feats: 0, lemmas: 0, tree: 0, expressions: 0}",
+}
+
+
+def write(path: Path, sentences: Iterable[Sentence]) -> Path:
+    with open_output(str(path)) as stream:
+        stream.writelines(render(sentences, "cupt"))
+    return path
+
+
+def as_tags(source: Path, folder: Path) -> Path:
+    sentences = read_corpus(str(source))
+    for sentence in sentences:
+        bio.encode(sentence)
+    return write(folder / f"bio-{source.name}", sentences)
+
+
+def tag(model: Path, test: Path) -> None:
+    forms = [[word.form for word in sentence.words] for sentence in read_corpus(str(test))]
+    tagged = Parser.from_pretrained(model).parse_words(forms)
+    for sentence, gold in zip(tagged, read_corpus(str(test)), strict=True):
+        bio.decode(sentence)
+        sentence.multiword_tokens = gold.multiword_tokens
+    write(model.with_suffix(".cupt"), tagged)
+
+
+def main() -> None:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("data", type=Path, help="the folder that holds mwe/streusle")
+    options.add_argument("-o", "--output", type=Path, default=Path("models/joint-training"))
+    options.add_argument("--set", action="append", default=[], help="a recipe key, for all runs")
+    arguments = options.parse_args()
+    corpus, folder = arguments.data / "mwe/streusle", arguments.output
+    folder.mkdir(parents=True, exist_ok=True)
+    plain = [corpus / "train.cupt", corpus / "dev.cupt"]
+    tagged = [as_tags(path, folder) for path in plain]
+    for seed in SEEDS:
+        for name, weights in SYSTEMS.items():
+            (train, dev), model = tagged if name == "bio" else plain, folder / f"{name}-{seed}"
+            keys = [f"seed={seed}", f"weights={weights}", "segmenter.epochs=1", *arguments.set]
+            command = [sys.executable, "-m", "joint_parser", "train", "small", "--resume"]
+            command += [f"--train={train}", f"--dev={dev}", f"--output={model}"]
+            if not (model / "README.md").exists():
+                subprocess.run([*command, *(f"--set={key}" for key in keys)], check=True)
+            if name == "bio":
+                tag(model, corpus / "test.cupt")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Scoring many systems on many files, and reporting the results."""

@@ -1,0 +1,1 @@
+"""Pictures of sentences: for the terminal, as SVG, and as pages."""

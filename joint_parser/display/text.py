@@ -1,0 +1,66 @@
+"""Users' text, made safe for each place where it is shown, and its width there."""
+
+import html
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import regex
+
+# What would move a terminal's cursor, turn a line around, or make XML invalid.
+_UNSHOWABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_WIDE = regex.compile(r"[\p{East_Asian_Width=W}\p{East_Asian_Width=F}\p{RI}\ufe0f]")
+_INVISIBLE = regex.compile(r"[\p{Mn}\p{Me}\p{Cf}]+")
+
+
+def visible(text: str) -> str:
+    return _UNSHOWABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def markup(text: str) -> str:
+    """For HTML and SVG, in an element or an attribute."""
+    return html.escape(visible(text))
+
+
+def markdown(text: str) -> str:
+    return re.sub(r"[\\`*\[\]<>|&~$!#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", visible(text))
+
+
+def spreadsheet(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    text = visible(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def cells(text: str) -> int:
+    """How many of a terminal's columns the text takes."""
+    if text.isascii():
+        return len(text)
+    characters = regex.findall(r"\X", text)
+    return sum(2 if _WIDE.search(c) else not _INVISIBLE.fullmatch(c) for c in characters)
+
+
+def pixels(text: str, size: float) -> float:
+    """A generous guess, since the reader's fonts are not known."""
+    text = visible(text)
+    broad = sum(c.isupper() or c in "mw@%&=+<>шщжюмфы" for c in text)
+    return size * (0.62 * cells(text) + 0.24 * broad)
+
+
+def right_to_left(text: str) -> bool:
+    """By the majority of the letters, so that a foreign name at the start decides nothing."""
+    classes = [unicodedata.bidirectional(character) for character in text]
+    return classes.count("R") + classes.count("AL") > classes.count("L")
+
+
+def table(rows: Sequence[Sequence[str]], labels: int | None = None) -> str:
+    """Aligned columns. Those after the first `labels` are numbers, and align right."""
+    rows = [list(map(visible, row)) for row in rows]
+    widths = [max(map(cells, column)) for column in zip(*rows, strict=True)]
+
+    def pad(cell: str, place: int) -> str:
+        room = " " * (widths[place] - cells(cell))
+        return room + cell if labels is not None and place >= labels else cell + room
+
+    lines = ("  ".join(pad(cell, place) for place, cell in enumerate(row)) for row in rows)
+    return "".join(line.rstrip() + "\n" for line in lines)
