@@ -3,6 +3,7 @@
 import itertools
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -148,6 +149,12 @@ def toy_treebank():
 
 def settings_of(**keys):
     return [part for key, value in keys.items() for part in ("--set", f"{key}={value}")]
+
+
+def await_checkpoint(process, folder):
+    while not (folder / "checkpoint.safetensors").exists():
+        assert process.poll() is None
+        time.sleep(0.01)
 
 
 def trained_weights(folder):

@@ -15,7 +15,12 @@ def cores() -> int:
 
 
 def launched() -> bool:
-    """Whether a launcher started several processes. Asking Accelerate would cost an import."""
+    """Whether Accelerate or torchrun started several processes. Asking would cost an import.
+
+    A cluster's tasks also know their number, but each may have a file of its own to parse.
+    """
+    if not {"ACCELERATE_MIXED_PRECISION", "TORCHELASTIC_RUN_ID"} & os.environ.keys():
+        return False
     sizes = ("WORLD_SIZE", "PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE")
     return any(os.environ.get(name, "1") not in ("", "0", "1") for name in sizes)
 

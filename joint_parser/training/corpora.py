@@ -69,11 +69,12 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
     for part in train:
         _mark_empty_features(part.sentences)
     # A language with no dev data would have no say in which epoch is kept.
-    scored = {part.credit.language or "" for part in dev}
-    unscored = {part.credit.language or "" for part in train} - scored
-    if dev and (recipe.dev or "" in scored):
-        unscored = set()
-    items, held = _hold_out(join(train), unscored)
+    items, scored = join(train), {part.credit.language or "" for part in dev}
+    unscored = set() if recipe.dev else {item.language for item in items} - scored
+    items, held = _hold_out(items, unscored)
+    if not dev and not held:
+        cause = "one sentence is too few; give more, or a --dev file"
+        raise InputError(cause, items[0].sentence.source)
     corpora = Corpora(
         [item.sentence for item in items],
         [item.repeat for item in items],
@@ -127,15 +128,10 @@ def _hold_out(items: list[Item], languages: Iterable[str]) -> tuple[list[Item], 
     held: set[int] = set()
     for language in sorted(languages):
         own = [i for i, item in enumerate(items) if item.language == language]
-        if len(items) < 2:
-            cause = "one sentence is too few; give more, or a --dev file"
-            raise InputError(cause, items[0].sentence.source)
         if len(own) > 1:
             count = min(max(1, len(own) // 10), 2000)
             held.update(random.Random(0).sample(own, count))  # the same for every seed
             logger.warning("no dev file: holding out %d of %d training sentences", count, len(own))
-    if languages and not held:
-        held = {0}
     dev = [items[i].sentence for i in sorted(held)]
     for word in (word for sentence in dev for word in sentence.words):
         word.feats = None if word.feats == "_" else word.feats

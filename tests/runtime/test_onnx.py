@@ -27,6 +27,15 @@ def test_int8_computes_nearly_what_torch_does(parser):
         assert np.linalg.norm(ours - theirs) < 0.1 * np.linalg.norm(theirs)
 
 
+def test_a_model_without_calibration_scales_each_row(parser, tmp_path):
+    parser.save_pretrained(tmp_path / "model")
+    (tmp_path / "model/calibration.safetensors").unlink()
+    sentences = forms(toy_treebank()[:4])
+    by_row = arrays(Parser.from_pretrained(tmp_path / "model"), sentences)
+    for ours, theirs in zip(by_row, arrays(parser, sentences), strict=True):
+        assert 0 < np.linalg.norm(ours - theirs) < 0.1 * np.linalg.norm(theirs)
+
+
 def test_the_segmenter_scores_as_it_does_in_numpy(parser):
     for text in ("A", "Dr. Who didn't come (see p. 3). Zoé did!" * 9):
         ours, plain = (

@@ -5,7 +5,6 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
@@ -13,7 +12,7 @@ from accelerate.commands.config.config_args import load_config_from_file
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from joint_parser.training.recipe import RECIPES
-from tests.support import QUICK, settings_of, toy_treebank, trained_weights, write
+from tests.support import QUICK, await_checkpoint, settings_of, toy_treebank, trained_weights, write
 
 CONFIGS = RECIPES / "accelerate"
 
@@ -63,9 +62,7 @@ def test_two_processes_killed_and_resumed_train_as_one_does(train, toy_file, tmp
         folder,
     ]
     with launch("several-gpus.yaml", free_port(), *arguments, stderr=subprocess.DEVNULL) as run:
-        while not (folder / "checkpoint.safetensors").exists():
-            assert run.poll() is None
-            time.sleep(0.01)
+        await_checkpoint(run, folder)
         for process in [*psutil.Process(run.pid).children(recursive=True), run]:
             process.send_signal(signal.SIGKILL)
     run = launch("several-gpus.yaml", free_port(), *arguments, "--resume", stderr=subprocess.PIPE)
@@ -104,6 +101,11 @@ def test_two_processes_evaluate_as_one_and_stop_at_a_mistake(cli, toy_file, toy_
     )
     run = launch("several-gpus.yaml", free_port(), "parse", "-m", "eng", toy_file, **pipes)
     assert run.communicate()[1].count("did you mean 'en'") == 1 and run.returncode
+
+
+def test_the_tasks_of_a_cluster_stay_apart(parse, monkeypatch):
+    monkeypatch.setenv("PMI_SIZE", "4")
+    assert "\tleft\t" in parse(stdin="She left.").out
 
 
 def test_the_example_for_one_gpu_is_valid():

@@ -127,6 +127,13 @@ def test_a_faulty_dataset_is_explained(tmp_path, row, message):
         load(tmp_path, "dataset:bad")
 
 
+def test_a_corpus_that_only_adds_annotation_costs_no_sentence(host, tmp_path):
+    host.append(Reply(archive()))
+    write(tmp_path / "more", toy_treebank()[:9], "cupt")
+    corpora = load(tmp_path, "ud:Toy-Tiny@2.10", "more")
+    assert (corpora.languages, len(corpora.dev)) == (["xx"] * 40, 8)
+
+
 def test_each_language_holds_out_its_own_dev_data(tmp_path):
     write(tmp_path / "aa_one-ud-train.conllu", toy_treebank()[:30])
     write(tmp_path / "two", toy_treebank()[30:40])

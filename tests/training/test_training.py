@@ -1,6 +1,5 @@
 import json
 import subprocess
-import time
 
 import numpy as np
 import pytest
@@ -12,6 +11,7 @@ from tests.support import (
     QUICK,
     analysis,
     assert_tree,
+    await_checkpoint,
     forms,
     sentence,
     toy_treebank,
@@ -70,9 +70,7 @@ def test_a_killed_run_resumes_to_the_model_of_its_seed(train, cli, tmp_path):
         folder,
     ]
     with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.DEVNULL) as process:
-        while not (folder / "checkpoint.safetensors").exists():
-            assert process.poll() is None
-            time.sleep(0.01)
+        await_checkpoint(process, folder)
         process.kill()
     assert "add --resume" in cli(*arguments).err
     assert "another value of seed" in cli(*arguments, "--resume", "--set", "seed=2").err
