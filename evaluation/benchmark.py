@@ -90,6 +90,7 @@ def main() -> None:
     add("--cache", type=Path, default=Path.home() / ".cache" / "joint-parser-benchmark")
     add("--spacy-steps", type=int, default=4000, help="spaCy's own limit is 20,000")
     add("--udpipe-passes", type=int, default=3, help="of its parser; UDPipe's own is 10")
+    add("--sentences", type=int, help="time only so many of TRAIN; default: all")
     add("--repeats", type=int, default=3)
     arguments = options.parse_args()
 
@@ -104,7 +105,9 @@ def main() -> None:
     ]
     timed, gold = read_corpus(str(arguments.train)), read_corpus(str(arguments.test))
     with tempfile.TemporaryDirectory() as folder:
-        results = compare(contenders, timed, gold, arguments.repeats, Path(folder))
+        results = compare(
+            contenders, timed[: arguments.sentences], gold, arguments.repeats, Path(folder)
+        )
     arguments.output.mkdir(parents=True, exist_ok=True)
     records = {name: figures._asdict() for name, figures in results.items()}
     (arguments.output / "benchmark.json").write_text(json.dumps(records, indent=1) + "\n")
