@@ -1,6 +1,7 @@
 """The `joint-parser` command. Each command imports its heavy parts only when it runs."""
 
 import argparse
+import atexit
 import errno
 import gc
 import logging
@@ -11,6 +12,7 @@ from collections.abc import Sequence
 
 from joint_parser.cli import evaluate, oracle, parse, push, show, train
 from joint_parser.errors import JointParserError
+from joint_parser.runtime.team import launched
 
 _COMMANDS = {
     "parse": parse,
@@ -87,6 +89,12 @@ def program() -> int:
     # Imports and words make many objects and hardly a cycle, so looking for cycles seldom pays.
     gc.set_threshold(200_000)
     status = main()
+    if launched():
+        # Gloo's threads may still be freeing tensors, which aborts an interpreter that shuts down.
+        atexit._run_exitfuncs()
+        _abandon_output()
+        sys.stderr.flush()
+        os._exit(status)
     gc.freeze()
     return status
 
