@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 
 from joint_parser.corpus.reading import MAX_WORDS, too_long
 from joint_parser.corpus.sentence import Document, Sentence, Word
+from joint_parser.corpus.stale import refresh
 from joint_parser.errors import InputError, ModelError
 from joint_parser.model.locate import BUNDLED, locate
 from joint_parser.model.saved import SavedModel
 from joint_parser.runtime.analyser import Analysing
+from joint_parser.runtime.keeping import check_heads
 from joint_parser.runtime.loading import load_runtime
+from joint_parser.search.options import Options
 from joint_parser.text.raw import from_text
 from joint_parser.text.segmenter import Segmenter
 from joint_parser.text.sources import identified
@@ -29,6 +33,7 @@ class Parser:
         self._identity = model.folder.absolute(), model.digest()
         runtime = load_runtime(model, backend, device, threads)
         self._analyser: Analysing = runtime.analyser
+        self._own_analyser, self._options = runtime.analyser, Options()
         self._load_segmenter = runtime.segmenter
 
     @classmethod
@@ -47,6 +52,23 @@ class Parser:
         """Load a bundled model by its name, or any model from its folder or from the Hub."""
         folder = locate(model, revision, token, cache_dir, local_files_only)
         return cls(SavedModel(folder.absolute()), backend, device, threads)
+
+    def with_options(
+        self,
+        *,
+        beam: int | None = None,
+        decoder: str = "transition",
+        n_best: int | None = None,
+        confidence: bool = False,
+        keep: str | Iterable[str] = (),
+    ) -> "Parser":
+        """A parser that shares this one's model, and decodes with these options alone."""
+        names = [name.strip() for name in keep.split(",")] if isinstance(keep, str) else keep
+        other = object.__new__(type(self))  # `copy` would go through the pickle
+        vars(other).update(vars(self))
+        other._options = Options(beam, decoder, n_best, confidence, tuple(names))
+        other._analyser = self._own_analyser.with_options(other._options)
+        return other
 
     def save_pretrained(self, folder: str | Path) -> None:
         """Copy the model to a new or empty folder."""
@@ -70,7 +92,7 @@ class Parser:
         """A pickle names the model. Its digest also tells `datasets` when a cached map is stale."""
         folder, digest = self._identity
         name = folder.name if folder.parent == BUNDLED.absolute() else str(folder)
-        return _unpickle, (type(self), name, digest, self._settings)
+        return _unpickle, (type(self), name, digest, self._settings, self._options)
 
     def __call__(self, text: str) -> Document:
         """Analyse raw text."""
@@ -89,6 +111,13 @@ class Parser:
         given = [_sentence(words, number) for number, words in enumerate(sentences, 1)]
         return list(self._analyse(identified(given)))
 
+    def parse_sentences(self, sentences: Iterable[Sentence]) -> list[Sentence]:
+        """Analyse copies of the sentences. Their annotation counts only as far as `keep` says."""
+        parsed = list(self._analyse(_anew(s, number) for number, s in enumerate(sentences, 1)))
+        for sentence in (sentence for sentence in parsed if sentence.line):
+            refresh(sentence)
+        return parsed
+
     @cached_property
     def _segmenter(self) -> Segmenter:
         return self._load_segmenter()
@@ -101,17 +130,23 @@ class Parser:
         return Document(text, list(identified(from_text([text], self._segmenter))))
 
     def _analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+        if "heads" in self._options.keep:
+            sentences = map(check_heads, sentences)
         return self._analyser.analyse(sentences)
 
 
 @lru_cache(2)  # a pool sends the parser along with every task
 def _unpickle(
-    kind: type[Parser], name: str, digest: str, settings: tuple[str, str | None, int | None]
+    kind: type[Parser],
+    name: str,
+    digest: str,
+    settings: tuple[str, str | None, int | None],
+    options: Options,
 ) -> Parser:
     model = SavedModel(locate(name))
     if model.digest() != digest:
         raise ModelError(f"the model {name} has changed since the parser was pickled; load it anew")
-    return kind(model, *settings)
+    return kind(model, *settings).with_options(**asdict(options))
 
 
 def _check_unicode(text: str) -> None:
@@ -119,6 +154,19 @@ def _check_unicode(text: str) -> None:
         raise InputError(
             f"the text has a lone surrogate at offset {match.start()}; decode it correctly"
         )
+
+
+def _anew(sentence: Sentence, number: int) -> Sentence:
+    place = f"sentence {number}"
+    if not isinstance(sentence, Sentence):
+        raise InputError("must be a Sentence; for lists of words, use parse_words", place)
+    bare = _sentence([word.form for word in sentence.words], number)
+    if [word.id for word in sentence.words] != [word.id for word in bare.words]:
+        raise InputError("its words must have the ids 1, 2, 3 and so on", place)
+    words = [replace(word, confidence=None) for word in sentence.words]
+    fresh = replace(sentence, words=words, score=None, alternatives=())
+    fresh.comments, fresh.source = list(sentence.comments), sentence.source or place
+    return fresh
 
 
 def _sentence(words: Sequence[str], number: int) -> Sentence:

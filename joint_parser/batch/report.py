@@ -124,6 +124,8 @@ def evaluate(
     encoding: str | None = None,
     resamples: int = 1000,
     seed: int = 0,
+    beam: int | None = None,
+    decoder: str = "transition",
     backend: str = "auto",
     device: str | None = None,
     threads: int | None = None,
@@ -133,7 +135,8 @@ def evaluate(
     def load(model: str) -> "Parser":
         from joint_parser.parser import Parser
 
-        return Parser.from_pretrained(model, backend=backend, device=device, threads=threads)
+        parser = Parser.from_pretrained(model, backend=backend, device=device, threads=threads)
+        return parser.with_options(beam=beam, decoder=decoder)
 
     names = _listed(gold), _listed(models), _listed(predicted)
     pairs = plan(*names, raw, str(seen) if seen else None, Path(data_dir))

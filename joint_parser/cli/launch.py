@@ -8,18 +8,20 @@ import logging
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import fields
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.errors import JointParserError
 from joint_parser.runtime.team import Team, cores
+from joint_parser.search.options import Options
 
 if TYPE_CHECKING:
     from joint_parser.parser import Parser
 
 Load = Callable[[str], "Parser"]
-_FIELDS = ("lemma", "upos", "xpos", "feats", "head", "deprel", "mwe")
+_FIELDS = ("lemma", "upos", "xpos", "feats", "head", "deprel", "mwe", "confidence")
 
 
 def join_team() -> Team:
@@ -37,10 +39,15 @@ def load_parser(model: str, arguments: argparse.Namespace) -> "Parser":
     )
 
 
+def load_with_options(model: str, arguments: argparse.Namespace) -> "Parser":
+    options = {field.name: getattr(arguments, field.name) for field in fields(Options)}
+    return load_parser(model, arguments).with_options(**options)
+
+
 def lead(arguments: argparse.Namespace, command: Callable[[Load], None]) -> None:
     team = join_team()
     if team.size == 1:
-        return command(lambda model: load_parser(model, arguments))
+        return command(lambda model: load_with_options(model, arguments))
     arguments.device = arguments.device or ("cpu" if arguments.backend == "onnx" else team.device)
     if arguments.threads is None:
         arguments.threads = max(1, cores() // int(os.environ.get("LOCAL_WORLD_SIZE", 1)))
@@ -55,7 +62,7 @@ def lead(arguments: argparse.Namespace, command: Callable[[Load], None]) -> None
 
 
 class _Member:
-    """An order is a model's name, or the forms of sentences to parse with the last one named."""
+    """An order is a model's name, or the words of sentences to parse with the last one named."""
 
     def __init__(self, team: Team, arguments: argparse.Namespace) -> None:
         self._team, self._arguments = team, arguments
@@ -68,13 +75,14 @@ class _Member:
     def _obey(self, order: Any) -> list[Any]:
         def work() -> Any:
             if isinstance(order, str):
-                self._parser = load_parser(order, self._arguments)
+                self._parser = load_with_options(order, self._arguments)
                 self._analyser = self._parser._analyser
                 return None
             own = order[self._team.rank :: self._team.size]
-            sentences = (Sentence([Word(i, f) for i, f in enumerate(forms, 1)]) for forms in own)
+            sentences = (Sentence([Word(*word) for word in words]) for words in own)
             return [
-                list(map(attrgetter(*_FIELDS), s.words)) for s in self._analyser.analyse(sentences)
+                [(a.score, list(map(attrgetter(*_FIELDS), a.words))) for a in (s, *s.alternatives)]
+                for s in self._analyser.analyse(sentences)
             ]
 
         return self._team.gather(work)
@@ -87,8 +95,16 @@ class _Member:
         return self._parser
 
     def _analyse(self, sentences: list[Sentence]) -> None:
-        shares = self._obey(self._team.share([[w.form for w in s.words] for s in sentences]))
+        names = [field.name for field in fields(Word)]
+        sent = attrgetter(*names[: names.index("mwe") + 1 if self._arguments.keep else 2])
+        shares = self._obey(self._team.share([list(map(sent, s.words)) for s in sentences]))
         for rank, share in enumerate(shares):
-            for sentence, rows in zip(sentences[rank :: len(shares)], share, strict=True):
-                for w, row in zip(sentence.words, rows, strict=True):
-                    w.lemma, w.upos, w.xpos, w.feats, w.head, w.deprel, w.mwe = row
+            for sentence, analyses in zip(sentences[rank :: len(shares)], share, strict=True):
+                others = [sentence.copy() for _ in analyses[1:]]
+                for own, (score, rows) in zip([sentence, *others], analyses, strict=True):
+                    own.score = score
+                    for w, row in zip(own.words, rows, strict=True):
+                        w.lemma, w.upos, w.xpos, w.feats, w.head, w.deprel, w.mwe, w.confidence = (
+                            row
+                        )
+                sentence.alternatives = others

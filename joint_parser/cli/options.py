@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable
 
 from joint_parser.errors import InputError, JointParserError
+from joint_parser.search.options import DECODERS
 
 
 def add_runtime(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +19,32 @@ def add_runtime(parser: argparse.ArgumentParser) -> None:
         "--device", metavar="D", help="such as cpu or cuda:0 (default: a GPU if any)"
     )
     parser.add_argument("--threads", metavar="N", type=int, help="CPU threads (default: all cores)")
+
+
+def add_search(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--beam", metavar="N", type=int, help="the beam's width (default: as trained, usually 1)")
+    add(
+        "--decoder",
+        choices=DECODERS,
+        default=DECODERS[0],
+        help="mst takes the tree from the biaffine head, as its maximum spanning tree",
+    )
+    parser.set_defaults(n_best=None, confidence=False, keep=())
+
+
+def add_system(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--system",
+        metavar="NAME",
+        default="joint",
+        help="joint (default), arc-standard, arc-standard-buffer, arc-eager, attardi, covington "
+        "or swap",
+    )
+    add("--root", metavar="PLACE", help="of an artificial root: none (default), start or end")
+    add("--oracle", metavar="NAME", help="lazy (default) or eager, for a system with Swap")
+    add("--pseudo-projective", action="store_true", help="lift crossing arcs and mark them")
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:

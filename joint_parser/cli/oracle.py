@@ -5,27 +5,26 @@ import json
 from dataclasses import asdict
 from typing import Any
 
+from joint_parser.cli.options import add_system
 from joint_parser.corpus.reading import read_corpus
 from joint_parser.corpus.trees import EXPRESSION_RELATIONS, mark_expressions, tree_faults
-from joint_parser.errors import JointParserError
 from joint_parser.files import open_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="CoNLL-U or a relative; - is standard input")
-    parser.add_argument("--system", metavar="NAME", default="joint", help="default: joint")
+    add_system(parser)
     parser.add_argument("--trace", action="store_true", help="show every step")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(arguments: argparse.Namespace) -> None:
     from joint_parser.display.text import table, visible
-    from joint_parser.transitions import SYSTEMS
-    from joint_parser.transitions.replay import Step, coverage, trace
+    from joint_parser.transitions import find_system
+    from joint_parser.transitions.replay import Step, coverage, trace, traceable
 
-    if arguments.system not in SYSTEMS:
-        raise JointParserError(f"no system {arguments.system!r}; use {', '.join(SYSTEMS)}")
-    system = SYSTEMS[arguments.system]
+    lifting = arguments.pseudo_projective
+    system = find_system(arguments.system, arguments.root, arguments.oracle, lifting)
     sentences = read_corpus(arguments.file, arguments.encoding)
     annotated = any(word.mwe for sentence in sentences for word in sentence.words)
     for sentence in sentences:
@@ -34,7 +33,10 @@ def run(arguments: argparse.Namespace) -> None:
         if not annotated:
             mark_expressions(sentence, EXPRESSION_RELATIONS)
     source = "annotation" if annotated else f"relations {', '.join(EXPRESSION_RELATIONS)}"
-    result: dict[str, Any] = asdict(coverage(system, sentences)) | {"expressions_from": source}
+    result: dict[str, Any] = asdict(coverage(system, sentences, lifting))
+    result["expressions_from"] = source
+    if arguments.trace:
+        sentences = [traceable(system, sentence, lifting) for sentence in sentences]
     with open_output(None) as stream:
         if arguments.json:
             if arguments.trace:

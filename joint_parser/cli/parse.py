@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from joint_parser.cli.launch import Load, lead
-from joint_parser.cli.options import add_input, add_runtime, check_files
+from joint_parser.cli.options import add_input, add_runtime, add_search, check_files
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.stale import refresh
 from joint_parser.corpus.writing import FORMATS, render
@@ -19,6 +19,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", help="default: standard output")
     add_input(parser)
     add("--format", choices=FORMATS, help="default: as the output's name says, or conllu")
+    add_search(parser)
+    add("--n-best", metavar="K", type=int, help="write K distinct analyses, with their scores")
+    add("--confidence", action="store_true", help="add probabilities that the analysis is right")
+    add("--keep", metavar="WHAT", default=(), help="of the input's annotation: upos,heads,mwe")
     add_runtime(parser)
 
 

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from joint_parser.cli.launch import load_parser
-from joint_parser.cli.options import add_input, add_runtime, check_files
+from joint_parser.cli.options import add_input, add_runtime, add_system, check_files
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import JointParserError
 from joint_parser.files import open_output
@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--format", choices=("text", "svg", "html"), help="default: as the output's name says")
     add("--sentence", metavar="ID", action="append", help="only this sent_id or number; repeatable")
     add("--trace", action="store_true", help="step through the derivation too")
+    add_system(parser)
     add_input(parser)
     add_runtime(parser)
 
@@ -32,10 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from joint_parser.display import page, svg, terminal
     from joint_parser.display.text import table
-    from joint_parser.transitions import SYSTEMS
-    from joint_parser.transitions.replay import Step, trace
+    from joint_parser.transitions import find_system
+    from joint_parser.transitions.replay import Step, trace, traceable
 
-    output, system = arguments.output, SYSTEMS["joint"]
+    output, lifting = arguments.output, arguments.pseudo_projective
+    system = find_system(arguments.system, arguments.root, arguments.oracle, lifting)
     check_files([arguments.input], output)
     suffix = Path(output).suffix.lower() if output not in (None, "-") else ".txt"
     if not (format := arguments.format or _FORMATS.get(suffix)):
@@ -59,6 +61,8 @@ def run(arguments: argparse.Namespace) -> None:
         return page.figure(sentence, picture)
 
     sentences = _sentences(arguments)
+    if arguments.trace:
+        sentences = (traceable(system, sentence, lifting) for sentence in sentences)
     with open_output(output) as stream:
         if format == "svg":
             print(svg.stacked(list(map(svg.draw, sentences))), file=stream)

@@ -1,6 +1,6 @@
 """Words, tokens, expressions, and the sentence that holds them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -12,6 +12,14 @@ from joint_parser.corpus.columns import Layout
 NO_EXPRESSION = "*"
 PLAIN = Layout()
 _DRAWN = 50  # sentences of a document, in a notebook
+
+
+class Confidence(NamedTuple):
+    """The probabilities that a word's tag is right, and that its head and relation both are."""
+
+    tag: float | None
+    attachment: float | None
+    expressions: dict[int, float]  # of those that start at this word, by their numbers in `mwe`
 
 
 @dataclass(slots=True)
@@ -36,6 +44,7 @@ class Word:
     start: int | None = None
     end: int | None = None
     extra: dict[str, str] | None = field(default=None, repr=False)
+    confidence: Confidence | None = field(default=None, repr=False)
 
 
 @dataclass(slots=True)
@@ -64,6 +73,7 @@ class Expression:
 
     words: tuple[Word, ...]
     category: str | None
+    confidence: float | None = field(default=None, compare=False)
 
     @property
     def ids(self) -> tuple[int, ...]:
@@ -111,6 +121,9 @@ class Sentence:
     layout: Layout = field(default=PLAIN, repr=False, compare=False)
     source: str = field(default="", repr=False, compare=False)
     line: int = field(default=0, repr=False, compare=False)  # the first line after the comments
+    # With n-best analyses: this one's score, and the others from better to worse.
+    score: float | None = field(default=None, repr=False, compare=False)
+    alternatives: Sequence["Sentence"] = field(default=(), repr=False, compare=False)
 
     def comment(self, key: str) -> str | None:
         """The value of the comment `# key = value`; empty if the key stands alone."""
@@ -155,6 +168,9 @@ class Sentence:
 
     @property
     def expressions(self) -> list[Expression]:
+        return list(self._numbered_expressions().values())
+
+    def _numbered_expressions(self) -> dict[int, Expression]:
         members: dict[int, list[Word]] = {}
         categories: dict[int, str] = {}
         for word in self.words:
@@ -166,7 +182,14 @@ class Sentence:
                         words.append(word)
                     if category and category != "_":
                         categories.setdefault(int(number), category)
-        return [Expression(tuple(words), categories.get(n)) for n, words in members.items()]
+        return {
+            number: Expression(
+                tuple(words),
+                categories.get(number),
+                words[0].confidence.expressions.get(number) if words[0].confidence else None,
+            )
+            for number, words in members.items()
+        }
 
     def set_expressions(self, expressions: Iterable[tuple[tuple[int, ...], str | None]]) -> None:
         """Replace the expressions, each given as ascending word ids and a category."""

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from joint_parser.corpus import columns, misc
@@ -9,12 +10,14 @@ from joint_parser.corpus.columns import CONLLU, CUPT, Layout
 from joint_parser.corpus.sentence import NO_EXPRESSION, PLAIN, Sentence, Word
 
 FORMATS = ("conllu", "cupt", "jsonl")
+CONFIDENCE_KEYS = ("TagConf", "ArcConf", "MweConf")
+RANK, SCORE = "# analysis_rank = ", "# analysis_score = "
 
 
 def render(sentences: Iterable[Sentence], format: str | None = None) -> Iterator[str]:
     """The text of each sentence in turn. With no `format`, in the columns it was read from."""
     current = PLAIN
-    for sentence in sentences:
+    for sentence in _with_alternatives(sentences):
         if format == "jsonl":
             yield _json_line(sentence)
             continue
@@ -30,6 +33,21 @@ def render(sentences: Iterable[Sentence], format: str | None = None) -> Iterator
             lines.insert(0, layout.header or "# global.columns = " + " ".join(layout.columns))
         current = layout
         yield "\n".join(lines) + "\n\n"
+
+
+def _with_alternatives(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+    """Each of a sentence's n best analyses is written as a sentence, with an id of its own."""
+    for sentence in sentences:
+        if sentence.score is None:
+            yield sentence
+            continue
+        for rank, analysis in enumerate([sentence, *sentence.alternatives], 1):
+            comments = sentence.comments
+            if rank > 1:
+                comments = [f"# sent_id = {sentence.sent_id}-alt{rank}"] * bool(sentence.sent_id)
+                comments.append(f"# text = {sentence.text}")
+            notes = [f"{RANK}{rank}", f"{SCORE}{analysis.score:.4f}"]
+            yield replace(analysis, comments=comments + notes)
 
 
 def _table(sentence: Sentence, layout: Layout) -> list[str]:
@@ -66,6 +84,12 @@ def _cells(word: Word, expressions_in_misc: bool) -> tuple[str, ...]:
             notes = misc.put(notes, "MWE", misc.escape(word.mwe))
         elif notes and (misc.get(notes, "MWE") or "")[:1].isdigit():
             notes = misc.put(notes, "MWE", None)
+    if word.confidence is not None:
+        tag, attachment, expressions = word.confidence
+        values = [None if share is None else f"{share:.4f}" for share in (tag, attachment)]
+        values.append(";".join(f"{n}:{share:.4f}" for n, share in expressions.items()) or None)
+        for key, value in zip(CONFIDENCE_KEYS, values, strict=True):
+            notes = misc.put(notes, key, value)
     return (
         str(word.id),
         word.form,
@@ -81,7 +105,7 @@ def _cells(word: Word, expressions_in_misc: bool) -> tuple[str, ...]:
 
 
 def _json_line(sentence: Sentence) -> str:
-    tokens = sentence.tokens
+    tokens, expressions = sentence.tokens, sentence.expressions
     fields = "id form lemma upos xpos feats head deprel misc start end".split()
     record: dict[str, Any] = {
         "sent_id": sentence.sent_id,
@@ -104,9 +128,20 @@ def _json_line(sentence: Sentence) -> str:
             for word in sentence.words
         ],
         "expressions": [
-            {"words": e.ids, "category": e.category, "text": str(e)} for e in sentence.expressions
+            {"words": e.ids, "category": e.category, "text": str(e)} for e in expressions
         ],
     }
+    if sentence.score is not None:
+        record["rank"], record["score"] = int(sentence.comments[-2][len(RANK) :]), sentence.score
+    for word, own in zip(sentence.words, record["words"], strict=True):
+        if word.confidence is not None:
+            own["confidence"] = {
+                "tag": word.confidence.tag,
+                "attachment": word.confidence.attachment,
+            }
+    for expression, own in zip(expressions, record["expressions"], strict=True):
+        if expression.confidence is not None:
+            own["confidence"] = expression.confidence
     if sentence.empty_nodes:
         record["empty_nodes"] = [node.cells for node in sentence.empty_nodes]
     # Some readers of JSON lines also break at these three characters.

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
+from joint_parser.search.options import MAX_WIDTH
 from joint_parser.text.lemmas import Edit
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
@@ -57,9 +58,20 @@ class Credit(_Strict):
     license: str | None = None
 
 
+class ConfidenceWeights(_Strict):
+    """Of the clues in `runtime.confidence`. The defaults take the model's scores as they are."""
+
+    tags: list[float] = Field(default=[0, 1, 0, 0], min_length=4, max_length=4)
+    attachments: list[float] = Field(default=[0, 1, 0, 0, 0, 0, 0], min_length=7, max_length=7)
+    expressions: list[float] = Field(default=[0, 1, 0, 0], min_length=4, max_length=4)
+
+
 class ModelConfig(_Strict):
     format_version: int = FORMAT_VERSION
     system: str
+    root: str = "none"
+    pseudo_projective: bool = False
+    beam: int = Field(default=1, ge=1, le=MAX_WIDTH)  # above 1, its scores are globally normalised
     tasks: list[str]
     encoder: EncoderConfig
     sizes: Sizes
@@ -70,6 +82,7 @@ class ModelConfig(_Strict):
     # its own training data, so on new text it does better if the head's scores are scaled up.
     arc_sharpness: float = 1.0
     expression_bias: float = 0.0
+    confidence: ConfidenceWeights = ConfidenceWeights()
     recipe: dict[str, Any]
     data: list[Credit] = []
     inherited: list[Credit] = []  # the data of the model that it continues, and of its teacher

@@ -11,11 +11,16 @@ import numpy as np
 from joint_parser.compiled import compiled, inlined
 from joint_parser.model.lexicon import GRADES
 from joint_parser.transitions.configuration import (
+    AT_FRONT,
     BEHIND,
+    DEEP,
+    FOURTH,
     FRONT,
     NONE,
     PLACES,
+    ROOT,
     SECOND,
+    THIRD,
     TOP,
     Array,
     Configurations,
@@ -80,16 +85,37 @@ def _relation(words: Array, word: int) -> int:
 
 
 @inlined
+def _likelihood(arcs: Array, dependent: int, head: int) -> np.float32:
+    if dependent == ROOT:
+        return np.float32(0)
+    return np.float32(arcs[dependent, dependent if head == ROOT else head])
+
+
+@inlined
 def _sum_elsewhere(state: Record, words: Array, arcs: Array, node: int, sums: Array) -> None:
     """The mass of a node's dependents and of its head, in the buffer and deeper in the stack."""
     for k in range(state.returned + state.length - state.next):
         other = words[k].buffer if k < state.returned else state.next + k - state.returned
-        if other != node:
+        if other != node and other != ROOT:
             sums[0] += arcs[other, node]
             sums[1] += arcs[node, other]
     for height in range(state.depth - 2):
-        sums[2] += arcs[words[height].stack, node]
-        sums[3] += arcs[node, words[height].stack]
+        sums[2] += _likelihood(arcs, words[height].stack, node)
+        sums[3] += _likelihood(arcs, node, words[height].stack)
+
+
+@inlined
+def _kind(words: Array, node: int) -> int:
+    """A word, a node of several words, the root, or a word that has its head already."""
+    if node == ROOT:
+        return 2
+    return 3 if words[node].head != NONE else int(words[node].node_link != NONE)
+
+
+@inlined
+def _either_arc(arcs: Array, one: int, other: int, guides: Array) -> None:
+    if one != NONE and other != NONE:
+        guides[0], guides[1] = _likelihood(arcs, one, other), _likelihood(arcs, other, one)
 
 
 @compiled
@@ -102,24 +128,30 @@ def step_features(
     for i, row in enumerate(rows):
         state, words, likely = batch.state[row], batch.words[row], arcs[row]
         for place in range(PLACES):
-            node = item(state, words, place)
-            nodes[i, place] = NONE if node == NONE else offsets[row] + node
+            node = item(state, words, FOURTH if place == BEHIND and state.focus == DEEP else place)
+            nodes[i, place] = NONE if node < 0 else offsets[row] + node
             if node != NONE and place < BEHIND:
                 k = place * _NODE_MARKS
                 marks[i, k] = words[node].tag
                 marks[i, k + 1] = _relation(words, words[node].leftmost)
                 marks[i, k + 2] = _relation(words, words[node].rightmost)
-                marks[i, k + 3] = words[node].node_link != NONE
-        top = item(state, words, TOP)
-        for k, place in enumerate((SECOND, FRONT)):
-            other = item(state, words, place)
-            if top != NONE and other != NONE:
-                marks[i, BEHIND * _NODE_MARKS + k] = distance_bucket(top - other)
-                guides[i, 2 * k], guides[i, 2 * k + 1] = likely[top, other], likely[other, top]
-        for k, place in enumerate((TOP, SECOND, FRONT)):
-            node = item(state, words, place)
-            if node != NONE:
-                _sum_elsewhere(state, words, likely, node, guides[i, 4 + k * _NODE_SUMS :])
+                marks[i, k + 3] = _kind(words, node)
+        top, second = item(state, words, TOP), item(state, words, SECOND)
+        front = item(state, words, FRONT)
+        pairs = (front if state.focus == AT_FRONT else top, second), (top, front)
+        for k, (one, other) in enumerate(pairs):
+            if one >= 0 and other >= 0:
+                marks[i, BEHIND * _NODE_MARKS + k] = distance_bucket(one - other)
+            _either_arc(likely, one, other, guides[i, 2 * k :])
+        for k, node in enumerate((top, second, front)):
+            sums = guides[i, 4 + k * _NODE_SUMS :]
+            if (
+                k == 2 and state.focus == DEEP
+            ):  # its longer arcs matter more than the buffer's front
+                _either_arc(likely, top, item(state, words, THIRD), sums)
+                _either_arc(likely, top, item(state, words, FOURTH), sums[2:])
+            elif node >= 0:
+                _sum_elsewhere(state, words, likely, node, sums)
         _finish(marks[i], guides[i], stride)
     return Features(nodes, marks, guides)
 

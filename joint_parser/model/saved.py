@@ -10,13 +10,13 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from tokenizers import Tokenizer
 
-from joint_parser.errors import ModelError
+from joint_parser.errors import JointParserError, ModelError
 from joint_parser.files import replacing, write_bytes
 from joint_parser.model.base import fetch_base
 from joint_parser.model.config import FORMAT_VERSION, ModelConfig, Vocabulary
 from joint_parser.model.tensors import damaged, load_tensors
 from joint_parser.text.segmenter import Layers, Segmenter, Settings
-from joint_parser.transitions import SYSTEMS
+from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import Array
 
 CONFIG, VOCABULARY, CARD = "config.json", "vocabulary.json", "README.md"
@@ -61,8 +61,10 @@ class SavedModel:
         check_version(folder, str(folder))
         self.config = self._validated(CONFIG, ModelConfig)
         self.vocabulary = self._validated(VOCABULARY, Vocabulary)
-        if self.config.system not in SYSTEMS:
-            raise damaged(folder / CONFIG, f"there is no system {self.config.system!r}")
+        try:
+            find_system(self.config.system, self.config.root, self.config.recipe.get("oracle"))
+        except JointParserError as error:
+            raise damaged(folder / CONFIG, error) from error
 
     def path(self, name: str) -> Path:
         """One of the model's files, which must not be a link out of its folder."""

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from copy import copy
 from itertools import chain
 from typing import TypeVar
 
@@ -13,11 +14,13 @@ from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.inputs import Featuriser, Form
 from joint_parser.model.lexicon import Lexicon
 from joint_parser.runtime.backend import Backend, WordArrays, batches
+from joint_parser.runtime.branching import Branching
+from joint_parser.runtime.confidence import Clues, Witness
+from joint_parser.runtime.decoder import Decoder
 from joint_parser.runtime.scorer import DecoderWeights, WordScorer, best_edits
-from joint_parser.search.greedy import greedy
+from joint_parser.search.options import Options
 from joint_parser.text.lemmas import CASES
-from joint_parser.transitions import SYSTEMS
-from joint_parser.transitions.configuration import NONE, Array, Configurations
+from joint_parser.transitions.configuration import NONE, Array
 
 Item = TypeVar("Item")
 
@@ -26,7 +29,7 @@ WINDOW = 10_000  # words that are sorted into batches of like length
 
 class Analysing(ABC):
     def analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
-        """Overwrite the sentences' annotation. Only their forms are read."""
+        """Overwrite the sentences' annotation. Only forms and kept annotation are read."""
         return self.analyse_each(sentences, lambda sentence: [sentence])
 
     @abstractmethod
@@ -66,6 +69,12 @@ class Analyser(Analysing):
         self._workers = workers
         self._weights = DecoderWeights.of(weights, vocabulary)
         self._lexicon = Lexicon(vocabulary.lexicon)
+        self._decoder = Decoder(config, vocabulary.labels, Options())
+
+    def with_options(self, options: Options) -> "Analyser":
+        other = copy(self)
+        other._decoder = Decoder(self._config, self._vocabulary.labels, options)
+        return other
 
     def analyse_each(
         self, items: Iterable[Item], sentences_of: Callable[[Item], list[Sentence]]
@@ -98,6 +107,16 @@ class Analyser(Analysing):
         config = self._config.model_copy(update=settings)
         return WordScorer.of(self._weights, arrays, lengths, evidence, config)
 
+    def clues(self, sentences: list[Sentence]) -> Iterator[tuple[list[Sentence], Clues]]:
+        """Analyse the sentences, and give each batch with the clues to its confidence."""
+        for batch, forms in self._batches(sentences):
+            scorer = self._encode(batch, forms)
+            self._decoder(
+                batch, scorer._replace(arcs=scorer.arcs.copy(), followed=0 * scorer.followed)
+            )
+            witness = Witness(self._config, self._vocabulary.labels, Branching.of(scorer))
+            yield batch, witness.clues(batch)
+
     def _batches(self, sentences: list[Sentence]) -> list[tuple[list[Sentence], list[list[Form]]]]:
         forms = [self._featuriser.forms([word.form for word in s.words]) for s in sentences]
         widths = [self._featuriser.width(sentence) for sentence in forms]
@@ -108,21 +127,15 @@ class Analyser(Analysing):
         ]
 
     def _analyse_batch(self, sentences: list[Sentence], forms: list[list[Form]]) -> None:
-        config = self._config
+        self._decoder(sentences, self._encode(sentences, forms))
+
+    def _encode(self, sentences: list[Sentence], forms: list[list[Form]]) -> WordScorer:
+        """Give the words their morphology, and score all else."""
         arrays = self._backend(forms)
         self._add_morphology(sentences, list(chain.from_iterable(forms)), arrays)
-        lengths = [len(sentence.words) for sentence in sentences]
+        lengths = np.array([len(sentence.words) for sentence in sentences])
         evidence = self._lexicon.evidence(sentences)
-        scorer = WordScorer.of(self._weights, arrays, np.array(lengths), evidence, config)
-        batch = Configurations.initial(lengths, config.limits)
-        greedy(SYSTEMS[config.system].rules, batch, scorer)
-        self._vocabulary.labels.annotate(sentences, batch)
-        # What the training data did not teach stays unknown.
-        for task, fields in (("tree", ("head", "deprel")), ("expressions", ("mwe",))):
-            if task not in config.tasks:
-                for word in chain.from_iterable(sentence.words for sentence in sentences):
-                    for name in fields:
-                        setattr(word, name, None)
+        return WordScorer.of(self._weights, arrays, lengths, evidence, self._config)
 
     def _add_morphology(
         self, sentences: list[Sentence], forms: list[Form], arrays: WordArrays

@@ -83,7 +83,7 @@ class WordScorer(NamedTuple):
     @compiled
     def step(self, batch: Configurations, choices: Choices) -> StepScores:
         weights, words, arcs, offsets = self.weights, self.words, self.arcs, self.offsets
-        _follow_links(batch, self.followed, weights.link_odds, arcs)
+        follow_links(batch, self.followed, weights.link_odds, arcs)
         seen = features.step_features(batch, choices.rows, arcs, offsets, weights.stride)
         moves, tags = _score_steps(weights.stepper, words.places, words.tags, seen, choices.reads)
         rows = np.empty(len(choices.owners), np.int64)
@@ -239,7 +239,7 @@ def _normalise(shares: Array) -> None:
 
 
 @inlined
-def _follow_links(batch: Configurations, followed: Array, odds: Array, arcs: Array) -> None:
+def follow_links(batch: Configurations, followed: Array, odds: Array, arcs: Array) -> None:
     """Let each new link raise the arc that its category usually has: a verb to its particle."""
     for row in range(len(followed)):
         for link in batch.links[row, followed[row] : batch.state[row].links]:

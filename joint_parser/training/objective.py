@@ -1,5 +1,6 @@
 """The joint loss: one term per task, each summed over the words that have its annotation."""
 
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -13,13 +14,14 @@ from joint_parser.model.inputs import Form
 from joint_parser.model.network import Network
 from joint_parser.model.noise import noise
 from joint_parser.text.lemmas import CASES
-from joint_parser.training.derivation import Derivations, derive
+from joint_parser.training.contest import early_update, replayed
+from joint_parser.training.derivation import Derivations, Lessons, derive
 from joint_parser.training.examples import Rows
+from joint_parser.training.exploration import current_scorer, exploring_policy
 from joint_parser.training.origin import Origin
 from joint_parser.training.schema import Recipe
 from joint_parser.training.substitution import Substitution
 from joint_parser.training.teacher import Lesson, Teacher
-from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import FRONT, NONE, Array
 from joint_parser.transitions.gold import Analysis
 
@@ -47,7 +49,7 @@ class Objective(nn.Module):
             substitution,
             teacher,
         )
-        self._system, self._stride = SYSTEMS[recipe.system], stride_of(origin.vocabulary.labels)
+        self._system, self._stride = origin.system, stride_of(origin.vocabulary.labels)
 
     def forward(self, rows: Rows) -> Tensor:
         if self._substitution is not None:
@@ -63,8 +65,11 @@ class Objective(nn.Module):
             if self._teacher is not None:
                 lesson = self._teacher.lesson(rows["forms"], rows["heads"], self._vocabulary)
             arcs, arc_loss = self._arcs(rows, vectors, lesson.heads)
-            derivations = self._derive(rows, arcs)
+            lessons = self._lessons(rows, arcs)
+            derivations = self._derive(vectors, lessons)
             move_loss, tag_loss = self._steps(rows, vectors, derivations)
+            if self._recipe.beam > 1:
+                move_loss = move_loss + self._beam(rows, vectors, lessons, derivations)
             losses = {
                 # The word's own scores must tag well too: the history is gold only in training.
                 "upos": (tag_loss + self._taught(vectors.tags, _flat(rows, "tags"), lesson.tags))
@@ -135,9 +140,9 @@ class Objective(nn.Module):
         scores = self._pairs(self.network.decoder.relation, vectors.relation, seen)
         return self._taught(scores, _flat(rows, "relations"), shares)
 
-    def _derive(self, rows: Rows, arcs: Array) -> Derivations:
-        columns = (
-            rows[name] for name in ("heads", "relations", "tags", "expressions", "categories")
+    def _lessons(self, rows: Rows, arcs: Array) -> Lessons:
+        columns = map(
+            rows.__getitem__, ("derived", "relations", "tags", "expressions", "categories")
         )
         analyses = [
             Analysis(heads, relations, tags, list(zip(map(tuple, members), names, strict=True)))
@@ -150,7 +155,13 @@ class Objective(nn.Module):
         )
         words = sum(len(analysis.heads) for analysis in analyses)
         evidence = np.frombuffer(bytearray(grades), np.int8).reshape(words, -1)
-        return derive(self._system, analyses, self._config.limits, arcs, evidence, self._stride)
+        return Lessons(self._system, analyses, self._config.limits, arcs, evidence, self._stride)
+
+    def _derive(self, vectors: WordVectors, lessons: Lessons) -> Derivations:
+        if self._recipe.oracle != "dynamic":
+            return derive(lessons)
+        scorer = current_scorer(self.network, self._vocabulary, vectors, lessons)
+        return derive(lessons, partial(exploring_policy, scorer, self._recipe.exploration))
 
     def _steps(self, rows: Rows, vectors: WordVectors, steps: Derivations) -> tuple[Tensor, Tensor]:
         nodes, marks, guides = map(self.network.tensor, steps.steps)
@@ -158,10 +169,39 @@ class Objective(nn.Module):
         count = len(self._system.moves)
         # A tree with holes was completed at will, so its moves teach nothing.
         whole = np.array([all(known) for known in rows["head_known"]])
-        moves = np.where(whole[steps.sentences], steps.actions["move"], NONE)
+        right = np.where(whole[steps.sentences, None], steps.right, steps.rivals)
         own = vectors.tags.index_select(0, nodes[:, FRONT].clamp(min=0))
         tag_loss = self._labels(scores[:, count:] + own, steps.actions["tag"])
-        return self._labels(scores[:, :count], moves, steps.rivals), tag_loss
+        return self._share(scores[:, :count], right, steps.rivals), tag_loss
+
+    def _share(self, scores: Tensor, right: Array, rivals: Array) -> Tensor:
+        """The loss on the probability of all that is right among the rivals."""
+        ours, all_ = (
+            scores.masked_fill(self.network.tensor(~mask), _IMPOSSIBLE).logsumexp(1)
+            for mask in (right, rivals)
+        )
+        return (all_ - ours).sum()
+
+    def _beam(
+        self, rows: Rows, vectors: WordVectors, lessons: Lessons, followed: Derivations
+    ) -> Tensor | float:
+        whole, width = np.array([all(known) for known in rows["head_known"]]), self._recipe.beam
+        if not whole.any():
+            return 0.0
+        gold = derive(lessons) if self._recipe.oracle == "dynamic" else followed
+        scorer = current_scorer(self.network, self._vocabulary, vectors, lessons)
+        paths = early_update(
+            lessons, gold, scorer, width, whole, np.array(rows["expressions_known"])
+        )
+        contests, decoder = replayed(lessons, paths, width), self.network.decoder
+        nodes, marks, guides = map(self.network.tensor, contests.steps)
+        places, step, move, target = map(self.network.tensor, contests[2:6])
+        moves = decoder.step(place_terms(vectors.places, nodes), marks, guides)
+        targets = self._pairs(decoder.pointer, vectors.pointer, contests.targets)[:, 0]
+        terms = moves[step, move] + functional.pad(targets, (0, 1))[target]  # NONE picks the 0
+        totals = terms.new_zeros(contests.present.size).index_add(0, places, terms)
+        is_gold = contests.present & (np.arange(width + 1) == 0)
+        return self._share(totals.view(-1, width + 1), is_gold, contests.present)
 
     def _expressions(self, rows: Rows, vectors: WordVectors, steps: Derivations) -> Tensor:
         known = np.array(rows["expressions_known"])[steps.sentences[steps.owners]]

@@ -21,6 +21,7 @@ from joint_parser.training.examples import learn_vocabulary
 from joint_parser.training.growth import carry_heads, grow_vocabulary
 from joint_parser.training.pruning import narrow
 from joint_parser.training.schema import TASKS, Recipe
+from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import Array, Limits
 from joint_parser.transitions.labels import limits_of
 
@@ -34,6 +35,7 @@ class Origin:
 
     def __init__(self, recipe: Recipe, corpora: Corpora) -> None:
         self._recipe, self._corpora = recipe, corpora
+        self.system = find_system(recipe.system, recipe.root, recipe.oracle)
         self.model = model = saved.SavedModel(locate(recipe.origin)) if recipe.origin else None
         if model is None:
             name = recipe.encoder or ""
@@ -42,6 +44,8 @@ class Origin:
         else:
             if model.config.system != recipe.system:
                 raise RecipeError(f"{recipe.origin} has the system {model.config.system}; set that")
+            if model.config.pseudo_projective and not recipe.pseudo_projective:
+                raise RecipeError(f"{recipe.origin} has pseudo_projective: true; set that")
             name, framing = model.config.encoder.name, model.config.encoder.framing
             logger.info("Continuing %s, whose encoder is %s", recipe.origin, name)
             self.tokenizer = model.tokenizer()
@@ -71,6 +75,9 @@ class Origin:
             limits = Limits(*map(max, limits, earlier.limits))
         return ModelConfig(
             system=recipe.system,
+            root=recipe.root,
+            pseudo_projective=recipe.pseudo_projective,
+            beam=recipe.beam,
             tasks=tasks,
             encoder=settings,
             sizes=earlier.sizes if earlier else Sizes(),

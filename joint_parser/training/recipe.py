@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from joint_parser.errors import RecipeError
+from joint_parser.errors import JointParserError, RecipeError
 from joint_parser.training.schema import SECTIONS, Recipe
-from joint_parser.transitions import SYSTEMS
+from joint_parser.transitions import find_system
 from joint_parser.yaml_files import parse_yaml
 
 _PACKAGE = Path(__file__).parent.parent
@@ -41,8 +41,10 @@ def load_recipe(name: str, overrides: Sequence[str] = (), origin: str | None = N
     except ValidationError as error:
         faults = {_key(item["loc"]): _explain(item) for item in reversed(error.errors())}
         raise RecipeError(f"recipe {name}: " + "; ".join(reversed(faults.values()))) from None
-    if recipe.system not in SYSTEMS:
-        raise RecipeError(f"recipe {name}: no system {recipe.system!r}; use {', '.join(SYSTEMS)}")
+    try:
+        find_system(recipe.system, recipe.root, recipe.oracle, recipe.pseudo_projective)
+    except JointParserError as error:
+        raise RecipeError(f"recipe {name}: {error}") from None
     if not (recipe.encoder or recipe.origin):
         raise RecipeError(f"recipe {name}: the key 'encoder' is missing")
     if recipe.segmenter.epochs == 0 and not recipe.origin:

@@ -13,6 +13,7 @@ from pydantic import (
 )
 
 from joint_parser.corpus.trees import EXPRESSION_RELATIONS
+from joint_parser.search.options import MAX_WIDTH
 
 Task = Literal["upos", "xpos", "feats", "lemmas", "tree", "expressions"]
 TASKS: tuple[Task, ...] = get_args(Task)
@@ -106,6 +107,11 @@ class Recipe(_Section):
     encoder: str | None = None
     origin: str | None = Field(None, alias="from")
     system: str = "joint"
+    root: str = "none"
+    oracle: str | None = None
+    pseudo_projective: bool = False
+    exploration: Annotated[float, Field(ge=0, le=1)] = 0.9
+    beam: Annotated[int, Field(ge=1, le=MAX_WIDTH)] = 1
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 1
     epochs: PositiveInt | Literal["auto"] = "auto"
     train: Corpora = []

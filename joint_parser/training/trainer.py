@@ -1,8 +1,12 @@
 """One run, from a recipe to a saved model."""
 
 import logging
+from operator import ne
 from pathlib import Path
 
+from datasets import Dataset
+
+from joint_parser.corpus.lifting import projectivise
 from joint_parser.files import write_bytes
 from joint_parser.model import encoder, saved
 from joint_parser.model.card import write_card
@@ -41,6 +45,8 @@ class Trainer:
             self._teacher = teacher = Teacher(name, recipe, device)
             self._corpora = corpora = team.once(lambda: corpora.completed(teacher.complete))
         corpora.settle(recipe)
+        if recipe.pseudo_projective:
+            corpora.train = list(map(projectivise, corpora.train))
         self._origin = Origin(recipe, corpora)
         config = self._origin.config
         for credit in self._teacher.credits if self._teacher else ():
@@ -69,7 +75,7 @@ class Trainer:
     def run(self) -> None:
         recipe, corpora, origin = self._recipe, self._corpora, self._origin
         featuriser = origin.featuriser
-        examples = prepare(corpora.train, corpora.languages, origin.vocabulary)
+        examples = self._examples()
         widths = [featuriser.width(featuriser.forms(forms)) for forms in examples["forms"]]
         lengths = [len(sentence.words) for sentence in corpora.train]
         count = (
@@ -98,6 +104,21 @@ class Trainer:
         self._finish(loop.progress)
         self._accelerator.end_training()
 
+    def _examples(self) -> Dataset:
+        """With a column for the trees as the system derives them."""
+        corpora, system = self._corpora, self._origin.system
+        examples = prepare(corpora.train, corpora.languages, self._origin.vocabulary)
+        derived = system.fit(trees := list(examples["heads"]))
+        self._record["underivable"] = count = sum(map(ne, trees, derived))
+        if count:
+            logger.warning(
+                "%s cannot derive %s of the %s trees, and learns them with crossing arcs lifted",
+                system.name,
+                f"{count:,}",
+                f"{len(trees):,}",
+            )
+        return examples.add_column("derived", derived)
+
     def _score(self, epoch: int, progress: Progress) -> None:
         (scores,) = self._validation.scores([self._origin.config])
         best = progress.best is None or merit(scores) >= progress.best
@@ -113,10 +134,11 @@ class Trainer:
         saved.write_json(self._folder / saved.CONFIG, self._origin.config.model_dump())
 
     def _finish(self, progress: Progress) -> None:
-        """With the best weights, choose the decoder's two settings on dev."""
+        """With the best weights, choose the decoder's settings and calibrate its confidence."""
         best = self._team.once(lambda: load_tensors(self._folder / saved.WEIGHTS)[0])
         self._network.assign(self._network.weights(trained=False) | best)
         config, scores = self._validation.tuned(self._origin.config)
+        config.confidence = self._validation.calibrated(config)
         self._team.once(lambda: self._describe(config, scores, progress))
         logger.info("Saved %s  %s", self._folder, _line(scores))
 

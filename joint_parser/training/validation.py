@@ -6,7 +6,7 @@ from itertools import chain
 from accelerate import Accelerator
 
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.model.config import ModelConfig
+from joint_parser.model.config import ConfidenceWeights, ModelConfig
 from joint_parser.model.inputs import Form
 from joint_parser.model.network import Network
 from joint_parser.runtime.analyser import Analyser
@@ -15,6 +15,7 @@ from joint_parser.runtime.team import Team
 from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.scoring.evaluation import evaluate
 from joint_parser.training.origin import Origin
+from joint_parser.training.reliability import fit_confidence, observe
 
 Scores = dict[str, float]
 
@@ -79,6 +80,17 @@ class Validation:
             scores = evaluate(dev, list(chain(*(chunks[start][trial] for start in starts)))).scores
             results.append({name: round(scores[name].f1, 2) for name in _MERIT if name in scores})
         return results
+
+    def calibrated(self, config: ModelConfig) -> ConfidenceWeights:
+        origin, team, weights = self._origin, self._team, self._network.weights(trained=True)
+        backend = TorchBackend(self._network.eval(), origin.featuriser)
+        analyser = Analyser(config, origin.vocabulary, weights, origin.featuriser, backend)
+        starts = range(0, len(self._dev), _CHUNK)[team.rank :: team.size]
+        with self._accelerator.autocast():
+            shares = team.gather(
+                lambda: [s for at in starts for s in observe(analyser, self._dev[at : at + _CHUNK])]
+            )
+        return fit_confidence(chain(*shares))
 
     def tuned(self, config: ModelConfig) -> tuple[ModelConfig, Scores]:
         """The sharpness with the best LAS, then the bias with the best expressions."""

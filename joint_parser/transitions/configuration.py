@@ -15,9 +15,15 @@ Array = NDArray[Any]
 Record = Any  # one element of a structured array
 
 NONE = -1  # no word, no link, or an unknown label
+ROOT = -2  # the artificial root. As an index, it picks a spare record after the last word
 
 # Places in a configuration: three on the stack, two in the buffer.
 TOP, SECOND, THIRD, FRONT, BEHIND = range(PLACES := 5)
+FOURTH = PLACES  # on the stack
+ROOTS = ("none", "start", "end")
+NO_ROOT, ROOT_AT_START, ROOT_AT_END = range(len(ROOTS))
+# Where a system makes its arcs, and so where a scorer should look.
+ON_STACK, AT_FRONT, DEEP = range(3)
 
 
 def records(*names: str) -> np.dtype[Any]:
@@ -43,6 +49,8 @@ STATE = records(
     "swaps_left",
     "max_joins",
     "reach",
+    "root",  # one of ROOTS
+    "focus",  # ON_STACK, AT_FRONT or DEEP
 )
 WORD = records(
     "stack",  # the node at this height of the stack
@@ -72,19 +80,27 @@ class Limits(NamedTuple):
 
 class Configurations(NamedTuple):
     state: Array  # [batch] STATE
-    words: Array  # [batch, longest] WORD
+    words: Array  # [batch, longest + 2] WORD
     links: Array  # [batch, longest * joins] LINK
 
     @classmethod
-    def initial(cls, lengths: Sequence[int], limits: Limits) -> "Configurations":
+    def initial(
+        cls, lengths: Sequence[int], limits: Limits, root: int, focus: int
+    ) -> "Configurations":
         state = np.zeros(len(lengths), STATE)
         state["length"] = lengths
         state["fresh"] = 1
         state["swaps_left"] = state["length"] * limits.swaps
         state["max_joins"], state["reach"] = limits.joins, limits.reach
-        words = blank((len(lengths), max(lengths)), WORD)
+        state["root"], state["focus"] = root, focus
+        words = blank((len(lengths), max(lengths) + 2), WORD)
         words["dependents"] = 0
+        if root == ROOT_AT_START:
+            words["stack"][:, 0], state["depth"] = ROOT, 1
         return cls(state, words, blank((len(lengths), max(lengths) * limits.joins), LINK))
+
+    def copy(self) -> "Configurations":
+        return Configurations(*(part.copy() for part in self))
 
     def expressions(self, row: int) -> list[tuple[tuple[int, ...], int]]:
         """The words and category of each expression in one configuration."""
@@ -111,14 +127,16 @@ def buffer_item(state: Record, words: Array, place: int) -> int:
     if place < state.returned:
         return words[state.returned - 1 - place].buffer
     word = state.next + place - state.returned
-    return word if word < state.length else NONE
+    if word < state.length:
+        return word
+    return ROOT if word == state.length and state.root == ROOT_AT_END else NONE
 
 
 @inlined
 def item(state: Record, words: Array, place: int) -> int:
-    """The node at one of the places TOP to BEHIND."""
-    if place < FRONT:
-        return stack_item(state, words, place)
+    """The node at one of the places TOP to FOURTH."""
+    if place < FRONT or place == FOURTH:
+        return stack_item(state, words, min(place, 3))
     return buffer_item(state, words, place - FRONT)
 
 
@@ -126,12 +144,12 @@ def item(state: Record, words: Array, place: int) -> int:
 def arc_ends(
     batch: Configurations, rows: Array, actions: Array, arcs: Array
 ) -> tuple[Array, Array, Array, Array]:
-    """Which of the actions add an arc, with its row, its head and its dependent."""
+    """Which of the actions add an arc between words, with its row, its head and its dependent."""
     found = np.empty((4, len(rows)), np.int64)
     count = 0
     for i, row in enumerate(rows):
         head, dependent = arcs[actions[i].move, 0], arcs[actions[i].move, 1]
-        if head != NONE:
+        if head != NONE and item(batch.state[row], batch.words[row], head) != ROOT:
             found[0, count], found[1, count] = i, row
             found[2, count] = item(batch.state[row], batch.words[row], head)
             found[3, count] = item(batch.state[row], batch.words[row], dependent)
@@ -153,6 +171,12 @@ def add_arc(words: Array, head: int, dependent: int, relation: int) -> None:
 
 # A target says what the next word joins. An earlier word: start an expression with it. The next
 # word itself: be one alone. The sentence's length plus k: extend the expression ending in link k.
+
+
+@inlined
+def can_link(state: Record) -> bool:
+    """A word joins its expressions as soon as it is next, so an analysis has one place for each."""
+    return state.fresh == 1 and state.next < state.length
 
 
 @inlined

@@ -25,7 +25,8 @@ class Gold(NamedTuple):
     joins: Array  # [batch, most joins + 1] JOIN, in the order of the derivation
 
     @classmethod
-    def of(cls, analyses: Sequence[Analysis]) -> "Gold":
+    def of(cls, analyses: Sequence[Analysis], eager: bool = False) -> "Gold":
+        """With `eager`, each word is a component of its own, so no Swap waits for anything."""
         joins = [list_joins(a.expressions, len(a.heads)) for a in analyses]
         gold = cls(
             blank((len(analyses), max(len(a.heads) for a in analyses)), GOLD_WORD),
@@ -38,7 +39,11 @@ class Gold(NamedTuple):
             words["tag"] = analysis.tags
             words["dependents"] = np.bincount(np.add(heads, 1), minlength=len(heads) + 1)[1:]
             words["order"] = projective_order(heads)
-            words["component"] = projective_components(heads, words["dependents"].tolist())
+            words["component"] = (
+                range(len(heads))
+                if eager
+                else projective_components(heads, words["dependents"].tolist())
+            )
             gold.joins[row, : len(joins[row])] = joins[row]
         return gold
 

@@ -39,13 +39,13 @@ class Labels:
         )
 
     @cached_property
-    def _ids(self) -> list[dict[str | None, int]]:
+    def ids(self) -> list[dict[str | None, int]]:
         sets = (self.tags, self.relations, self.categories)
         return [{label: id_ for id_, label in enumerate(labels)} for labels in sets]
 
     def encode(self, sentence: Sentence) -> Analysis:
         """Words without a known head hang on the first root, so that the result is a tree."""
-        tags, relations, categories = self._ids
+        tags, relations, categories = self.ids
         words = sentence.words
         tops = [i for i, word in enumerate(words) if not word.head]
         root = next((i for i in tops if words[i].head == 0), tops[0])
@@ -70,8 +70,8 @@ class Labels:
         for row, sentence in enumerate(sentences):
             values = columns[row, : len(sentence.words)].tolist()
             for word, (tag, head, relation) in zip(sentence.words, values, strict=True):
-                word.upos, word.head = tags[tag], head + 1
-                word.deprel = self.root if head == NONE else relations[relation]
+                word.upos, word.head = tags[tag], 0 if head < 0 else head + 1
+                word.deprel = self.root if head < 0 else relations[relation]
             found = dict.fromkeys(batch.expressions(row))
             sentence.set_expressions(
                 (tuple(word + 1 for word in words), categories[category])

@@ -13,7 +13,7 @@ from joint_parser.model.saved import SavedModel
 from joint_parser.runtime.scorer import DecoderWeights, WordScorer
 from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.transitions import SYSTEMS
-from joint_parser.transitions.configuration import FRONT, Configurations
+from joint_parser.transitions.configuration import FRONT
 from joint_parser.transitions.gold import Gold
 from tests.support import forms, toy_treebank
 
@@ -46,7 +46,7 @@ def test_scores_equal_those_of_torch(gold):
     close(scorer.relations(0 * heads, heads, dependents), expected)
 
     system, wanted = SYSTEMS["joint"], Gold.of([labels.encode(gold)])
-    batch = Configurations.initial([length], model.config.limits)
+    batch = system.start([length], model.config.limits)
 
     def compare(choices):
         ours = scorer.step(batch, choices)
@@ -60,6 +60,6 @@ def test_scores_equal_those_of_torch(gold):
         seen = features.pointer_features(*open_, scorer.arcs, evidence, start, weights.stride)
         pointer = np.c_[ours.targets, scorer.categories(*open_)]
         close(pointer, pairs(decoder.pointer, words.pointer, seen))
-        return system.oracle(batch, choices.rows, wanted)
+        return system.rules.oracle(batch, choices.rows, wanted)
 
     system.run(batch, compare)

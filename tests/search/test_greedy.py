@@ -6,7 +6,7 @@ from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.search.greedy import greedy
 from joint_parser.search.scorer import StepScores
 from joint_parser.transitions import SYSTEMS
-from joint_parser.transitions.configuration import Configurations, Limits
+from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.joint import SHIFT, SWAP
 from joint_parser.transitions.labels import Labels
 from tests.support import assert_tree
@@ -36,7 +36,7 @@ class RandomScorer:
 
 def decode(lengths, scorer, limits):
     sentences = [Sentence([Word(i + 1, "w") for i in range(length)]) for length in lengths]
-    batch = Configurations.initial(lengths, limits)
+    batch = SYSTEMS["joint"].start(lengths, limits)
     greedy.py_func(SYSTEMS["joint"].rules, batch, scorer)  # uncompiled, as the scorer is
     LABELS.annotate(sentences, batch)
     return sentences

@@ -92,6 +92,13 @@ def test_two_machines_parse_to_the_same_file_as_one_process(parse, tmp_path):
     assert not list(second.iterdir())
 
 
+def test_two_processes_search_as_one(parse, toy_file):
+    arguments = [toy_file, "--keep", "upos", "--n-best", 2, "--confidence"]
+    expected = parse(*arguments).out
+    run = launch("several-gpus.yaml", free_port(), "parse", *arguments, stdout=subprocess.PIPE)
+    assert run.communicate()[0] == expected and "-alt2" in expected
+
+
 def test_two_processes_evaluate_as_one_and_stop_at_a_mistake(cli, toy_file, toy_model):
     arguments = ["evaluate", toy_file, "--raw", "--json", "-m", "en", toy_model]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
