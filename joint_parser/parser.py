@@ -164,7 +164,7 @@ def _anew(sentence: Sentence, number: int) -> Sentence:
     if [word.id for word in sentence.words] != [word.id for word in bare.words]:
         raise InputError("its words must have the ids 1, 2, 3 and so on", place)
     words = [replace(word, confidence=None) for word in sentence.words]
-    fresh = replace(sentence, words=words, score=None, alternatives=())
+    fresh = replace(sentence, words=words, rank=1, score=None, alternatives=())
     fresh.comments, fresh.source = list(sentence.comments), sentence.source or place
     return fresh
 

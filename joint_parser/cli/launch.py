@@ -8,7 +8,7 @@ import logging
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
@@ -100,7 +100,7 @@ class _Member:
         shares = self._obey(self._team.share([list(map(sent, s.words)) for s in sentences]))
         for rank, share in enumerate(shares):
             for sentence, analyses in zip(sentences[rank :: len(shares)], share, strict=True):
-                others = [sentence.copy() for _ in analyses[1:]]
+                others = [replace(sentence.copy(), rank=k + 1) for k in range(1, len(analyses))]
                 for own, (score, rows) in zip([sentence, *others], analyses, strict=True):
                     own.score = score
                     for w, row in zip(own.words, rows, strict=True):

@@ -121,7 +121,8 @@ class Sentence:
     layout: Layout = field(default=PLAIN, repr=False, compare=False)
     source: str = field(default="", repr=False, compare=False)
     line: int = field(default=0, repr=False, compare=False)  # the first line after the comments
-    # With n-best analyses: this one's score, and the others from better to worse.
+    # With n-best analyses: this one's rank and score, and in the best the others, in order.
+    rank: int = field(default=1, repr=False, compare=False)
     score: float | None = field(default=None, repr=False, compare=False)
     alternatives: Sequence["Sentence"] = field(default=(), repr=False, compare=False)
 

@@ -41,8 +41,8 @@ def _with_alternatives(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         if sentence.score is None:
             yield sentence
             continue
-        for rank, analysis in enumerate([sentence, *sentence.alternatives], 1):
-            comments = sentence.comments
+        for analysis in (sentence, *sentence.alternatives):
+            comments, rank = sentence.comments, analysis.rank
             if rank > 1:
                 comments = [f"# sent_id = {sentence.sent_id}-alt{rank}"] * bool(sentence.sent_id)
                 comments.append(f"# text = {sentence.text}")
@@ -132,7 +132,7 @@ def _json_line(sentence: Sentence) -> str:
         ],
     }
     if sentence.score is not None:
-        record["rank"], record["score"] = int(sentence.comments[-2][len(RANK) :]), sentence.score
+        record["rank"], record["score"] = sentence.rank, sentence.score
     for word, own in zip(sentence.words, record["words"], strict=True):
         if word.confidence is not None:
             own["confidence"] = {

@@ -14,7 +14,6 @@ from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.inputs import Featuriser, Form
 from joint_parser.model.lexicon import Lexicon
 from joint_parser.runtime.backend import Backend, WordArrays, batches
-from joint_parser.runtime.branching import Branching
 from joint_parser.runtime.confidence import Clues, Witness
 from joint_parser.runtime.decoder import Decoder
 from joint_parser.runtime.scorer import DecoderWeights, WordScorer, best_edits
@@ -111,10 +110,8 @@ class Analyser(Analysing):
         """Analyse the sentences, and give each batch with the clues to its confidence."""
         for batch, forms in self._batches(sentences):
             scorer = self._encode(batch, forms)
-            self._decoder(
-                batch, scorer._replace(arcs=scorer.arcs.copy(), followed=0 * scorer.followed)
-            )
-            witness = Witness(self._config, self._vocabulary.labels, Branching.of(scorer))
+            self._decoder(batch, scorer.fork())
+            witness = Witness(self._config, self._vocabulary.labels, scorer)
             yield batch, witness.clues(batch)
 
     def _batches(self, sentences: list[Sentence]) -> list[tuple[list[Sentence], list[list[Form]]]]:

@@ -2,48 +2,60 @@
 
 from typing import NamedTuple
 
-from joint_parser.compiled import compiled
-from joint_parser.runtime.scorer import WordScorer, follow_links
+from joint_parser.compiled import compiled, inlined
+from joint_parser.runtime.scorer import WordScorer, follow_link
 from joint_parser.search.scorer import StepScores
-from joint_parser.transitions.configuration import Array, Configurations
+from joint_parser.transitions.configuration import Array, Configurations, Record
 from joint_parser.transitions.system import Choices
 
 
 class Branching(NamedTuple):
-    """Links change a scorer's arc probabilities. This one takes that back after every call."""
+    """Links change a scorer's arc probabilities. This one takes back those of other derivations."""
 
     inner: WordScorer
-    arcs: Array  # as they are before any link
+    plain: Array  # the arcs before any link
+    links: Array  # those that `inner` has followed
 
     @classmethod
-    def of(cls, scorer: WordScorer) -> "Branching":
-        return cls(scorer, scorer.arcs.copy())
+    def of(cls, scorer: WordScorer, batch: Configurations) -> "Branching":
+        return cls(scorer.fork(), scorer.arcs, batch.links.copy())
 
     @compiled
     def step(self, batch: Configurations, choices: Choices) -> StepScores:
-        scores = self.inner.step(batch, choices)
-        _forget_links(batch, self.inner.followed, self.arcs, self.inner.arcs)
-        return scores
+        inner = self.inner
+        _switch(batch, self.links, inner.followed, inner.weights.link_odds, self.plain, inner.arcs)
+        return inner.step(batch, choices)
 
     @compiled
     def categories(self, batch: Configurations, rows: Array, targets: Array) -> Array:
-        inner = self.inner
-        if len(rows):
-            follow_links(batch, inner.followed, inner.weights.link_odds, inner.arcs)
-        scores = inner.categories(batch, rows, targets)
-        _forget_links(batch, inner.followed, self.arcs, inner.arcs)
-        return scores
+        return self.inner.categories(batch, rows, targets)
 
     @compiled
     def relations(self, rows: Array, heads: Array, dependents: Array) -> Array:
         return self.inner.relations(rows, heads, dependents)
 
 
+@inlined
+def _alike(one: Record, other: Record) -> bool:
+    same_words = one.word == other.word and one.anchor == other.anchor
+    return bool(same_words and one.category == other.category)
+
+
 @compiled
-def _forget_links(batch: Configurations, followed: Array, plain: Array, arcs: Array) -> None:
+def _switch(
+    batch: Configurations, links: Array, followed: Array, odds: Array, plain: Array, arcs: Array
+) -> None:
+    """Derivations in a beam share most links, so only the words of the others start anew."""
     for row in range(len(followed)):
-        for link in batch.links[row, : followed[row]]:
-            for head in range(batch.state[row].length):
-                arcs[row, link.word, head] = plain[row, link.word, head]
-                arcs[row, link.anchor, head] = plain[row, link.anchor, head]
-        followed[row] = 0
+        state, own, old, shared = batch.state[row], batch.links[row], links[row], 0
+        while shared < min(followed[row], state.links) and _alike(own[shared], old[shared]):
+            shared += 1
+        for gone in old[shared : followed[row]]:
+            for word in (gone.word, gone.anchor):
+                for head in range(state.length):
+                    arcs[row, word, head] = plain[row, word, head]
+                for link in own[:shared]:
+                    follow_link(link, word, odds, arcs[row, word, : state.length])
+        for k in range(shared, state.links):
+            old[k] = own[k]
+        followed[row] = shared

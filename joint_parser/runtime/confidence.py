@@ -13,7 +13,7 @@ import numpy as np
 from joint_parser.corpus.lifting import projectivise
 from joint_parser.corpus.sentence import Confidence, Sentence
 from joint_parser.model.config import ConfidenceWeights, ModelConfig
-from joint_parser.runtime.branching import Branching
+from joint_parser.runtime.scorer import WordScorer
 from joint_parser.search.scorer import StepScores
 from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import NONE, Array, Limits, arc_ends
@@ -57,7 +57,7 @@ def probabilities(clues: Array, weights: Sequence[float]) -> Array:
 class Witness:
     """Gives the clues for any analyses of the sentences that a scorer holds."""
 
-    def __init__(self, config: ModelConfig, labels: Labels, scorer: Branching) -> None:
+    def __init__(self, config: ModelConfig, labels: Labels, scorer: WordScorer) -> None:
         self._config, self._labels, self._scorer = config, labels, scorer
         self._system = find_system(config.system, config.root, config.recipe.get("oracle"))
 
@@ -66,12 +66,12 @@ class Witness:
             sentences = list(map(projectivise, sentences))
         analyses = list(map(self._labels.encode, sentences))
         lengths, scorer = [len(analysis.heads) for analysis in analyses], self._scorer
-        rows, offsets = np.repeat(np.arange(len(lengths)), lengths), scorer.inner.offsets
+        rows, offsets = np.repeat(np.arange(len(lengths)), lengths), scorer.offsets
         words = np.arange(len(rows)) - offsets[rows]
         heads, relations, tags = (np.concatenate([a[k] for a in analyses]) for k in range(3))
         heads = np.where(heads == NONE, words, heads)
         tagged, attached, joined = self._replay(analyses)
-        own = _picked(scorer.inner.words.tags, tags)
+        own = _picked(scorer.words.tags, tags)
         head = scorer.arcs[rows, words, heads]
         relation = _picked(scorer.relations(rows, heads, words), relations)
         governor = offsets[rows] + heads
@@ -89,7 +89,7 @@ class Witness:
 
     def _replay(self, analyses: list[Analysis]) -> tuple[Array, Array, Array]:
         """Probabilities: of each word's tag and arc move, and each link's target and category."""
-        system, scorer, offsets = self._system, self._scorer, self._scorer.inner.offsets
+        system, scorer, offsets = self._system, self._scorer.fork(), self._scorer.offsets
         trees = system.fit([analysis.heads for analysis in analyses])
         gold = system.gold([a._replace(heads=t) for a, t in zip(analyses, trees, strict=True)])
         lengths = list(map(len, trees))

@@ -43,8 +43,7 @@ class Decoder:
         kept = [keeping.kept_part(sentence, keep) for sentence in sentences if keep]
         given = given_of(kept, self._labels)
         _clamp(scorer.arcs, given["head"])
-        branching = Branching.of(scorer)
-        steered = Constrained(branching, given, rules.arcs, rules.drops)
+        steered = Constrained(Branching.of(scorer, batch), given, rules.arcs, rules.drops)
         if self._options.n_best:
             self._n_best(sentences, kept, batch, steered, scorer)
         else:
@@ -52,7 +51,7 @@ class Decoder:
             for row, sentence in enumerate(sentences):
                 self._complete(sentence, kept[row] if kept else None, scorer, row)
         if self._options.confidence:
-            witness = Witness(self._config, self._labels, branching)
+            witness = Witness(self._config, self._labels, scorer)
             add_confidence(sentences, kept, witness, self._config.confidence)
 
     def _best(self, batch: Configurations, scorer: Constrained) -> Configurations:
@@ -86,6 +85,7 @@ class Decoder:
                         self._annotate([own], final)
                         self._complete(own, kept[row] if kept else None, scorer, row)
                         own.score = float(beam.kept.hypotheses["score"][row, slot])
+                        own.rank = len(found[row]) + 1
                         key = tuple((w.upos, w.head, w.deprel, w.mwe) for w in own.words)
                         found[row].setdefault(key, own)
                 short[row] = len(found[row]) < wanted and beam.kept.counts[row] == width

@@ -13,7 +13,7 @@ from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features import Features, distance_bucket
 from joint_parser.runtime.backend import WordArrays
 from joint_parser.search.scorer import StepScores
-from joint_parser.transitions.configuration import FRONT, NONE, Array, Configurations
+from joint_parser.transitions.configuration import FRONT, NONE, Array, Configurations, Record
 from joint_parser.transitions.system import Choices
 
 
@@ -80,10 +80,14 @@ class WordScorer(NamedTuple):
         offsets, followed = np.cumsum(lengths) - lengths, np.zeros(len(lengths), np.int64)
         return cls(weights, words, offsets, evidence, arcs, followed, config.expression_bias)
 
+    def fork(self) -> "WordScorer":
+        """A scorer for another derivation, whose links leave this one as it is."""
+        return self._replace(arcs=self.arcs.copy(), followed=self.followed.copy())
+
     @compiled
     def step(self, batch: Configurations, choices: Choices) -> StepScores:
         weights, words, arcs, offsets = self.weights, self.words, self.arcs, self.offsets
-        follow_links(batch, self.followed, weights.link_odds, arcs)
+        _follow_links(batch, self.followed, weights.link_odds, arcs)
         seen = features.step_features(batch, choices.rows, arcs, offsets, weights.stride)
         moves, tags = _score_steps(weights.stepper, words.places, words.tags, seen, choices.reads)
         rows = np.empty(len(choices.owners), np.int64)
@@ -239,15 +243,20 @@ def _normalise(shares: Array) -> None:
 
 
 @inlined
-def follow_links(batch: Configurations, followed: Array, odds: Array, arcs: Array) -> None:
-    """Let each new link raise the arc that its category usually has: a verb to its particle."""
+def follow_link(link: Record, word: int, odds: Array, heads: Array) -> None:
+    """Among a word's heads, raise the arc that the link's category usually has."""
+    joined = word == link.word or word == link.anchor
+    if joined and 0 <= link.category < len(odds) and link.word != link.anchor:
+        heads[link.word + link.anchor - word] *= odds[link.category, int(word == link.anchor)]
+        _normalise(heads)
+
+
+@inlined
+def _follow_links(batch: Configurations, followed: Array, odds: Array, arcs: Array) -> None:
     for row in range(len(followed)):
         for link in batch.links[row, followed[row] : batch.state[row].links]:
-            if 0 <= link.category < len(odds) and link.word != link.anchor:
-                for way, ends in enumerate(((link.word, link.anchor), (link.anchor, link.word))):
-                    heads = arcs[row, ends[0], : batch.state[row].length]
-                    heads[ends[1]] *= odds[link.category, way]
-                    _normalise(heads)
+            for word in (link.word, link.anchor):
+                follow_link(link, word, odds, arcs[row, word, : batch.state[row].length])
         followed[row] = batch.state[row].links
 
 

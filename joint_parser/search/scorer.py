@@ -21,7 +21,7 @@ class Scorer(Protocol):
     def step(self, batch: Configurations, choices: Choices) -> StepScores: ...
 
     def categories(self, batch: Configurations, rows: Array, targets: Array) -> Array:
-        """[joins, categories] logits, for one target in each of the batch's `rows`."""
+        """[joins, categories] logits, for one target in each of the `rows` of the last step."""
         ...
 
     def relations(self, rows: Array, heads: Array, dependents: Array) -> Array:

@@ -53,6 +53,11 @@ def test_every_search_parses_well_and_ignores_the_batch(parser, options):
         ]
 
 
+@pytest.mark.parametrize("options", MODES, ids=str)
+def test_the_longest_sentence_gets_a_tree(parser, options):
+    assert_tree(*parser.with_options(**options).parse_words([(WORDS[3] * 200)[:2000]]))
+
+
 def test_options_leave_the_first_parser_alone_and_survive_a_pickle(parser):
     own = pickle.loads(pickle.dumps(parser.with_options(n_best=2)))
     assert len(own("It works.").sentences[0].alternatives) == 1
@@ -62,6 +67,8 @@ def test_options_leave_the_first_parser_alone_and_survive_a_pickle(parser):
 def test_n_best_analyses_are_distinct_and_ranked(parser):
     for parsed in parser.with_options(n_best=12).parse_words(WORDS):
         ranked = [parsed, *parsed.alternatives]
+        assert [own.rank for own in ranked] == list(range(1, 13))
+        assert "# analysis_rank = 12\n" in str(ranked[-1])
         scores = [own.score for own in ranked]
         assert len(set(map(tuple, analysis(ranked)))) == 12
         assert scores == sorted(scores, reverse=True) and np.exp(scores).sum() <= 1 + 1e-6

@@ -10,11 +10,12 @@ from joint_parser.model.inputs import Featuriser
 from joint_parser.model.loading import load_network
 from joint_parser.model.locate import locate
 from joint_parser.model.saved import SavedModel
+from joint_parser.runtime.branching import Branching
 from joint_parser.runtime.scorer import DecoderWeights, WordScorer
 from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.transitions import SYSTEMS
-from joint_parser.transitions.configuration import FRONT
-from joint_parser.transitions.gold import Gold
+from joint_parser.transitions.configuration import FRONT, Limits
+from joint_parser.transitions.gold import Analysis, Gold
 from tests.support import forms, toy_treebank
 
 
@@ -63,3 +64,23 @@ def test_scores_equal_those_of_torch(gold):
         return system.rules.oracle(batch, choices.rows, wanted)
 
     system.run(batch, compare)
+
+
+def test_a_derivation_scores_alike_whichever_was_scored_before(parser):
+    system, heads = SYSTEMS["joint"], [1, -1, 3, 1, 1]
+    scorer = parser._own_analyser.scorer(["She looked the word up".split()])
+    stages = []
+    for groups in ([], [(1, 4)], [(0, 1), (1, 4)], [(0, 1), (1, 3, 4)], [(1, 2, 3), (3, 4)]):
+        gold = Gold.of([Analysis(heads, [0] * 5, [0] * 5, [(own, len(own)) for own in groups])])
+        batch = system.start([5], Limits(2, 5, 1))
+
+        def choose(choices, batch=batch, gold=gold):
+            stages.append((batch.copy(), choices))
+            return system.rules.oracle(batch, choices.rows, gold)
+
+        system.run(batch, choose)
+    branching = Branching.of(scorer, batch)
+    for stage in np.random.default_rng(0).integers(len(stages), size=200):
+        fresh = scorer.fork()
+        assert (branching.step(*stages[stage]).moves == fresh.step(*stages[stage]).moves).all()
+        assert (branching.inner.arcs == fresh.arcs).all()
