@@ -5,13 +5,13 @@ tests:
     measures: [UPOS, UAS, LAS]
     models:
       joint: &joint
-        - models/joint-training/joint-1
-        - models/joint-training/joint-2
-        - models/joint-training/joint-3
+        - ./models/joint-training/joint-1
+        - ./models/joint-training/joint-2
+        - ./models/joint-training/joint-3
       without expressions:
-        - models/joint-training/without-1
-        - models/joint-training/without-2
-        - models/joint-training/without-3
+        - ./models/joint-training/without-1
+        - ./models/joint-training/without-2
+        - ./models/joint-training/without-3
   - name: STREUSLE, expressions
     gold: mwe/streusle/test.cupt
     seen: mwe/streusle/train.cupt
@@ -20,6 +20,6 @@ tests:
       joint: *joint
     predicted:
       BIO tagger:
-        - models/joint-training/bio-1.cupt
-        - models/joint-training/bio-2.cupt
-        - models/joint-training/bio-3.cupt
+        - ./models/joint-training/bio-1.cupt
+        - ./models/joint-training/bio-2.cupt
+        - ./models/joint-training/bio-3.cupt

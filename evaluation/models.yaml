@@ -3,7 +3,7 @@
 tests:
   - name: EWT
     gold: ud/UD_English-EWT/en_ewt-ud-test.conllu
-    models: &english [en, en-fast, models/en-large]
+    models: &english [en, en-fast, ./models/en-large]
   - name: EWT, raw text
     gold: ud/UD_English-EWT/en_ewt-ud-test.conllu
     raw: true
@@ -15,33 +15,33 @@ tests:
     models: *english
   - name: Sequoia
     gold: ud/UD_French-Sequoia/fr_sequoia-ud-test.conllu
-    models: models/fr-sequoia
+    models: ./models/fr-sequoia
   - name: Sequoia, expressions
     gold: mwe/sequoia/test.cupt
     seen: mwe/sequoia/train.cupt
     measures: *expressions
-    models: models/fr-sequoia
+    models: ./models/fr-sequoia
   - name: Szeged
     gold: ud/UD_Hungarian-Szeged/hu_szeged-ud-test.conllu
-    models: models/hu-szeged
+    models: ./models/hu-szeged
   - name: Perseus
     gold: ud/UD_Latin-Perseus/la_perseus-ud-test.conllu
-    models: models/la-perseus
+    models: ./models/la-perseus
   - name: VTB
     gold: ud/UD_Vietnamese-VTB/vi_vtb-ud-test.conllu
-    models: models/vi-vtb
+    models: ./models/vi-vtb
   - name: PARSEME English
     gold: mwe/parseme-en/test.cupt
     seen: mwe/parseme-en/train.cupt
     measures: *expressions
-    models: models/parseme-en
+    models: ./models/parseme-en
   - name: PARSEME Persian
     gold: mwe/parseme-fa/test.cupt
     seen: mwe/parseme-fa/train.cupt
     measures: *expressions
-    models: models/parseme-fa
+    models: ./models/parseme-fa
   - name: PARSEME Irish
     gold: mwe/parseme-ga/test.cupt
     seen: mwe/parseme-ga/train.cupt
     measures: *expressions
-    models: models/parseme-ga
+    models: ./models/parseme-ga

@@ -52,13 +52,16 @@ def test_a_sentence_has_the_same_bits_alone_and_in_a_batch(parser):
 
 
 @needs_shared
-def test_ewt_parses_alike_in_any_order_batch_size_and_thread_count(parser, monkeypatch):
-    sentences = forms(read_corpus(str(SHARED / "data/ud/UD_English-EWT/en_ewt-ud-dev.conllu")))
-    expected = analysis(parser.parse_words(sentences))
+@pytest.mark.parametrize("model", ["en", "en-fast"])
+def test_ewt_parses_alike_in_any_order_batch_size_and_thread_count(model, monkeypatch):
+    sentences = forms(read_corpus(str(SHARED / "data/ud/UD_English-EWT/en_ewt-ud-test.conllu")))
+    expected = analysis(Parser.from_pretrained(model).parse_words(sentences))
     order = random.Random(0).sample(range(len(sentences)), len(sentences))
     for pieces, threads in ((1, 1), (300, 3)):
         monkeypatch.setattr("joint_parser.runtime.onnx_backend.OnnxBackend.batch_pieces", pieces)
-        parsed = Parser.from_pretrained(threads=threads).parse_words(sentences[i] for i in order)
+        parsed = Parser.from_pretrained(model, threads=threads).parse_words(
+            sentences[i] for i in order
+        )
         assert analysis(parsed) == [expected[i] for i in order]
 
 
