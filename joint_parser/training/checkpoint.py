@@ -19,7 +19,6 @@ CHECKPOINT = "checkpoint.safetensors"
 class Progress:
     step: int = 0
     seconds: float = 0.0
-    best: float | None = None
     epochs: list[dict[str, Any]] = field(default_factory=list)
     scaler: dict[str, Any] = field(default_factory=dict)  # fp16's loss scale
 
@@ -46,6 +45,7 @@ def read_checkpoint(folder: Path) -> tuple[dict[str, Array], Progress]:
     arrays, notes = load_tensors(folder / CHECKPOINT)
     if notes["format_version"] > FORMAT_VERSION:
         raise ModelError(f"{folder / CHECKPOINT} is from a newer release; upgrade joint-parser")
+    notes["progress"].pop("best", None)  # some checkpoints have it; it follows from `epochs`
     return arrays, Progress(**notes["progress"])
 
 

@@ -121,9 +121,10 @@ class Trainer:
 
     def _score(self, epoch: int, progress: Progress) -> None:
         (scores,) = self._validation.scores([self._origin.config])
-        best = progress.best is None or merit(scores) >= progress.best
+        count = sum(len(sentence.expressions) for sentence in self._corpora.dev)
+        kept = [record["dev"] for record in progress.epochs if record["kept"]]
+        best = not kept or merit(scores, count) >= merit(kept[-1], count)
         if best:
-            progress.best = merit(scores)
             self._team.once(self._keep_weights)
         progress.epochs.append({"epoch": epoch, "dev": scores, "kept": best})
         self._accelerator.log({f"dev/{name}": v for name, v in scores.items()}, progress.step)

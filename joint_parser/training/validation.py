@@ -22,12 +22,15 @@ Scores = dict[str, float]
 # What each score counts towards the best epoch. Expressions are few, so theirs is noisy.
 _MERIT = {"UPOS": 0.5, "XPOS": 0.1, "UFeats": 0.25, "Lemmas": 0.25, "UAS": 0.1, "LAS": 1}
 _MERIT |= {"MWE": 0.15}
+_ENOUGH_EXPRESSIONS = 200  # among a handful, one right by chance would outweigh a point of LAS
 _SHARPNESSES, _EXPRESSION_BIASES = (1.0, 1.5, 2.0), (0.0, 0.5, 1.0, 1.5)
 _CHUNK = 128  # sentences; the same however many processes share them
 
 
-def merit(scores: Scores) -> float:
-    return sum(_MERIT[name] * value for name, value in scores.items())
+def merit(scores: Scores, expressions: int) -> float:
+    """One number for the scores on dev data that has so many `expressions`."""
+    weights = _MERIT | {"MWE": _MERIT["MWE"] * min(1, expressions / _ENOUGH_EXPRESSIONS)}
+    return sum(weights[name] * value for name, value in scores.items())
 
 
 class _Remembering(TorchBackend):

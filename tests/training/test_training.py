@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 from joint_parser import Parser
-from joint_parser.model.tensors import load_tensors
+from joint_parser.model.tensors import load_tensors, save_tensors
+from joint_parser.training.checkpoint import CHECKPOINT, Progress, read_checkpoint
+from joint_parser.training.validation import merit
 from tests.support import (
     COMMAND,
     QUICK,
@@ -49,6 +51,20 @@ def test_the_best_epoch_is_kept_and_all_are_recorded(train, monkeypatch):
         True,
         False,
     ]
+
+
+@pytest.mark.parametrize(("expressions", "decides"), [(7, False), (300, True)])
+def test_a_handful_of_dev_expressions_does_not_choose_the_epoch(expressions, decides):
+    lucky, better = {"LAS": 74.0, "MWE": 86.0}, {"LAS": 75.0, "MWE": 72.0}
+    assert (merit(lucky, expressions) > merit(better, expressions)) == decides
+
+
+def test_a_checkpoint_that_records_its_best_merit_opens(tmp_path):
+    epochs = [{"epoch": 1, "dev": {"LAS": 50.0}, "kept": True}]
+    progress = {"step": 9, "seconds": 2.0, "best": 50.0, "epochs": epochs, "scaler": {}}
+    notes = {"format_version": 1, "progress": progress}
+    save_tensors(tmp_path / CHECKPOINT, {"weight/marks": np.ones(2, np.float32)}, notes)
+    assert read_checkpoint(tmp_path)[1] == Progress(step=9, seconds=2.0, epochs=epochs)
 
 
 def test_a_killed_run_resumes_to_the_model_of_its_seed(train, cli, tmp_path):
