@@ -42,6 +42,9 @@ def tag(model: Path, test: Path) -> None:
     for sentence, gold in zip(tagged, read_corpus(str(test)), strict=True):
         bio.decode(sentence)
         sentence.multiword_tokens = gold.multiword_tokens
+        # The tagger learns no lemmas, and they tell seen expressions from unseen ones.
+        for word, known in zip(sentence.words, gold.words, strict=True):
+            word.lemma = known.lemma
     write(model.with_suffix(".cupt"), tagged)
 
 
