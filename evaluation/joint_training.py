@@ -17,9 +17,13 @@ from joint_parser.files import open_output
 
 SEEDS = (1, 2, 3)
 SYSTEMS = {
-    "joint": "{}",
-    "without": "{expressions: 0}",
-    "bio": "{upos: 0, xpos: 1, feats: 0, lemmas: 0, tree: 0, expressions: 0}",
+    "joint": [],
+    "without": ["weights={expressions: 0}"],
+    "bio": [
+        "weights={upos: 0, xpos: 1, feats: 0, lemmas: 0, tree: 0, expressions: 0}",
+        # Most tags are O. With the recipe's short warm-up, some seeds never predict another.
+        "optimizer.warmup=0.25",
+    ],
 }
 
 
@@ -59,9 +63,9 @@ def main() -> None:
     plain = [corpus / "train.cupt", corpus / "dev.cupt"]
     tagged = [as_tags(path, folder) for path in plain]
     for seed in SEEDS:
-        for name, weights in SYSTEMS.items():
+        for name, own in SYSTEMS.items():
             (train, dev), model = tagged if name == "bio" else plain, folder / f"{name}-{seed}"
-            keys = [f"seed={seed}", f"weights={weights}", "segmenter.epochs=1", *arguments.set]
+            keys = [f"seed={seed}", *own, "segmenter.epochs=1", *arguments.set]
             command = [sys.executable, "-m", "joint_parser", "train", "small", "--resume"]
             command += [f"--train={train}", f"--dev={dev}", f"--output={model}"]
             if not (model / "README.md").exists():

@@ -1,7 +1,7 @@
 from evaluation import bio, joint_training
 from joint_parser.corpus.reading import read_corpus
 from joint_parser.scoring.evaluation import Evaluation
-from tests.support import sentence, settings_of, toy_treebank
+from tests.support import sentence, toy_treebank
 
 
 def test_tags_hold_a_gap_and_an_expression_in_it_but_no_overlap():
@@ -25,7 +25,9 @@ def test_the_tagger_finds_the_expressions_it_learnt_and_they_count_as_seen(train
     tagged = toy_treebank()
     for made in tagged:
         bio.encode(made)
-    model = train(tagged, *settings_of(weights=joint_training.SYSTEMS["bio"], epochs=20))
+    model = train(
+        tagged, *(f"--set={key}" for key in [*joint_training.SYSTEMS["bio"], "epochs=20"])
+    )
     joint_training.tag(model, toy_file)
     gold, found = read_corpus(str(toy_file)), read_corpus(str(model.with_suffix(".cupt")))
     parts = Evaluation(gold, found, seen=gold).expressions["seen"]
