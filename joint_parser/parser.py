@@ -57,7 +57,7 @@ class Parser:
         self,
         *,
         beam: int | None = None,
-        decoder: str = "transition",
+        decoder: str | None = None,
         n_best: int | None = None,
         confidence: bool = False,
         keep: str | Iterable[str] = (),

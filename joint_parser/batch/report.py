@@ -125,7 +125,7 @@ def evaluate(
     resamples: int = 1000,
     seed: int = 0,
     beam: int | None = None,
-    decoder: str = "transition",
+    decoder: str | None = None,
     backend: str = "auto",
     device: str | None = None,
     threads: int | None = None,

@@ -27,8 +27,8 @@ def add_search(parser: argparse.ArgumentParser) -> None:
     add(
         "--decoder",
         choices=DECODERS,
-        default=DECODERS[0],
-        help="mst takes the tree from the biaffine head, as its maximum spanning tree",
+        help="mst takes the tree from the biaffine head, as its maximum spanning tree "
+        "(default: the model's own; transition with a beam)",
     )
     parser.set_defaults(n_best=None, confidence=False, keep=())
 

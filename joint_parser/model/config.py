@@ -4,12 +4,12 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from joint_parser.search.options import MAX_WIDTH
+from joint_parser.search.options import MAX_WIDTH, DecoderName
 from joint_parser.text.lemmas import Edit
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class _Strict(BaseModel):
@@ -72,6 +72,7 @@ class ModelConfig(_Strict):
     root: str = "none"
     pseudo_projective: bool = False
     beam: int = Field(default=1, ge=1, le=MAX_WIDTH)  # above 1, its scores are globally normalised
+    decoder: DecoderName = "transition"  # format 1 has no such key
     tasks: list[str]
     encoder: EncoderConfig
     sizes: Sizes

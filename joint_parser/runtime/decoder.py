@@ -31,13 +31,19 @@ class Decoder:
         self._config, self._labels, self._options = config, labels, options
         self._system = find_system(config.system, config.root)
         self._width = max(options.beam or config.beam, options.n_best or 1)
-        self._plain = self._width == 1 and options in (Options(), Options(beam=1))
+        # A beam searches the transitions, so whoever asks for one wants their tree.
+        own = "transition" if options.beam or options.n_best else config.decoder
+        self._spans = (options.decoder or own) == "mst"
+        extras = options.n_best or options.confidence or options.keep
+        self._plain = self._width == 1 and not extras
 
     def __call__(self, sentences: list[Sentence], scorer: WordScorer) -> None:
         batch = self._system.start([len(s.words) for s in sentences], self._config.limits)
         if self._plain:
-            greedy(self._system.rules, batch, scorer)
+            greedy(self._system.rules, batch, scorer.fork() if self._spans else scorer)
             self._annotate(sentences, batch)
+            for row, sentence in enumerate(sentences if self._spans else ()):
+                self._complete(sentence, None, scorer, row)
             return
         keep, rules = self._options.keep, self._system.rules
         kept = [keeping.kept_part(sentence, keep) for sentence in sentences if keep]
@@ -110,7 +116,7 @@ class Decoder:
         self, sentence: Sentence, kept: Sentence | None, scorer: WordScorer, row: int
     ) -> None:
         if "tree" in self._config.tasks:
-            if self._options.decoder == "mst":
+            if self._spans:
                 self._span(sentence, scorer, row, [])
                 lower(sentence)
             pairs = zip(sentence.words, kept.words, strict=True) if kept else ()

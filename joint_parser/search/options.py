@@ -1,10 +1,12 @@
 """What a user may ask of the decoder."""
 
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from joint_parser.errors import JointParserError
 
-DECODERS = ("transition", "mst")
+DecoderName = Literal["transition", "mst"]
+DECODERS: tuple[DecoderName, ...] = get_args(DecoderName)
 KEPT_FIELDS = {"upos": ("upos",), "heads": ("head", "deprel"), "mwe": ("mwe",)}
 MAX_WIDTH = 1024
 
@@ -12,7 +14,7 @@ MAX_WIDTH = 1024
 @dataclass(frozen=True)
 class Options:
     beam: int | None = None  # None is the width that the model was trained with
-    decoder: str = "transition"
+    decoder: str | None = None  # None is the model's own, unless a beam or n-best is asked for
     n_best: int | None = None
     confidence: bool = False
     keep: tuple[str, ...] = ()
@@ -21,7 +23,7 @@ class Options:
         for name, value in (("the beam's width", self.beam), ("n-best", self.n_best)):
             if value is not None and not (isinstance(value, int) and 1 <= value <= MAX_WIDTH):
                 raise JointParserError(f"{name} must be from 1 to {MAX_WIDTH}, not {value!r}")
-        if self.decoder not in DECODERS:
+        if self.decoder not in (None, *DECODERS):
             raise JointParserError(f"no decoder {self.decoder!r}; use {' or '.join(DECODERS)}")
         if self.n_best and self.decoder == "mst":
             raise JointParserError("the decoder mst finds one tree; for n-best, use transition")

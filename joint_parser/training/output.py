@@ -14,7 +14,7 @@ from joint_parser.training.corpora import Corpora
 from joint_parser.training.schema import Recipe
 
 RUN = "training.json"
-_FREE_TO_CHANGE = ("checkpoint_minutes", "gradient_checkpointing", "trackers")
+_FREE_TO_CHANGE = ("checkpoint_minutes", "decoder", "gradient_checkpointing", "trackers")
 
 
 def portable(recipe: Recipe) -> dict[str, Any]:

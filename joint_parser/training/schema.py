@@ -13,7 +13,7 @@ from pydantic import (
 )
 
 from joint_parser.corpus.trees import EXPRESSION_RELATIONS
-from joint_parser.search.options import MAX_WIDTH
+from joint_parser.search.options import MAX_WIDTH, DecoderName
 
 Task = Literal["upos", "xpos", "feats", "lemmas", "tree", "expressions"]
 TASKS: tuple[Task, ...] = get_args(Task)
@@ -112,6 +112,7 @@ class Recipe(_Section):
     pseudo_projective: bool = False
     exploration: Annotated[float, Field(ge=0, le=1)] = 0.9
     beam: Annotated[int, Field(ge=1, le=MAX_WIDTH)] = 1
+    decoder: Literal[DecoderName, "auto"] = "transition"
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 1
     epochs: PositiveInt | Literal["auto"] = "auto"
     train: Corpora = []

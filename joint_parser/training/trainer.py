@@ -139,6 +139,7 @@ class Trainer:
         best = self._team.once(lambda: load_tensors(self._folder / saved.WEIGHTS)[0])
         self._network.assign(self._network.weights(trained=False) | best)
         config, scores = self._validation.tuned(self._origin.config)
+        config, scores = self._validation.with_decoder(self._recipe.decoder, config, scores)
         config.confidence = self._validation.calibrated(config)
         self._team.once(lambda: self._describe(config, scores, progress))
         logger.info("Saved %s  %s", self._folder, _line(scores))

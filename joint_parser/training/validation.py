@@ -1,5 +1,6 @@
 """Scoring a network on the dev data, and choosing the decoder's settings there."""
 
+import logging
 from collections.abc import Sequence
 from itertools import chain
 
@@ -16,6 +17,8 @@ from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.scoring.evaluation import evaluate
 from joint_parser.training.origin import Origin
 from joint_parser.training.reliability import fit_confidence, observe
+
+logger = logging.getLogger(__name__)
 
 Scores = dict[str, float]
 
@@ -105,3 +108,20 @@ class Validation:
         sharpness = max(_SHARPNESSES, key=lambda value: scores[value, 0].get("LAS", 0))
         bias = max(_EXPRESSION_BIASES, key=lambda value: scores[sharpness, value].get("MWE", 0))
         return trials[grid.index((sharpness, bias))], scores[sharpness, bias]
+
+    def with_decoder(
+        self, wanted: str, config: ModelConfig, scores: Scores
+    ) -> tuple[ModelConfig, Scores]:
+        """The model with the `wanted` decoder, given its `scores` with the transitions."""
+        # Another system, or beam training, is chosen for the trees of its own transitions.
+        own_search = config.system != "joint" or config.beam > 1
+        if wanted == "transition" or (wanted == "auto" and (own_search or "LAS" not in scores)):
+            return config, scores
+        spanning = config.model_copy(update={"decoder": "mst"})
+        (theirs,) = self.scores([spanning])
+        if wanted == "mst":
+            return spanning, theirs
+        chosen = (spanning, theirs) if theirs["LAS"] > scores["LAS"] else (config, scores)
+        report = "Dev LAS is %.2f with the transitions and %.2f with mst; the decoder is %s"
+        logger.info(report, scores["LAS"], theirs["LAS"], chosen[0].decoder)
+        return chosen
