@@ -72,9 +72,14 @@ def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
     changed = [key for key, value in portable(recipe).items() if before[key] != value]
     changed = [key for key in changed if key not in _FREE_TO_CHANGE]
     if changed or data != run["data"]:
-        cause = f"another value of {', '.join(changed)}" if changed else "other data"
+        # A release may have changed the recipe, so the user may never have seen the old values.
+        named = [
+            key if isinstance(before[key], list) else f"{key} ({json.dumps(before[key])})"
+            for key in changed
+        ]
+        cause = f"another value of {', '.join(named)}" if changed else "other data"
         raise JointParserError(
-            f"{folder} was started with {cause}; resume with the same command, or give a new folder"
+            f"{folder} was started with {cause}; resume with the run's own, or give a new folder"
         )
     return run
 

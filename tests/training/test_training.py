@@ -1,12 +1,16 @@
 import json
+import re
 import subprocess
 
 import numpy as np
 import pytest
 
 from joint_parser import Parser
+from joint_parser.errors import JointParserError
 from joint_parser.model.tensors import load_tensors, save_tensors
 from joint_parser.training.checkpoint import CHECKPOINT, Progress, read_checkpoint
+from joint_parser.training.output import claim
+from joint_parser.training.recipe import load_recipe
 from joint_parser.training.validation import merit
 from tests.support import (
     COMMAND,
@@ -95,6 +99,16 @@ def test_a_killed_run_resumes_to_the_model_of_its_seed(train, cli, tmp_path):
     assert (folder / "segmenter.safetensors").read_bytes() == (
         whole / "segmenter.safetensors"
     ).read_bytes()
+
+
+def test_a_run_resumes_with_its_own_values_after_its_recipe_has_changed(tmp_path):
+    before = ["epochs=auto", "optimizer.encoder_rate=0.00002"]
+    run = claim(tmp_path, load_recipe("parseme-en", before), "data")
+    with pytest.raises(JointParserError) as refusal:
+        claim(tmp_path, load_recipe("parseme-en"), "data")
+    named = [f"{k}={value}" for k, value in re.findall(r"(\w+) \((.*?)\)", str(refusal.value))]
+    assert named[0] == 'epochs="auto"'
+    assert claim(tmp_path, load_recipe("parseme-en", named), "data") == run
 
 
 def test_a_folder_with_other_files_is_not_touched(cli, toy_file, tmp_path):
