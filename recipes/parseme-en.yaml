@@ -1,6 +1,7 @@
 # English verbal expressions. With no dev file, a tenth is held out.
 # The corpus cuts across EWT's splits: never train on one and score on the other.
 extends: large
+epochs: 10  # the dev score for expressions stops rising by then
 train:
   - path: mwe/parseme-en/train.cupt
     name: PARSEME 1.1 English
