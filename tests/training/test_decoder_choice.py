@@ -33,10 +33,12 @@ def spanning(tmp_path_factory):
     return folder
 
 
-def test_a_model_of_format_1_parses_with_the_transitions(parser):
-    config = json.loads((BUNDLED / "en/config.json").read_text())
-    assert config["format_version"] == 1 and "decoder" not in config
-    assert trees(parser) == trees(parser, decoder="transition") != trees(parser, decoder="mst")
+def test_a_model_that_names_no_decoder_parses_with_the_transitions(parser, spanning, tmp_path):
+    folder = shutil.copytree(spanning, tmp_path / "model")
+    edit(folder / "config.json", lambda config: config.pop("decoder"))
+    edit(folder / "config.json", lambda config: config.update(format_version=1))
+    own = trees(Parser.from_pretrained(folder))
+    assert own == trees(parser, decoder="transition") != trees(parser, decoder="mst")
 
 
 def test_a_model_uses_its_decoder_unless_the_transitions_are_asked_for(parser, spanning):

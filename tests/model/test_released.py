@@ -1,0 +1,45 @@
+"""Models saved in an earlier format, taken from the repository's history."""
+
+import json
+import subprocess
+
+import pytest
+
+from joint_parser import Parser
+from tests.support import ROOT, analysis, forms, toy_treebank
+
+FORMAT_1 = "c0a2259ffb6c9cbb4cf5cf1e6ede437c6b35d0ab"
+
+
+def git(*arguments):
+    return subprocess.run(["git", *arguments], cwd=ROOT, capture_output=True, check=True).stdout
+
+
+def bundled_at(commit, name, folder):
+    tree = f"{commit}:joint_parser/bundled/{name}"
+    try:
+        files = git("ls-tree", "--name-only", tree).decode().split()
+    except (FileNotFoundError, subprocess.CalledProcessError):
+        pytest.skip("needs a clone with its history")
+    for file in files:
+        (folder / file).write_bytes(git("show", f"{tree}/{file}"))
+    return folder
+
+
+@pytest.mark.parametrize("name", ["en", "en-fast"])
+def test_a_model_of_format_1_opens_and_parses_with_the_transitions(name, tmp_path):
+    folder = bundled_at(FORMAT_1, name, tmp_path)
+    config = json.loads((folder / "config.json").read_text())
+    assert config["format_version"] == 1 and "decoder" not in config
+    parser = Parser.from_pretrained(folder, backend="torch")
+    (sentence,) = parser("She looked the word up.").sentences
+    assert [word.head for word in sentence.words] == [2, 0, 4, 2, 2, 2]
+    assert [word.lemma for word in sentence.words] == ["she", "look", "the", "word", "up", "."]
+    assert list(map(str, sentence.expressions)) == ["looked ... up"]
+    # Word salad, on which the two decoders disagree.
+    salad = [words[::-1] + words[1::2] for words in forms(toy_treebank()[:12])]
+    own, transition, spanning = (
+        analysis(each.parse_words(salad))
+        for each in (parser, *(parser.with_options(decoder=d) for d in ("transition", "mst")))
+    )
+    assert own == transition != spanning
