@@ -1,5 +1,5 @@
 # Persian verbal expressions. The corpus does not say where its trees come from, so do not report
-# LAS on them.
+# UAS or LAS on them: take both out of the model's card before you push it.
 extends: multilingual
 train:
   - path: mwe/parseme-fa/train.cupt
