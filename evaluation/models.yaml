@@ -12,7 +12,7 @@ tests:
     gold: mwe/streusle/test.cupt
     seen: mwe/streusle/train.cupt
     measures: &expressions [MWE, MWE-Tokens, MWE-Spans]
-    models: *english
+    models: [en, en-fast, ./models/en-large, ./models/en-streusle]
   - name: Sequoia
     gold: ud/UD_French-Sequoia/fr_sequoia-ud-test.conllu
     models: ./models/fr-sequoia
