@@ -16,10 +16,10 @@ from pathlib import Path
 from evaluation.contenders import Contender, ours, peer, peer_python
 from evaluation.measure import Cost, measure
 from evaluation.report import Figures, plot, table
-from joint_parser.corpus.reading import read_corpus
+from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.scoring.evaluation import evaluate
-from joint_parser.text.raw import paragraphs
+from joint_parser.text.tokenize import paragraphs
 
 MODES = ("words", "text")
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from evaluation import bio
 from joint_parser import Parser, Sentence
-from joint_parser.corpus.reading import read_corpus
-from joint_parser.corpus.writing import render
+from joint_parser.corpus.readers import read_corpus
+from joint_parser.corpus.writers import render
 from joint_parser.files import open_output
 
 SEEDS = (1, 2, 3)

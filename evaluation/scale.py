@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from evaluation.measure import measure
-from joint_parser.corpus.reading import read
+from joint_parser.corpus.readers import read
 from joint_parser.corpus.sentence import Sentence
 
 

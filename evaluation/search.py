@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from joint_parser import Parser, Sentence
-from joint_parser.corpus.reading import read_corpus
+from joint_parser.corpus.readers import read_corpus
 from joint_parser.scoring.evaluation import evaluate
-from joint_parser.training.reliability import same_attachment
+from joint_parser.training.calibration.confidence import same_attachment
 
 SEARCHES: dict[str, dict[str, Any]] = {
     "greedy": {"beam": 1},

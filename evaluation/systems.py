@@ -12,14 +12,14 @@ from typing import Any
 
 from evaluation.search import timed
 from joint_parser import Parser, Sentence
-from joint_parser.corpus.reading import read_corpus
+from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.trees import crossing
 from joint_parser.scoring.evaluation import Evaluation
-from joint_parser.training.corpora import load_corpora
-from joint_parser.training.recipe import load_recipe
-from joint_parser.training.reliability import same_attachment
+from joint_parser.training.calibration.confidence import same_attachment
+from joint_parser.training.data.corpora import load_corpora
+from joint_parser.training.recipe.load import load_recipe
 from joint_parser.transitions import find_system
-from joint_parser.transitions.replay import coverage
+from joint_parser.transitions.oracles.replay import coverage
 
 COMMON = [
     "encoder=sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2",

@@ -10,8 +10,8 @@ from joint_parser.corpus.sentence import Document, Expression, Node, Sentence, T
 from joint_parser.errors import JointParserError
 
 if TYPE_CHECKING:
-    from joint_parser.batch.report import Report, evaluate
     from joint_parser.parser import Parser
+    from joint_parser.reports.report import Report, evaluate
 
 __all__ = [
     "Document",
@@ -27,7 +27,7 @@ __all__ = [
 ]
 
 
-_ON_DEMAND = {"Parser": "parser", "Report": "batch.report", "evaluate": "batch.report"}
+_ON_DEMAND = {"Parser": "parser", "Report": "reports.report", "evaluate": "reports.report"}
 
 
 def __getattr__(name: str) -> Any:

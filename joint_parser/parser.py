@@ -6,19 +6,19 @@ from dataclasses import asdict, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 
-from joint_parser.corpus.reading import MAX_WORDS, too_long
+from joint_parser.corpus.readers import MAX_WORDS, too_long
+from joint_parser.corpus.reannotate import refresh
 from joint_parser.corpus.sentence import Document, Sentence, Word
-from joint_parser.corpus.stale import refresh
 from joint_parser.errors import InputError, ModelError
-from joint_parser.model.locate import BUNDLED, locate
-from joint_parser.model.saved import SavedModel
-from joint_parser.runtime.analyser import Analysing
-from joint_parser.runtime.keeping import check_heads
+from joint_parser.model.io.locate import BUNDLED, locate
+from joint_parser.model.io.saved import SavedModel
+from joint_parser.runtime.decoding.kept_annotation import check_heads
 from joint_parser.runtime.loading import load_runtime
+from joint_parser.runtime.pipeline import Analysing
 from joint_parser.search.options import Options
-from joint_parser.text.raw import from_text
+from joint_parser.text.inputs import identified
 from joint_parser.text.segmenter import Segmenter
-from joint_parser.text.sources import identified
+from joint_parser.text.tokenize import from_text
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -84,7 +84,7 @@ class Parser:
         commit_message: str | None = None,
     ) -> str:
         """Upload the model and its card, and give the commit's address."""
-        from joint_parser.model.hub import push
+        from joint_parser.model.io.hub import push
 
         return push(self._model, repo_id, private, revision, token, commit_message)
 

@@ -11,11 +11,11 @@ import numpy as np
 from huggingface_hub import hf_hub_download
 from safetensors.numpy import load_file
 
-from joint_parser.model import saved
-from joint_parser.model.base import BASE_FILES, sha256
 from joint_parser.model.config import Base
-from joint_parser.model.locate import BUNDLED
-from joint_parser.model.tensors import save_tensors
+from joint_parser.model.io import saved
+from joint_parser.model.io.base_encoder import BASE_FILES, sha256
+from joint_parser.model.io.locate import BUNDLED
+from joint_parser.model.io.tensors import save_tensors
 
 
 def bundle(source: Path, target: Path) -> None:

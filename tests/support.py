@@ -10,10 +10,10 @@ import pytest
 from hypothesis import strategies as st
 
 from joint_parser.corpus import misc
-from joint_parser.corpus.reading import read_blocks
+from joint_parser.corpus.readers import read_blocks
 from joint_parser.corpus.sentence import Sentence, Word
-from joint_parser.corpus.writing import render
-from joint_parser.model.tensors import load_tensors
+from joint_parser.corpus.writers import render
+from joint_parser.model.io.tensors import load_tensors
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"

@@ -1,5 +1,5 @@
 from evaluation import bio, joint_training
-from joint_parser.corpus.reading import read_corpus
+from joint_parser.corpus.readers import read_corpus
 from joint_parser.scoring.evaluation import Evaluation
 from tests.support import sentence, toy_treebank
 

@@ -3,8 +3,8 @@ import shlex
 
 import pytest
 
-from joint_parser.training.recipe import load_recipe
-from joint_parser.training.schema import SECTIONS, Recipe
+from joint_parser.training.recipe.load import load_recipe
+from joint_parser.training.recipe.schema import SECTIONS, Recipe
 from tests.support import QUICK, ROOT, settings_of, toy_treebank, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -11,8 +11,8 @@ import sys
 from collections.abc import Sequence
 
 from joint_parser.cli import evaluate, oracle, parse, push, show, train
+from joint_parser.distributed import launched
 from joint_parser.errors import JointParserError
-from joint_parser.runtime.team import launched
 
 _COMMANDS = {
     "parse": parse,

@@ -13,8 +13,8 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from joint_parser.corpus.sentence import Sentence, Word
+from joint_parser.distributed import Team, cores
 from joint_parser.errors import JointParserError
-from joint_parser.runtime.team import Team, cores
 from joint_parser.search.options import Options
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ class _Member:
         return self._team.gather(work)
 
     def load(self, model: str) -> "Parser":
-        from joint_parser.runtime.analyser import Delegating
+        from joint_parser.runtime.pipeline import Delegating
 
         self._obey(self._team.share(model))
         self._parser._analyser = Delegating(self._analyse, self._team.size)

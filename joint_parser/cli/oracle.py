@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from joint_parser.cli.options import add_system
-from joint_parser.corpus.reading import read_corpus
+from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.trees import EXPRESSION_RELATIONS, mark_expressions, tree_faults
 from joint_parser.files import open_output
 
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from joint_parser.display.text import table, visible
     from joint_parser.transitions import find_system
-    from joint_parser.transitions.replay import Step, coverage, trace, traceable
+    from joint_parser.transitions.oracles.replay import Step, coverage, trace, traceable
 
     lifting = arguments.pseudo_projective
     system = find_system(arguments.system, arguments.root, arguments.oracle, lifting)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from joint_parser.cli.launch import Load, lead
 from joint_parser.cli.options import add_input, add_runtime, add_search, check_files
+from joint_parser.corpus.reannotate import refresh
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.corpus.stale import refresh
-from joint_parser.corpus.writing import FORMATS, render
+from joint_parser.corpus.writers import FORMATS, render
 from joint_parser.files import open_output
 
 
@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _parse(arguments: argparse.Namespace, load: Load) -> None:
-    from joint_parser.text.sources import read_inputs
+    from joint_parser.text.inputs import read_inputs
 
     output = arguments.output
     check_files(arguments.inputs, output)

@@ -15,8 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from pathlib import Path
 
-    from joint_parser.model.hub import push
-    from joint_parser.model.saved import SavedModel
+    from joint_parser.model.io.hub import push
+    from joint_parser.model.io.saved import SavedModel
 
     model = SavedModel(Path(arguments.model))
     print(

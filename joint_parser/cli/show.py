@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
     from joint_parser.display import page, svg, terminal
     from joint_parser.display.text import table
     from joint_parser.transitions import find_system
-    from joint_parser.transitions.replay import Step, trace, traceable
+    from joint_parser.transitions.oracles.replay import Step, trace, traceable
 
     output, lifting = arguments.output, arguments.pseudo_projective
     system = find_system(arguments.system, arguments.root, arguments.oracle, lifting)
@@ -75,7 +75,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _sentences(arguments: argparse.Namespace) -> Iterator[Sentence]:
     from functools import cache
 
-    from joint_parser.text.sources import read_inputs
+    from joint_parser.text.inputs import read_inputs
 
     parser = cache(lambda: load_parser(arguments.model or "en", arguments))
     read = read_inputs(

@@ -26,10 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from joint_parser.training.corpora import load_corpora
-    from joint_parser.training.output import check_free
-    from joint_parser.training.recipe import load_recipe
-    from joint_parser.training.schema import Corpus
+    from joint_parser.training.data.corpora import load_corpora
+    from joint_parser.training.recipe.load import load_recipe
+    from joint_parser.training.recipe.schema import Corpus
+    from joint_parser.training.run_directory import check_free
 
     def given(name: str) -> Corpus:
         corpus = Corpus(path=name) if Path(name).exists() else Corpus.model_validate(name)

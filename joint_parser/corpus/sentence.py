@@ -219,7 +219,7 @@ class Sentence:
         return replace(self, words=[replace(w) for w in self.words], comments=list(self.comments))
 
     def __str__(self) -> str:
-        from joint_parser.corpus.writing import render
+        from joint_parser.corpus.writers import render
 
         return "".join(render([self], "conllu"))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.display import svg
 from joint_parser.display.text import markup, right_to_left
-from joint_parser.transitions.replay import Step
+from joint_parser.transitions.oracles.replay import Step
 
 _STYLE = """
 body{font:15px/1.45 system-ui,sans-serif;color:#1b1f24;background:#fff;margin:1.5rem 2rem}

@@ -59,7 +59,7 @@ class Credit(_Strict):
 
 
 class ConfidenceWeights(_Strict):
-    """Of the clues in `runtime.confidence`. The defaults take the model's scores as they are."""
+    """Of the confidence features. The defaults take the model's scores as they are."""
 
     tags: list[float] = Field(default=[0, 1, 0, 0], min_length=4, max_length=4)
     attachments: list[float] = Field(default=[0, 1, 0, 0, 0, 0, 0], min_length=7, max_length=7)

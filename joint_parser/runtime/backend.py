@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-from joint_parser.model.inputs import Form
+from joint_parser.model.features.subwords import Form
 from joint_parser.transitions.configuration import Array
 
 
 class WordArrays(NamedTuple):
-    """`model.heads.WordVectors` as contiguous float32 arrays."""
+    """`model.nn.heads.WordVectors` as contiguous float32 arrays."""
 
     places: Array
     arc: Array

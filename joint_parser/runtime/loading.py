@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from tokenizers import Tokenizer
 
+from joint_parser.distributed import cores
 from joint_parser.errors import JointParserError
-from joint_parser.model.inputs import Featuriser
-from joint_parser.model.saved import SavedModel
-from joint_parser.runtime.analyser import Analyser
-from joint_parser.runtime.cache import built
-from joint_parser.runtime.onnx_backend import OnnxBackend, convolutions
-from joint_parser.runtime.team import cores
+from joint_parser.model.features.subwords import Featuriser
+from joint_parser.model.io.saved import SavedModel
+from joint_parser.runtime.onnx.backend import OnnxBackend, convolutions
+from joint_parser.runtime.onnx.cache import built
+from joint_parser.runtime.pipeline import Analyser
 from joint_parser.text.segmenter import Segmenter
 
 logger = logging.getLogger(__name__)
@@ -78,7 +78,7 @@ def _on_torch(model: SavedModel, device: str | None, threads: int | None) -> Ana
 
     import torch
 
-    from joint_parser.model.loading import load_network
+    from joint_parser.model.nn.loading import load_network
     from joint_parser.runtime.torch_backend import TorchBackend, choose_device
 
     if threads is not None:

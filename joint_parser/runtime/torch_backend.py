@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import torch
 
 from joint_parser.errors import JointParserError
-from joint_parser.model.inputs import Featuriser, Form
-from joint_parser.model.network import Network
+from joint_parser.model.features.subwords import Featuriser, Form
+from joint_parser.model.nn.network import Network
 from joint_parser.runtime.backend import WordArrays
 
 

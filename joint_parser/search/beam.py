@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.compiled import compiled, inlined
+from joint_parser.jit import compiled, inlined
 from joint_parser.search.hypotheses import FINAL, Beam, carry, has_room, offer, settle, slot_of
 from joint_parser.search.scorer import Scorer, StepScores
 from joint_parser.transitions.configuration import ACTION, NONE, Array, arc_ends

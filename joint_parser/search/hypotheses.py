@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.compiled import compiled, inlined
+from joint_parser.jit import compiled, inlined
 from joint_parser.transitions.configuration import ACTION, NONE, Array, Configurations, Record
 from joint_parser.transitions.system import Rules
 

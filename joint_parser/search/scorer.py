@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from joint_parser.compiled import compiled_methods
+from joint_parser.jit import compiled_methods
 from joint_parser.transitions.configuration import Array, Configurations
 from joint_parser.transitions.system import Choices
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import regex
 
-from joint_parser.compiled import compiled, inlined
-from joint_parser.text.plain import lower, plain
+from joint_parser.jit import compiled, inlined
+from joint_parser.text.normalize import lower, plain
 from joint_parser.transitions.configuration import Array
 
 LOWER, UPPER, LETTER, DIGIT, TERMINAL, OPENING, CLOSING, PUNCTUATION, SYMBOL, EMOJI, OTHER = range(

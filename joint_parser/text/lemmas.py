@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 from os.path import commonprefix
 from typing import NamedTuple
 
-from joint_parser.text.plain import lower
+from joint_parser.text.normalize import lower
 
 LOWER, KEPT, CAPITALISED, UPPER = CASES = range(4)
 _LONGEST_SEARCHED = 100  # the search for a shared stem is quadratic

@@ -7,9 +7,9 @@ import numpy as np
 import regex
 from pydantic import BaseModel
 
-from joint_parser.compiled import compiled
+from joint_parser.jit import compiled
 from joint_parser.text.characters import CONTEXTS, EMOJI, KINDS, Characters
-from joint_parser.text.expansions import Expansions
+from joint_parser.text.multiword_tokens import Expansions
 from joint_parser.transitions.configuration import Array
 
 # What the gap after a character is. EXPANDED ends a token whose words must be looked up.

@@ -8,8 +8,8 @@ import torch
 
 from joint_parser.errors import ModelError
 from joint_parser.model.config import FORMAT_VERSION
-from joint_parser.model.network import Network
-from joint_parser.model.tensors import load_tensors, save_tensors
+from joint_parser.model.io.tensors import load_tensors, save_tensors
+from joint_parser.model.nn.network import Network
 from joint_parser.transitions.configuration import Array
 
 CHECKPOINT = "checkpoint.safetensors"

@@ -12,16 +12,16 @@ from accelerate import Accelerator
 from datasets import Dataset
 from tqdm import tqdm
 
+from joint_parser.distributed import Team
 from joint_parser.errors import RecipeError
-from joint_parser.model.network import Network
-from joint_parser.model.noise import seed_noise
-from joint_parser.runtime.team import Team
+from joint_parser.model.nn.dropout import seed_noise
+from joint_parser.model.nn.network import Network
 from joint_parser.training.checkpoint import Progress, read_checkpoint, restore, save_checkpoint
-from joint_parser.training.objective import Objective
-from joint_parser.training.output import portable
-from joint_parser.training.schedule import Step, dealt, rate_factor, step_seed
-from joint_parser.training.schema import Recipe
-from joint_parser.training.workers import Workers
+from joint_parser.training.cpu_parallel import Workers
+from joint_parser.training.data.sampler import Step, dealt, rate_factor, step_seed
+from joint_parser.training.losses.joint import Objective
+from joint_parser.training.recipe.schema import Recipe
+from joint_parser.training.run_directory import portable
 
 logger = logging.getLogger(__name__)
 

@@ -6,26 +6,28 @@ from pathlib import Path
 
 from datasets import Dataset
 
-from joint_parser.corpus.lifting import projectivise
+from joint_parser.corpus.nonprojective import projectivise
+from joint_parser.distributed import Team
 from joint_parser.files import write_bytes
-from joint_parser.model import encoder, saved
-from joint_parser.model.card import write_card
 from joint_parser.model.config import ModelConfig
-from joint_parser.model.tensors import load_tensors, save_tensors
-from joint_parser.runtime.team import Team
-from joint_parser.training import output, schedule
-from joint_parser.training.calibration import calibrate, sample
+from joint_parser.model.io import saved
+from joint_parser.model.io.card import write_card
+from joint_parser.model.io.tensors import load_tensors, save_tensors
+from joint_parser.model.nn import encoder
+from joint_parser.training import run_directory
+from joint_parser.training.accelerator import start_accelerator
+from joint_parser.training.calibration.int8 import calibrate, sample
 from joint_parser.training.checkpoint import Progress
-from joint_parser.training.corpora import Corpora
-from joint_parser.training.examples import prepare
+from joint_parser.training.data import sampler
+from joint_parser.training.data.augmentation import Substitution
+from joint_parser.training.data.corpora import Corpora
+from joint_parser.training.data.examples import prepare
+from joint_parser.training.initialize.model import Origin
 from joint_parser.training.loop import Loop
-from joint_parser.training.machine import start_accelerator
-from joint_parser.training.objective import Objective
-from joint_parser.training.origin import Origin
-from joint_parser.training.schema import Recipe
-from joint_parser.training.segmenter_choice import choose_segmenter
-from joint_parser.training.substitution import Substitution
-from joint_parser.training.teacher import Teacher
+from joint_parser.training.losses.distillation import Teacher
+from joint_parser.training.losses.joint import Objective
+from joint_parser.training.recipe.schema import Recipe
+from joint_parser.training.segmenter.selection import choose_segmenter
 from joint_parser.training.validation import Scores, Validation, merit
 
 logger = logging.getLogger(__name__)
@@ -38,7 +40,7 @@ class Trainer:
         self._recipe, self._corpora, self._folder, self._team = recipe, corpora, folder, team
         self._accelerator = start_accelerator(recipe, folder, team)
         # Before the teacher's labels, which another processor may give a little differently.
-        fingerprint = output.fingerprint(corpora)
+        fingerprint = run_directory.fingerprint(corpora)
         self._teacher = None
         if name := recipe.teacher.model:
             device = str(self._accelerator.device)
@@ -56,12 +58,12 @@ class Trainer:
         self._validation = Validation(
             corpora.dev, self._origin, self._network, self._accelerator, team
         )
-        self._record = team.once(lambda: output.claim(folder, recipe, fingerprint))
+        self._record = team.once(lambda: run_directory.claim(folder, recipe, fingerprint))
         team.once(self._save_fixed_parts)
 
     def _save_fixed_parts(self) -> None:
         folder, origin, network = self._folder, self._origin, self._network
-        output.keep_vocabulary(folder, origin.vocabulary)
+        run_directory.keep_vocabulary(folder, origin.vocabulary)
         saved.write_json(folder / saved.ENCODER, encoder.describe_encoder(network.encoder))
         write_bytes(folder / saved.TOKENIZER, origin.tokenizer.to_str().encode())
         if (folder / saved.FROZEN).exists():
@@ -78,14 +80,12 @@ class Trainer:
         examples = self._examples()
         widths = [featuriser.width(featuriser.forms(forms)) for forms in examples["forms"]]
         lengths = [len(sentence.words) for sentence in corpora.train]
-        count = (
-            schedule.automatic_epochs(sum(lengths)) if recipe.epochs == "auto" else recipe.epochs
-        )
-        uses = schedule.sampled(
+        count = sampler.automatic_epochs(sum(lengths)) if recipe.epochs == "auto" else recipe.epochs
+        uses = sampler.sampled(
             corpora.repeats, lengths, corpora.languages, recipe.sampling_temperature
         )
         epochs = [
-            schedule.plan_epoch(
+            sampler.plan_epoch(
                 widths, uses, recipe.batch_pieces, recipe.accumulation, (recipe.seed, n)
             )
             for n in range(count)
@@ -99,7 +99,7 @@ class Trainer:
         loop = Loop(self._accelerator, self._team, objective, recipe, self._folder)
         dev_words = sum(len(sentence.words) for sentence in corpora.dev)
         loop.run(
-            examples, epochs, schedule.scored_epochs(count, sum(lengths), dev_words), self._score
+            examples, epochs, sampler.scored_epochs(count, sum(lengths), dev_words), self._score
         )
         self._finish(loop.progress)
         self._accelerator.end_training()
@@ -153,7 +153,7 @@ class Trainer:
         if not (self._folder / saved.CARD).exists():  # the user may have edited it
             write_card(self._folder, config, scores, self._corpora.dev_name)
         results = {"dev": scores, "epochs": progress.epochs, "seconds": round(progress.seconds)}
-        saved.write_json(self._folder / output.RUN, self._record | results)
+        saved.write_json(self._folder / run_directory.RUN, self._record | results)
 
 
 def _line(scores: Scores) -> str:

@@ -7,16 +7,16 @@ from itertools import chain
 from accelerate import Accelerator
 
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.distributed import Team
 from joint_parser.model.config import ConfidenceWeights, ModelConfig
-from joint_parser.model.inputs import Form
-from joint_parser.model.network import Network
-from joint_parser.runtime.analyser import Analyser
+from joint_parser.model.features.subwords import Form
+from joint_parser.model.nn.network import Network
 from joint_parser.runtime.backend import WordArrays
-from joint_parser.runtime.team import Team
+from joint_parser.runtime.pipeline import Analyser
 from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.scoring.evaluation import evaluate
-from joint_parser.training.origin import Origin
-from joint_parser.training.reliability import fit_confidence, observe
+from joint_parser.training.calibration.confidence import fit_confidence, observe
+from joint_parser.training.initialize.model import Origin
 
 logger = logging.getLogger(__name__)
 

@@ -1,14 +1,14 @@
 """Transition systems: their configurations, rules, oracles and traces."""
 
 from joint_parser.errors import JointParserError
-from joint_parser.transitions.arc_eager import ARC_EAGER
-from joint_parser.transitions.arc_standard import ARC_STANDARD
-from joint_parser.transitions.arc_standard_buffer import ARC_STANDARD_BUFFER
-from joint_parser.transitions.attardi import ATTARDI
-from joint_parser.transitions.covington import COVINGTON
-from joint_parser.transitions.joint import JOINT
-from joint_parser.transitions.swap import WITH_SWAP
 from joint_parser.transitions.system import System
+from joint_parser.transitions.systems.arc_eager import ARC_EAGER
+from joint_parser.transitions.systems.arc_standard import ARC_STANDARD
+from joint_parser.transitions.systems.arc_standard_buffer import ARC_STANDARD_BUFFER
+from joint_parser.transitions.systems.attardi import ATTARDI
+from joint_parser.transitions.systems.covington import COVINGTON
+from joint_parser.transitions.systems.joint import JOINT
+from joint_parser.transitions.systems.swap import WITH_SWAP
 
 SYSTEMS: dict[str, System] = {
     system.name: system

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from joint_parser.compiled import compiled, inlined
+from joint_parser.jit import compiled, inlined
 
 Array = NDArray[Any]
 Record = Any  # one element of a structured array

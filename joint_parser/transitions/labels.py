@@ -7,7 +7,7 @@ from functools import cached_property
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.transitions.configuration import NONE, Configurations, Limits
-from joint_parser.transitions.gold import Analysis, list_joins
+from joint_parser.transitions.oracles.gold import Analysis, list_joins
 
 
 def inventory(labels: Iterable[str | None]) -> list[str]:

@@ -1,6 +1,6 @@
 """The parts that several systems' moves and oracles share."""
 
-from joint_parser.compiled import inlined
+from joint_parser.jit import inlined
 from joint_parser.transitions.configuration import (
     NONE,
     ROOT,

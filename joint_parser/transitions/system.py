@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.compiled import compiled_methods
-from joint_parser.corpus.lifting import lift_one
+from joint_parser.corpus.nonprojective import lift_one
 from joint_parser.errors import JointParserError
+from joint_parser.jit import compiled_methods
 from joint_parser.transitions.configuration import (
     NONE,
     ON_STACK,
@@ -18,7 +18,7 @@ from joint_parser.transitions.configuration import (
     Configurations,
     Limits,
 )
-from joint_parser.transitions.gold import Analysis, Gold
+from joint_parser.transitions.oracles.gold import Analysis, Gold
 
 _AT_ONCE = 256  # trees
 

@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from joint_parser.corpus.reading import read_corpus
+from joint_parser.corpus.readers import read_corpus
 from tests.support import (
     SHARED,
     analysis,

@@ -6,10 +6,10 @@ from huggingface_hub import ModelCard, constants
 from markdown_it import MarkdownIt
 
 from joint_parser import JointParserError, Parser
-from joint_parser.model.card import card_text
 from joint_parser.model.config import Credit
-from joint_parser.model.locate import BUNDLED
-from joint_parser.model.saved import SavedModel
+from joint_parser.model.io.card import card_text
+from joint_parser.model.io.locate import BUNDLED
+from joint_parser.model.io.saved import SavedModel
 from tests.servers import TOKEN, Repository
 
 TEXT = "She looked the word up. He gave up the name."

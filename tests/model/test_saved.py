@@ -6,8 +6,8 @@ import subprocess
 import pytest
 
 from joint_parser import JointParserError, Parser
-from joint_parser.model.locate import BUNDLED
-from joint_parser.model.tensors import load_tensors, save_tensors
+from joint_parser.model.io.locate import BUNDLED
+from joint_parser.model.io.tensors import load_tensors, save_tensors
 from tests.support import COMMAND
 
 TEXT = "She looked the word up."

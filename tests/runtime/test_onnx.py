@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from joint_parser import JointParserError, Parser
-from joint_parser.corpus.reading import read_corpus
+from joint_parser.corpus.readers import read_corpus
 from joint_parser.scoring.evaluation import evaluate
 from joint_parser.text.characters import Characters
 from tests.support import COMMAND, SHARED, analysis, forms, needs_shared, toy_treebank
@@ -58,7 +58,7 @@ def test_ewt_parses_alike_in_any_order_batch_size_and_thread_count(model, monkey
     expected = analysis(Parser.from_pretrained(model).parse_words(sentences))
     order = random.Random(0).sample(range(len(sentences)), len(sentences))
     for pieces, threads in ((1, 1), (300, 3)):
-        monkeypatch.setattr("joint_parser.runtime.onnx_backend.OnnxBackend.batch_pieces", pieces)
+        monkeypatch.setattr("joint_parser.runtime.onnx.backend.OnnxBackend.batch_pieces", pieces)
         parsed = Parser.from_pretrained(model, threads=threads).parse_words(
             sentences[i] for i in order
         )
@@ -107,7 +107,7 @@ def test_an_encoder_that_cannot_be_exported_runs_on_torch(toy_model, tmp_path, m
         raise NotImplementedError
 
     monkeypatch.setenv("HF_ASSETS_CACHE", str(tmp_path))
-    monkeypatch.setattr("joint_parser.runtime.bert.is_bert_like", lambda _: False)
+    monkeypatch.setattr("joint_parser.runtime.onnx.bert.is_bert_like", lambda _: False)
     monkeypatch.setattr("torch.onnx.export", refuse)
     assert analysis(Parser.from_pretrained(toy_model)(TEXT)) == analysis(toy_treebank()[:1])
     assert "using torch" in caplog.text

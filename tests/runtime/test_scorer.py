@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 import torch
 
-from joint_parser.model import features
-from joint_parser.model.heads import pair_terms, place_terms
-from joint_parser.model.inputs import Featuriser
-from joint_parser.model.loading import load_network
-from joint_parser.model.locate import locate
-from joint_parser.model.saved import SavedModel
-from joint_parser.runtime.branching import Branching
-from joint_parser.runtime.scorer import DecoderWeights, WordScorer
+from joint_parser.model.features import decoder as features
+from joint_parser.model.features.subwords import Featuriser
+from joint_parser.model.io.locate import locate
+from joint_parser.model.io.saved import SavedModel
+from joint_parser.model.nn.heads import pair_terms, place_terms
+from joint_parser.model.nn.loading import load_network
+from joint_parser.runtime.decoding.beam_scorer import Branching
+from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import FRONT, Limits
-from joint_parser.transitions.gold import Analysis, Gold
+from joint_parser.transitions.oracles.gold import Analysis, Gold
 from tests.support import forms, toy_treebank
 
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from joint_parser.corpus.reading import read_corpus
+from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.sentence import Sentence, Token, Word
 from joint_parser.errors import InputError
 from joint_parser.scoring.evaluation import evaluate

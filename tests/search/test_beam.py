@@ -13,7 +13,7 @@ from joint_parser.search.hypotheses import Beam, slot_of
 from joint_parser.search.scorer import StepScores
 from joint_parser.transitions import SYSTEMS, find_system
 from joint_parser.transitions.configuration import ACTION, NONE, Limits, arc_ends
-from joint_parser.transitions.joint import LINK, SHIFT, SWAP
+from joint_parser.transitions.systems.joint import LINK, SHIFT, SWAP
 from tests.search.test_greedy import LABELS, RandomScorer
 from tests.support import assert_tree
 

@@ -7,8 +7,8 @@ from joint_parser.search.greedy import greedy
 from joint_parser.search.scorer import StepScores
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import Limits
-from joint_parser.transitions.joint import SHIFT, SWAP
 from joint_parser.transitions.labels import Labels
+from joint_parser.transitions.systems.joint import SHIFT, SWAP
 from tests.support import assert_tree
 
 LABELS = Labels(["N", "V"], ["a", "b"], ["x", "y"], "root")

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from joint_parser.text.lemmas import CASES, Edit, EditIndex, learn_edits
-from joint_parser.text.plain import lower
+from joint_parser.text.normalize import lower
 
 
 @pytest.mark.parametrize(

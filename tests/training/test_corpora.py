@@ -2,8 +2,8 @@ import pytest
 
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.errors import InputError
-from joint_parser.training.corpora import load_corpora
-from joint_parser.training.schema import Recipe
+from joint_parser.training.data.corpora import load_corpora
+from joint_parser.training.recipe.schema import Recipe
 from tests.support import sentence, toy_treebank, write
 
 

@@ -6,9 +6,9 @@ import shutil
 import pytest
 
 from joint_parser import Parser, evaluate
-from joint_parser.model.locate import BUNDLED
-from joint_parser.model.saved import SavedModel
-from joint_parser.training.recipe import load_recipe
+from joint_parser.model.io.locate import BUNDLED
+from joint_parser.model.io.saved import SavedModel
+from joint_parser.training.recipe.load import load_recipe
 from tests.support import analysis, forms, settings_of, toy_treebank, write
 
 TOY = toy_treebank()

@@ -11,7 +11,7 @@ import pytest
 from accelerate.commands.config.config_args import load_config_from_file
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
-from joint_parser.training.recipe import RECIPES
+from joint_parser.training.recipe.load import RECIPES
 from tests.support import QUICK, await_checkpoint, settings_of, toy_treebank, trained_weights, write
 
 CONFIGS = RECIPES / "accelerate"

@@ -1,7 +1,7 @@
 import pytest
 
 from joint_parser.errors import RecipeError
-from joint_parser.training.recipe import RECIPES, load_recipe
+from joint_parser.training.recipe.load import RECIPES, load_recipe
 
 
 @pytest.mark.parametrize("name", [path.stem for path in sorted(RECIPES.glob("*.yaml"))])

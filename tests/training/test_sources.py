@@ -4,11 +4,11 @@ import tarfile
 import datasets
 import pytest
 
-from joint_parser.corpus.writing import render
+from joint_parser.corpus.writers import render
 from joint_parser.errors import InputError
-from joint_parser.training.corpora import load_corpora
-from joint_parser.training.recipe import load_recipe
-from joint_parser.training.schema import Recipe
+from joint_parser.training.data.corpora import load_corpora
+from joint_parser.training.recipe.load import load_recipe
+from joint_parser.training.recipe.schema import Recipe
 from tests.servers import Refusal, Reply, serving
 from tests.support import SHARED, analysis, forms, needs_shared, toy_treebank, write
 

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 from joint_parser import Parser
-from joint_parser.model.features import step_features
+from joint_parser.model.features.decoder import step_features
 from joint_parser.search import beam
 from joint_parser.search.scorer import StepScores
-from joint_parser.training import contest
-from joint_parser.training.derivation import Lessons, derive
-from joint_parser.training.exploration import exploring_policy
+from joint_parser.training.losses import early_update
+from joint_parser.training.losses.dynamic_oracle import exploring_policy
+from joint_parser.training.losses.oracle import Lessons, derive
 from joint_parser.transitions import find_system
-from joint_parser.transitions.arc_eager import LEFT_ARC, SHIFT
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
+from joint_parser.transitions.systems.arc_eager import LEFT_ARC, SHIFT
 from tests.search.test_beam import HistoryScorer
 from tests.support import forms, settings_of, toy_treebank
 
@@ -77,13 +77,13 @@ def test_exploration_follows_the_model_and_teaches_the_right_moves(rate):
 
 @pytest.mark.parametrize("width", [1, 3, 6])
 def test_early_update_stops_where_the_gold_derivation_leaves_the_beam(monkeypatch, width):
-    monkeypatch.setattr(contest, "advance", beam.advance.py_func)
+    monkeypatch.setattr(early_update, "advance", beam.advance.py_func)
     lessons, everywhere = lessons_of("joint", TOY[:4]), np.ones(4, bool)
     gold = derive(lessons)
-    contests = contest.early_update(
+    contests = early_update.early_update(
         lessons, gold, HistoryScorer(6, 1), width, everywhere, everywhere
     )
-    replay = contest.replayed(lessons, contests, width)
+    replay = early_update.replayed(lessons, contests, width)
     assert sorted(contests) == [0, 1, 2, 3]
     for place, (row, paths) in enumerate(contests.items()):
         script = gold.actions[gold.sentences == row][["move", "target"]].tolist()

@@ -7,10 +7,10 @@ import pytest
 
 from joint_parser import Parser
 from joint_parser.errors import JointParserError
-from joint_parser.model.tensors import load_tensors, save_tensors
+from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.training.checkpoint import CHECKPOINT, Progress, read_checkpoint
-from joint_parser.training.output import claim
-from joint_parser.training.recipe import load_recipe
+from joint_parser.training.recipe.load import load_recipe
+from joint_parser.training.run_directory import claim
 from joint_parser.training.validation import merit
 from tests.support import (
     COMMAND,

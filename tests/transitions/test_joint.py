@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from joint_parser.transitions import SYSTEMS
-from joint_parser.transitions.replay import coverage, trace
+from joint_parser.transitions.oracles.replay import coverage, trace
 from tests.support import annotated, sentence, shared_files, write
 
 JOINT = SYSTEMS["joint"]

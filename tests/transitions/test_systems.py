@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from joint_parser.corpus.lifting import projectivise
+from joint_parser.corpus.nonprojective import projectivise
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.corpus.trees import crossing
 from joint_parser.transitions import SYSTEMS, find_system
 from joint_parser.transitions.configuration import ACTION, Limits
 from joint_parser.transitions.labels import Labels
-from joint_parser.transitions.replay import coverage, trace
+from joint_parser.transitions.oracles.replay import coverage, trace
 from tests.exhaustive import VARIANTS, all_trees, heads_of, is_projective, reachable_trees
 from tests.support import SHARED, annotated, assert_tree, needs_shared, sentence, write
 

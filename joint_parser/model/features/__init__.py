@@ -1,0 +1,1 @@
+"""What the network sees: subwords, configurations and the expression lexicon."""

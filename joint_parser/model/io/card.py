@@ -1,0 +1,127 @@
+"""A model's card. Whatever the user named appears as code, so that it stays text."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from joint_parser.files import write_bytes
+from joint_parser.model.config import Credit, ModelConfig
+from joint_parser.model.io import saved
+from joint_parser.model.io.base_encoder import HUB_ID
+
+_USAGE = re.compile(r'(?<=^parser = Parser\.from_pretrained\(")[^"\n]*(?="\)$)', re.MULTILINE)
+_LICENCES = re.compile(  # those that the Hub has an identifier for
+    r"cc-by-(2\.0|2\.5|[34]\.0)|cc-by-sa-[34]\.0|cc-by-nc(-sa)?-[234]\.0|cc-by-nc-nd-[34]\.0"
+    r"|cc0-1\.0|lgpl-lr|a?gpl-3\.0|gpl-2\.0|lgpl-(2\.1|3\.0)|apache-2\.0|mit|c-uda|odbl"
+)
+_TASKS = {
+    "Part-of-speech tagging": ("UPOS", "XPOS"),
+    "Morphological analysis": ("UFeats", "Lemmas"),
+    "Dependency parsing": ("UAS", "LAS"),
+    "Multiword expression identification": ("MWE",),
+}
+_OUTPUTS = {"upos": "UPOS", "xpos": "XPOS", "feats": "features", "tree": "a dependency tree"}
+_OUTPUTS |= {"lemmas": "lemmas", "expressions": "multiword expressions"}
+
+
+def naming(card: str, repo_id: str) -> str:
+    """The card, with its example loading the given repository."""
+    return _USAGE.sub(lambda _: repo_id, card)
+
+
+def _fence(text: str, least: int) -> str:
+    return "`" * max(least, 1 + max(map(len, re.findall("`+", text)), default=0))
+
+
+def _code(text: str) -> str:
+    text = " ".join(text.split())
+    fence = _fence(text, 1)
+    return f"{fence}{text}{fence}" if len(fence) == 1 else f"{fence} {text} {fence}"
+
+
+def _licence(credits: list[Credit]) -> dict[str, str]:
+    names = {re.sub(r"[^a-z0-9.]+", "-", (c.license or "").lower()).strip("-") for c in credits}
+    if not names or "" in names:
+        return {"license": "unknown"}
+    if len(names) == 1 and _LICENCES.fullmatch(name := min(names)):
+        return {"license": name}
+    return {"license": "other", "license_name": "-and-".join(sorted(names))}
+
+
+def _metadata(name: str, config: ModelConfig, scores: dict[str, float], dev: str) -> dict[str, Any]:
+    dataset = {"name": dev, "type": re.sub(r"[^\w.-]+", "_", dev, flags=re.ASCII), "split": "dev"}
+    results = [
+        {
+            "task": {"type": "token-classification", "name": task},
+            "dataset": dict(dataset),
+            "metrics": [
+                {"type": "f1", "name": m, "value": scores[m]} for m in measures if m in scores
+            ],
+        }
+        for task, measures in _TASKS.items()
+        if not scores.keys().isdisjoint(measures)
+    ]
+    fields: dict[str, Any] = {
+        "language": list(dict.fromkeys(c.language for c in config.data if c.language)),
+        **_licence(config.data + config.inherited),
+        "base_model": config.encoder.name if HUB_ID.fullmatch(config.encoder.name) else None,
+        "library_name": "joint-parser",
+        "pipeline_tag": "token-classification",
+        "tags": ["dependency-parsing", "part-of-speech", "multiword-expressions"],
+        "model-index": results and [{"name": name, "results": results}],
+    }
+    return {key: value for key, value in fields.items() if value}
+
+
+def _credit(credit: Credit) -> str:
+    licence = _code(credit.license) if credit.license else "not stated"
+    language = f", language {_code(credit.language)}" if credit.language else ""
+    return f"- {_code(credit.name)}{language}, licence {licence}"
+
+
+def write_card(folder: Path, config: ModelConfig, scores: dict[str, float], dev: str) -> None:
+    text = card_text(folder.resolve().name, config, scores, dev)
+    write_bytes(folder / saved.CARD, text.encode(errors="replace"))
+
+
+def card_text(name: str, config: ModelConfig, scores: dict[str, float], dev: str) -> str:
+    # Without allow_unicode, YAML escapes every line break that is not \n, and indents after that.
+    header = yaml.safe_dump(_metadata(name, config, scores, dev), sort_keys=False)
+    recipe = yaml.safe_dump(_without_nulls(config.recipe), sort_keys=False)
+    origin = "annotated in the data"
+    if config.expression_relations:
+        origin = f"derived from the relations {', '.join(map(_code, config.expression_relations))}"
+    inherited = ["The model that it continues, or its teacher, learned from:", ""]
+    lines = [
+        f"---\n{header}---\n\n# {_code(name)}\n",
+        f"A joint-parser model on the encoder {_code(config.encoder.name)}. It segments text, and "
+        f"gives {', '.join(_OUTPUTS[task] for task in config.tasks)}."
+        + f" Its expressions are those {origin}."
+        * ("expressions" in config.tasks),
+        "\n## Use\n\n```python\nfrom joint_parser import Parser\n",
+        'parser = Parser.from_pretrained("path/to/this/folder")',
+        'print(parser("Your text."))\n```\n',
+        *(_table(scores, dev) if scores else []),
+        "## Data\n",
+        *map(_credit, config.data),
+        *(["", *inherited, *map(_credit, config.inherited)] if config.inherited else []),
+        f"\n## Recipe\n\n{_fence(recipe, 3)}yaml\n{recipe}{_fence(recipe, 3)}\n",
+    ]
+    return "\n".join(lines)
+
+
+def _table(scores: dict[str, float], dev: str) -> list[str]:
+    return [
+        "## Scores\n",
+        f"F1 in percent from gold words, on the dev data that chose the model: {_code(dev)}.\n",
+        f"| {' | '.join(scores)} |\n|{'---:|' * len(scores)}",
+        f"| {' | '.join(f'{value:.2f}' for value in scores.values())} |\n",
+    ]
+
+
+def _without_nulls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_nulls(item) for key, item in value.items() if item is not None}
+    return list(map(_without_nulls, value)) if isinstance(value, list) else value

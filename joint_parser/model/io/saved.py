@@ -1,0 +1,145 @@
+"""A model's folder: its files, and reading them with suspicion."""
+
+import hashlib
+import json
+import shutil
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from tokenizers import Tokenizer
+
+from joint_parser.errors import JointParserError, ModelError
+from joint_parser.files import replacing, write_bytes
+from joint_parser.model.config import FORMAT_VERSION, ModelConfig, Vocabulary
+from joint_parser.model.io.base_encoder import fetch_base
+from joint_parser.model.io.tensors import damaged, load_tensors
+from joint_parser.text.segmenter import Layers, Segmenter, Settings
+from joint_parser.transitions import find_system
+from joint_parser.transitions.configuration import Array
+
+CONFIG, VOCABULARY, CARD = "config.json", "vocabulary.json", "README.md"
+WEIGHTS, SEGMENTER = "model.safetensors", "segmenter.safetensors"
+ENCODER, TOKENIZER, FROZEN = "encoder.json", "tokenizer.json", "frozen.safetensors"
+CALIBRATION = "calibration.safetensors"
+FILES = (VOCABULARY, WEIGHTS, SEGMENTER, CALIBRATION, ENCODER, TOKENIZER, FROZEN, CARD, CONFIG)
+
+Schema = TypeVar("Schema", bound=BaseModel)
+
+
+def write_json(path: Path, value: Any, indent: int | None = 1) -> None:
+    write_bytes(path, (json.dumps(value, indent=indent, ensure_ascii=False) + "\n").encode())
+
+
+def _json(path: Path) -> dict[str, Any]:
+    try:
+        value = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise damaged(path, error) from error
+    if not isinstance(value, dict):
+        raise damaged(path, "it holds no JSON object")
+    return value
+
+
+def check_version(folder: Path, name: str) -> None:
+    if not (folder / CONFIG).is_file():
+        raise ModelError(f"{name} is not a joint-parser model: it has no {CONFIG}")
+    version = _json(folder / CONFIG).get("format_version")
+    if not isinstance(version, int):
+        raise ModelError(f"{name} is not a joint-parser model: it has no format_version")
+    if version > FORMAT_VERSION:
+        raise ModelError(
+            f"{name} has format_version {version}, newer than the {FORMAT_VERSION} that this "
+            "release reads; upgrade joint-parser"
+        )
+
+
+class SavedModel:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        check_version(folder, str(folder))
+        self.config = self._validated(CONFIG, ModelConfig)
+        self.vocabulary = self._validated(VOCABULARY, Vocabulary)
+        try:
+            find_system(self.config.system, self.config.root, self.config.recipe.get("oracle"))
+        except JointParserError as error:
+            raise damaged(folder / CONFIG, error) from error
+
+    def path(self, name: str) -> Path:
+        """One of the model's files, which must not be a link out of its folder."""
+        path = self.folder / name
+        if not path.is_file():
+            raise damaged(self.folder, f"{name} is missing")
+        home = self.folder.resolve()
+        allowed, place = [home], path.resolve().parent
+        if home.parent.name == "snapshots":
+            # The Hub's cache links to the repository's blobs, or on to those that all share.
+            repository = home.parent.parent
+            allowed += [repository / "blobs", repository.parent / "blobs" / place.name]
+        if place not in allowed:
+            raise ModelError(f"{path} links outside the model's folder; replace it with a copy")
+        return path
+
+    @property
+    def files(self) -> list[str]:
+        """Those that make up the model, but for its card."""
+        own = [] if self.config.encoder.base else [TOKENIZER, FROZEN]
+        own += [CALIBRATION] * (self.folder / CALIBRATION).exists()  # a run writes it last
+        return [CONFIG, VOCABULARY, ENCODER, WEIGHTS, SEGMENTER, *own]
+
+    def digest(self) -> str:
+        """A hash of the model. The head of a weights file has the checksum of the rest."""
+        digest = hashlib.sha256()
+        for name in self.files:
+            with self.path(name).open("rb") as file:
+                digest.update(file.read(1 << 16 if name.endswith(".safetensors") else -1))
+            digest.update(str(self.path(name).stat().st_size).encode())
+        return digest.hexdigest()
+
+    def json(self, name: str) -> dict[str, Any]:
+        return _json(self.path(name))
+
+    def _validated(self, name: str, schema: type[Schema]) -> Schema:
+        try:
+            return schema.model_validate(self.json(name))
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
+            raise damaged(self.folder / name, cause) from error
+
+    def tensors(self, name: str) -> tuple[dict[str, Array], Any]:
+        return load_tensors(self.path(name))
+
+    @cached_property
+    def base_folder(self) -> Path | None:
+        """The checked copy of the base encoder, for a model that does not hold its own."""
+        encoder = self.config.encoder
+        return fetch_base(encoder.name, encoder.base) if encoder.base else None
+
+    def tokenizer(self) -> Tokenizer:
+        base = self.base_folder
+        path = base / TOKENIZER if base else self.path(TOKENIZER)
+        try:
+            return Tokenizer.from_file(str(path))
+        except Exception as error:  # tokenizers raises nothing narrower
+            raise damaged(path, error) from error
+
+    def segmenter(self, layers: Layers | None = None) -> Segmenter:
+        arrays, notes = self.tensors(SEGMENTER)
+        try:
+            return Segmenter(arrays, Settings.model_validate(notes), layers)
+        except (KeyError, ValueError) as error:
+            raise damaged(self.folder / SEGMENTER, error) from error
+
+    def copy_to(self, folder: Path) -> None:
+        if folder.resolve() == self.folder.resolve():
+            return
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise ModelError(f"{folder} exists and is not empty; give a new folder")
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(folder) as temporary:
+            temporary.mkdir()
+            for name in FILES:
+                if (self.folder / name).exists():
+                    shutil.copyfile(self.path(name), temporary / name)

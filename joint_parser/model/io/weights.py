@@ -1,0 +1,93 @@
+"""All the weights of a saved model, under the names that the network gives them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from safetensors import SafetensorError
+from safetensors.numpy import load_file
+
+from joint_parser.model.features import decoder as features
+from joint_parser.model.features import subwords
+from joint_parser.model.io import saved
+from joint_parser.model.io.saved import SavedModel
+from joint_parser.model.io.tensors import damaged
+from joint_parser.model.shapes import label_counts, projection_sizes
+from joint_parser.transitions import SYSTEMS
+from joint_parser.transitions.configuration import Array
+
+_ADAPTED, _DOWN, _UP = ".base_layer", ".lora_A.default.weight", ".lora_B.default.weight"
+
+
+@contextmanager
+def fitting(model: SavedModel) -> Iterator[None]:
+    """Report a weight that is missing or misshapen as damage."""
+    try:
+        yield
+    except (RuntimeError, ValueError, TypeError, KeyError, SafetensorError) as error:
+        cause = " ".join(str(error).split())[:200]
+        raise damaged(model.folder, f"its settings and weights do not fit: {cause}") from error
+
+
+def all_weights(model: SavedModel) -> dict[str, Array]:
+    trained = model.tensors(saved.WEIGHTS)[0]
+    if model.base_folder is None:
+        frozen = model.tensors(saved.FROZEN)[0]
+    else:
+        prefix = f"{model.json(saved.ENCODER)['model_type']}.".removeprefix("xlm-")
+        frozen = {}
+        for name, array in load_file(model.base_folder / "model.safetensors").items():
+            layer, _, kind = f"encoder.{name.removeprefix(prefix)}".rpartition(".")
+            frozen[f"{layer}{_ADAPTED * (layer + _DOWN in trained)}.{kind}"] = array
+        # Training changed every bias and norm, so the base may supply none.
+        frozen = {name: array for name, array in frozen.items() if array.ndim > 1}
+    return {name: a.astype(np.float32, copy=False) for name, a in (frozen | trained).items()}
+
+
+def merged(weights: dict[str, Array]) -> dict[str, Array]:
+    """With LoRA's weights folded into the linear layers that they adapt."""
+    result = {}
+    for name, array in weights.items():
+        layer, adapted, kind = name.partition(_ADAPTED)
+        if adapted and kind == ".weight":
+            update = weights[layer + _UP] @ weights[layer + _DOWN]
+            array = array + (update if update.shape == array.shape else update.T)
+        result[layer + kind] = array
+    return result
+
+
+def check_heads(model: SavedModel, weights: dict[str, Array]) -> None:
+    """Compiled loops check no bounds, so every table must have the shape that they assume."""
+    sizes, vocabulary = model.config.sizes, model.vocabulary
+    labels, stride = vocabulary.labels, features.stride_of(vocabulary.labels)
+    moves = len(SYSTEMS[model.config.system].moves)
+    shapes: dict[str, tuple[int, ...]] = {
+        "marks": (subwords.MARKS, weights["marks"].shape[1]),
+        "words.project.bias": (sum(projection_sizes(sizes)),),
+        "words.classify.weight": (sum(label_counts(vocabulary)), sizes.morphology),
+        "words.edits": (len(vocabulary.edits), sizes.morphology),
+        "decoder.arcs.bilinear": (sizes.arc, sizes.arc),
+        "decoder.arcs.head": (sizes.arc,),
+        "decoder.arcs.root": (sizes.arc,),
+        "decoder.arcs.distances": (features.DISTANCES, sizes.arc),
+    }
+    for name, marks, guides, outputs in (
+        ("step", features.STEP_MARKS * stride, features.STEP_GUIDES, moves + len(labels.tags)),
+        (
+            "pointer",
+            features.POINTER_MARKS * stride,
+            features.POINTER_GUIDES,
+            1 + len(labels.categories),
+        ),
+        ("relation", features.DISTANCES, 0, max(1, len(labels.relations))),
+    ):
+        size = getattr(sizes, name)
+        shapes[f"decoder.{name}.marks"], shapes[f"decoder.{name}.guides"] = (
+            (marks, size),
+            (guides, size),
+        )
+        shapes[f"decoder.{name}.output.weight"] = (outputs, size)
+        shapes[f"decoder.{name}.output.bias"] = (outputs,)
+    for name, shape in shapes.items():
+        if weights[name].shape != shape:
+            raise ValueError(f"{name} has the shape {weights[name].shape}, not {shape}")

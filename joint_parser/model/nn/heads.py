@@ -1,0 +1,145 @@
+"""The layers above the encoder. `runtime.decoding.scorer` repeats the decoder's without torch."""
+
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from joint_parser.model.config import Sizes, Vocabulary
+from joint_parser.model.features import decoder as features
+from joint_parser.model.features import subwords
+from joint_parser.model.nn.dropout import Dropout
+from joint_parser.model.shapes import feature_sets, label_counts, projection_sizes
+from joint_parser.transitions.configuration import PLACES
+
+_SHAPE_SIZE, _SUFFIX_SIZE = 16, 24
+
+
+class WordVectors(NamedTuple):
+    """All that is computed once per word; each is [words, size]."""
+
+    places: Tensor  # its term in a step's hidden layer, for each place it may be in
+    arc: Tensor  # as a dependent, then as a head
+    relation: Tensor  # likewise
+    pointer: Tensor  # as the joining word, then as the one before it
+    morphology: Tensor
+    tags: Tensor
+    xpos: Tensor
+    feats: Tensor
+    cases: Tensor
+
+
+def _table(rows: int, size: int, std: float = 0.1) -> nn.Parameter:
+    return nn.Parameter(torch.randn(rows, size) * std)
+
+
+class WordLayer(nn.Module):
+    feature_sets: Tensor
+
+    def __init__(self, width: int, sizes: Sizes, vocabulary: Vocabulary, dropout: float) -> None:
+        super().__init__()
+        self.shapes = _table(subwords.SHAPES, _SHAPE_SIZE)
+        self.suffixes = _table(subwords.SUFFIX_BUCKETS, _SUFFIX_SIZE)
+        self.norm, self.dropout = nn.LayerNorm(width), Dropout(dropout)
+        self.parts, self.labels = projection_sizes(sizes), label_counts(vocabulary)
+        width += _SHAPE_SIZE + _SUFFIX_SIZE * len(subwords.SUFFIX_LENGTHS)
+        self.project = nn.Linear(width, sum(self.parts))
+        self.classify = nn.Linear(sizes.morphology, sum(self.labels))
+        self.edits = _table(len(vocabulary.edits), sizes.morphology, 0.02)
+        sets = torch.from_numpy(feature_sets(vocabulary))
+        self.register_buffer("feature_sets", sets, persistent=False)
+        self.features = _table(sets.shape[1], sizes.morphology, 0.02)
+
+    def forward(self, pooled: Tensor, shapes: Tensor, suffixes: Tensor) -> WordVectors:
+        spelling = functional.embedding(suffixes, self.suffixes).flatten(1)
+        words = torch.cat(
+            [self.norm(pooled), functional.embedding(shapes, self.shapes), spelling], 1
+        )
+        projected = self.project(self.dropout(words))
+        places, arc, relation, pointer, morphology = projected.split(self.parts, 1)
+        morphology = self.dropout(morphology.relu())
+        tags, xpos, feats, cases = self.classify(morphology).split(self.labels, 1)
+        feats = feats + morphology @ (self.feature_sets @ self.features).T
+        arc = functional.leaky_relu(arc, 0.1)
+        return WordVectors(places, arc, relation, pointer, morphology, tags, xpos, feats, cases)
+
+
+class ArcScorer(nn.Module):
+    """The biaffine head, with a bias by distance. The diagonal scores being the root."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__()
+        self.bilinear = nn.Parameter(torch.zeros(size, size))
+        self.head = nn.Parameter(torch.zeros(size))
+        self.root = nn.Parameter(torch.zeros(size))
+        self.distances = nn.Parameter(torch.zeros(features.DISTANCES, size))
+
+    def forward(self, padded: Tensor) -> Tensor:
+        """[sentences, words, 2 * size] to [sentences, dependent, head]."""
+        dependents, heads = padded.chunk(2, -1)
+        places = np.arange(padded.shape[1])
+        buckets = features.distance_buckets((places[None] - places[:, None]).ravel())
+        index = torch.from_numpy(buckets).to(padded.device).view(len(places), len(places))
+        scores: Tensor = (
+            (dependents @ self.bilinear + self.head) @ heads.mT / heads.shape[-1] ** 0.5
+        )
+        scores = scores.diagonal_scatter(dependents @ self.root, 0, 1, 2)
+        return scores + (dependents @ self.distances.T).gather(2, index.expand_as(scores))
+
+
+class Decision(nn.Module):
+    """One hidden layer over a sum of word terms, embedded marks and guiding numbers."""
+
+    def __init__(self, size: int, marks: int, guides: int, outputs: int, dropout: float) -> None:
+        super().__init__()
+        self.marks, self.guides = _table(marks, size), _table(guides, size)
+        self.dropout = Dropout(dropout)
+        self.output = nn.Linear(size, outputs)
+
+    def forward(self, terms: Tensor, marks: Tensor, guides: Tensor) -> Tensor:
+        hidden = terms + functional.embedding_bag(marks, self.marks, mode="sum")
+        scores: Tensor = self.output(self.dropout((hidden + guides @ self.guides).relu()))
+        return scores
+
+
+def pair_terms(vectors: Tensor, pairs: Tensor) -> Tensor:
+    """The sum and the product of two words' vectors, each in its own role."""
+    one, other = vectors.chunk(2, 1)
+    own, own_factor = one.index_select(0, pairs[:, 0]).chunk(2, 1)
+    theirs, their_factor = other.index_select(0, pairs[:, 1]).chunk(2, 1)
+    return own + theirs + own_factor * their_factor
+
+
+def place_terms(vectors: Tensor, nodes: Tensor) -> Tensor:
+    """The sum of each node's vector for its place. An empty place adds nothing."""
+    rows = nodes.clamp(min=0) * PLACES + torch.arange(PLACES, device=nodes.device)
+    table = vectors.reshape(len(vectors) * PLACES, -1)
+    return functional.embedding_bag(
+        rows, table, mode="sum", per_sample_weights=(nodes >= 0).float()
+    )
+
+
+class Decoder(nn.Module):
+    def __init__(self, sizes: Sizes, vocabulary: Vocabulary, moves: int, dropout: float) -> None:
+        super().__init__()
+        labels = vocabulary.labels
+        stride = features.stride_of(labels)
+        self.arcs = ArcScorer(sizes.arc)
+        self.step = Decision(
+            sizes.step,
+            features.STEP_MARKS * stride,
+            features.STEP_GUIDES,
+            moves + len(labels.tags),
+            dropout,
+        )
+        self.pointer = Decision(
+            sizes.pointer,
+            features.POINTER_MARKS * stride,
+            features.POINTER_GUIDES,
+            1 + len(labels.categories),
+            dropout,
+        )
+        relations = max(1, len(labels.relations))
+        self.relation = Decision(sizes.relation, features.DISTANCES, 0, relations, dropout)

@@ -1,0 +1,1 @@
+"""From the scores of a batch to its tags, trees and expressions."""

@@ -1,0 +1,155 @@
+"""From a batch's scores to its tags, trees and expressions, in the way that the options ask."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from joint_parser.corpus.nonprojective import MARK, lower
+from joint_parser.corpus.sentence import Sentence
+from joint_parser.model.config import ModelConfig
+from joint_parser.runtime.decoding import kept_annotation
+from joint_parser.runtime.decoding.beam_scorer import Branching
+from joint_parser.runtime.decoding.confidence import Witness, add_confidence
+from joint_parser.runtime.decoding.scorer import WordScorer
+from joint_parser.search.beam import beam_search
+from joint_parser.search.constraints import Constrained, given_of
+from joint_parser.search.greedy import greedy
+from joint_parser.search.hypotheses import Beam, slot_of
+from joint_parser.search.mst import spanning_tree
+from joint_parser.search.options import MAX_WIDTH, Options
+from joint_parser.transitions import find_system
+from joint_parser.transitions.configuration import NONE, ROOT, Array, Configurations
+from joint_parser.transitions.labels import Labels
+
+_WIDENINGS = (1, 2, 4, 8, 16)  # of the beam, while derivations give too few distinct analyses
+# Added to an arc's log probability, each beyond the sum of all lesser terms in a sentence.
+_FOUND, _KEPT = 1e5, 1e9
+
+
+class Decoder:
+    def __init__(self, config: ModelConfig, labels: Labels, options: Options) -> None:
+        self._config, self._labels, self._options = config, labels, options
+        self._system = find_system(config.system, config.root)
+        self._width = max(options.beam or config.beam, options.n_best or 1)
+        # A beam searches the transitions, so whoever asks for one wants their tree.
+        own = "transition" if options.beam or options.n_best else config.decoder
+        self._spans = (options.decoder or own) == "mst"
+        extras = options.n_best or options.confidence or options.keep
+        self._plain = self._width == 1 and not extras
+
+    def __call__(self, sentences: list[Sentence], scorer: WordScorer) -> None:
+        batch = self._system.start([len(s.words) for s in sentences], self._config.limits)
+        if self._plain:
+            greedy(self._system.rules, batch, scorer.fork() if self._spans else scorer)
+            self._annotate(sentences, batch)
+            for row, sentence in enumerate(sentences if self._spans else ()):
+                self._complete(sentence, None, scorer, row)
+            return
+        keep, rules = self._options.keep, self._system.rules
+        kept = [kept_annotation.kept_part(sentence, keep) for sentence in sentences if keep]
+        given = given_of(kept, self._labels)
+        _clamp(scorer.arcs, given["head"])
+        steered = Constrained(Branching.of(scorer, batch), given, rules.arcs, rules.drops)
+        if self._options.n_best:
+            self._n_best(sentences, kept, batch, steered, scorer)
+        else:
+            self._annotate(sentences, self._best(batch, steered))
+            for row, sentence in enumerate(sentences):
+                self._complete(sentence, kept[row] if kept else None, scorer, row)
+        if self._options.confidence:
+            witness = Witness(self._config, self._labels, scorer)
+            add_confidence(sentences, kept, witness, self._config.confidence)
+
+    def _best(self, batch: Configurations, scorer: Constrained) -> Configurations:
+        if self._width == 1:
+            greedy(self._system.rules, batch, scorer)
+            return batch
+        beam = Beam.of(batch, self._width, normalised=self._config.beam == 1)
+        beam_search(self._system.rules, beam, scorer)
+        return slot_of(beam, 0)
+
+    def _n_best(
+        self,
+        sentences: list[Sentence],
+        kept: list[Sentence],
+        batch: Configurations,
+        steered: Constrained,
+        scorer: WordScorer,
+    ) -> None:
+        wanted, short = self._options.n_best or 1, np.ones(len(sentences), bool)
+        found: list[dict[object, Sentence]] = [{} for _ in sentences]
+        for width in sorted({min(self._width * factor, MAX_WIDTH) for factor in _WIDENINGS}):
+            beam = Beam.of(batch, width, normalised=self._config.beam == 1)
+            beam.kept.counts[:] = short
+            beam_search(self._system.rules, beam, steered)
+            for row in short.nonzero()[0].tolist():
+                found[row] = {}
+                for slot in range(beam.kept.counts[row]):
+                    if len(found[row]) < wanted:
+                        own = sentences[row].copy()
+                        final = Configurations(*(p[row : row + 1] for p in slot_of(beam, slot)))
+                        self._annotate([own], final)
+                        self._complete(own, kept[row] if kept else None, scorer, row)
+                        own.score = float(beam.kept.hypotheses["score"][row, slot])
+                        own.rank = len(found[row]) + 1
+                        key = tuple((w.upos, w.head, w.deprel, w.mwe) for w in own.words)
+                        found[row].setdefault(key, own)
+                short[row] = len(found[row]) < wanted and beam.kept.counts[row] == width
+            if not short.any():
+                break
+        for sentence, analyses in zip(sentences, found, strict=True):
+            best, *others = analyses.values()
+            sentence.words, sentence.score, sentence.alternatives = best.words, best.score, others
+
+    def _annotate(self, sentences: Sequence[Sentence], batch: Configurations) -> None:
+        self._labels.annotate(sentences, batch)
+        for sentence in sentences if self._config.pseudo_projective else ():
+            lower(sentence)
+        # What the training data did not teach stays unknown.
+        for task, fields in (("tree", ("head", "deprel")), ("expressions", ("mwe",))):
+            if task not in self._config.tasks:
+                for word in (word for sentence in sentences for word in sentence.words):
+                    for name in fields:
+                        setattr(word, name, None)
+
+    def _complete(
+        self, sentence: Sentence, kept: Sentence | None, scorer: WordScorer, row: int
+    ) -> None:
+        if "tree" in self._config.tasks:
+            if self._spans:
+                self._span(sentence, scorer, row, [])
+                lower(sentence)
+            pairs = zip(sentence.words, kept.words, strict=True) if kept else ()
+            if kept and any(given.head not in (None, word.head) for word, given in pairs):
+                self._span(sentence, scorer, row, [(sentence, _FOUND), (kept, _KEPT)])
+        if kept:
+            kept_annotation.restore(sentence, kept)
+
+    def _span(
+        self,
+        sentence: Sentence,
+        scorer: WordScorer,
+        row: int,
+        favoured: list[tuple[Sentence, float]],
+    ) -> None:
+        """Give the sentence the biaffine head's best tree, with a bonus for the `favoured` arcs."""
+        length, names = len(sentence.words), [*self._labels.relations, None]
+        scores = np.log(scorer.arcs[row, :length, :length].astype(np.float64).clip(1e-20))
+        for other, bonus in favoured:
+            for word in (word for word in other.words if word.head is not None):
+                scores[word.id - 1, (word.head or word.id) - 1] += bonus
+        heads = spanning_tree(scores)
+        logits = scorer.relations(np.full(length, row), heads.clip(0), np.arange(length))
+        best = logits.argmax(1) if logits.size else np.full(length, NONE)
+        for word, head, relation in zip(sentence.words, heads.tolist(), best, strict=True):
+            word.head, name = head + 1, names[relation]
+            if favoured and name:  # the arc is where it belongs
+                name = name.partition(MARK)[0]
+            word.deprel = self._labels.root if head == NONE else name
+
+
+def _clamp(arcs: Array, heads: Array) -> None:
+    """Make the biaffine head sure of the given heads, since the transitions follow its guidance."""
+    rows, words = (heads != NONE).nonzero()
+    arcs[rows, words] = 0
+    arcs[rows, words, np.where(heads[rows, words] == ROOT, words, heads[rows, words])] = 1

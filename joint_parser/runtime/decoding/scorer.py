@@ -1,0 +1,275 @@
+"""The decoder's layers as compiled loops over one row at a time.
+
+A row's scores therefore never depend on the other rows. `model.nn.heads` is the same in torch.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from joint_parser.jit import compiled, inlined
+from joint_parser.model.config import ModelConfig, Vocabulary
+from joint_parser.model.features import decoder as features
+from joint_parser.model.features.decoder import Features, distance_bucket
+from joint_parser.runtime.backend import WordArrays
+from joint_parser.search.scorer import StepScores
+from joint_parser.transitions.configuration import FRONT, NONE, Array, Configurations, Record
+from joint_parser.transitions.system import Choices
+
+
+class _Decision(NamedTuple):
+    marks: Array
+    guides: Array
+    weight: Array
+    bias: Array
+
+
+class DecoderWeights(NamedTuple):
+    stepper: _Decision
+    pointer: _Decision
+    relation: _Decision
+    biaffine: tuple[Array, ...]
+    edits: Array
+    link_odds: Array
+    stride: int
+    relation_count: int
+
+    @classmethod
+    def of(cls, weights: dict[str, Array], vocabulary: Vocabulary) -> "DecoderWeights":
+        def take(prefix: str, *names: str) -> tuple[Array, ...]:
+            return tuple(np.array(weights[f"{prefix}.{name}"], np.float32) for name in names)
+
+        step, pointer, relation = (
+            _Decision(*take(f"decoder.{name}", "marks", "guides", "output.weight", "output.bias"))
+            for name in ("step", "pointer", "relation")
+        )
+        return cls(
+            step,
+            pointer,
+            relation,
+            take("decoder.arcs", "bilinear", "head", "root", "distances"),
+            take("words", "edits")[0],
+            np.array(vocabulary.link_odds, np.float32).reshape(-1, 2).clip(1),
+            features.stride_of(vocabulary.labels),
+            len(vocabulary.labels.relations),
+        )
+
+
+class WordScorer(NamedTuple):
+    """Scores one derivation for each sentence of a batch, from their words' arrays."""
+
+    weights: DecoderWeights
+    words: WordArrays
+    offsets: Array
+    evidence: Array
+    arcs: Array
+    followed: Array  # [sentences] how many links have changed `arcs`
+    bias: float
+
+    @classmethod
+    def of(
+        cls,
+        weights: DecoderWeights,
+        words: WordArrays,
+        lengths: Array,
+        evidence: Array,
+        config: ModelConfig,
+    ) -> "WordScorer":
+        arcs = np.zeros((len(lengths), lengths.max(), lengths.max()), np.float32)
+        _arc_probabilities(arcs, words.arc, lengths, config.arc_sharpness, *weights.biaffine)
+        offsets, followed = np.cumsum(lengths) - lengths, np.zeros(len(lengths), np.int64)
+        return cls(weights, words, offsets, evidence, arcs, followed, config.expression_bias)
+
+    def fork(self) -> "WordScorer":
+        """A scorer for another derivation, whose links leave this one as it is."""
+        return self._replace(arcs=self.arcs.copy(), followed=self.followed.copy())
+
+    @compiled
+    def step(self, batch: Configurations, choices: Choices) -> StepScores:
+        weights, words, arcs, offsets = self.weights, self.words, self.arcs, self.offsets
+        _follow_links(batch, self.followed, weights.link_odds, arcs)
+        seen = features.step_features(batch, choices.rows, arcs, offsets, weights.stride)
+        moves, tags = _score_steps(weights.stepper, words.places, words.tags, seen, choices.reads)
+        rows = np.empty(len(choices.owners), np.int64)
+        for i, owner in enumerate(choices.owners):
+            rows[i] = choices.rows[owner]
+        seen = features.pointer_features(
+            batch, rows, choices.targets, arcs, self.evidence, offsets, weights.stride
+        )
+        targets = _score_pairs(weights.pointer, words.pointer, seen, range(1)).ravel()
+        for i in range(len(targets)):
+            targets[i] += self.bias
+        return StepScores(targets, moves, tags)
+
+    @compiled
+    def categories(self, batch: Configurations, rows: Array, targets: Array) -> Array:
+        layer, stride = self.weights.pointer, self.weights.stride
+        seen = features.pointer_features(
+            batch, rows, targets, self.arcs, self.evidence, self.offsets, stride
+        )
+        return _score_pairs(layer, self.words.pointer, seen, range(1, len(layer.bias)))
+
+    @compiled
+    def relations(self, rows: Array, heads: Array, dependents: Array) -> Array:
+        seen = features.arc_features(rows, heads, dependents, self.offsets)
+        outputs = range(self.weights.relation_count)
+        return _score_pairs(self.weights.relation, self.words.relation, seen, outputs)
+
+
+@inlined
+def _dot(one: Array, other: Array) -> np.float32:
+    total = np.float32(0)
+    for k in range(len(one)):
+        total += one[k] * other[k]
+    return total
+
+
+@inlined
+def _add_product(total: Array, factors: Array, matrix: Array) -> None:
+    """Four rows to a pass, since storing the sum takes longer than adding to it."""
+    whole = len(factors) // 4 * 4
+    for row in range(0, whole, 4):
+        a, b, c, d = factors[row], factors[row + 1], factors[row + 2], factors[row + 3]
+        w, x, y, z = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
+        for k in range(len(total)):
+            total[k] += a * w[k] + b * x[k] + c * y[k] + d * z[k]
+    for row in range(whole, len(factors)):
+        a, w = factors[row], matrix[row]
+        for k in range(len(total)):
+            total[k] += a * w[k]
+
+
+@inlined
+def _add(total: Array, vector: Array) -> None:
+    for k in range(len(total)):
+        total[k] += vector[k]
+
+
+@inlined
+def _activate(layer: _Decision, hidden: Array, marks: Array, guides: Array) -> None:
+    for mark in marks:
+        _add(hidden, layer.marks[mark])
+    _add_product(hidden, guides, layer.guides)
+    for k in range(len(hidden)):
+        hidden[k] = hidden[k] if hidden[k] > 0 else np.float32(0)
+
+
+@compiled
+def _score_steps(
+    layer: _Decision, places: Array, word_tags: Array, seen: Features, reads: Array
+) -> tuple[Array, Array]:
+    size, tag_count = layer.weight.shape[1], word_tags.shape[1]
+    move_count = len(layer.bias) - tag_count
+    moves = np.empty((len(reads), move_count), np.float32)
+    tags = np.zeros((len(reads), tag_count), np.float32)
+    hidden = np.empty(size, np.float32)
+    for i in range(len(reads)):
+        for k in range(size):
+            hidden[k] = 0
+        for place in range(seen.words.shape[1]):
+            if seen.words[i, place] != NONE:
+                _add(hidden, places[seen.words[i, place], place * size :])
+        _activate(layer, hidden, seen.marks[i], seen.guides[i])
+        for k in range(move_count):
+            moves[i, k] = _dot(hidden, layer.weight[k]) + layer.bias[k]
+        front = seen.words[i, FRONT]
+        if reads[i] and front != NONE:
+            for k in range(move_count, len(layer.bias)):
+                own = word_tags[front, k - move_count]
+                tags[i, k - move_count] = _dot(hidden, layer.weight[k]) + layer.bias[k] + own
+    return moves, tags
+
+
+@compiled
+def _score_pairs(layer: _Decision, vectors: Array, seen: Features, outputs: range) -> Array:
+    size = layer.weight.shape[1]
+    scores = np.empty((len(seen.words), len(outputs)), np.float32)
+    hidden = np.empty(size, np.float32)
+    for i in range(len(scores)):
+        one, other = seen.words[i, 0], seen.words[i, 1]
+        own, own_factor = vectors[one], vectors[one, size:]
+        theirs, their_factor = vectors[other, 2 * size :], vectors[other, 3 * size :]
+        for k in range(size):
+            hidden[k] = own[k] + theirs[k] + own_factor[k] * their_factor[k]
+        _activate(layer, hidden, seen.marks[i], seen.guides[i])
+        for k in outputs:
+            scores[i, k - outputs.start] = _dot(hidden, layer.weight[k]) + layer.bias[k]
+    return scores
+
+
+@compiled
+def _arc_probabilities(
+    arcs: Array,
+    vectors: Array,
+    lengths: Array,
+    sharpness: float,
+    bilinear: Array,
+    head: Array,
+    root: Array,
+    distances: Array,
+) -> None:
+    size = len(root)
+    scale = np.float32(size**-0.5)
+    query, by_distance = np.empty(size, np.float32), np.empty(len(distances), np.float32)
+    offset = 0
+    for row, length in enumerate(lengths):
+        for d in range(length):
+            dependent, scores = vectors[offset + d, :size], arcs[row, d]
+            for k in range(size):
+                query[k] = head[k]
+            _add_product(query, dependent, bilinear)
+            for k in range(distance_bucket(-d), distance_bucket(length - 1 - d) + 1):
+                by_distance[k] = _dot(dependent, distances[k])
+            for h in range(length):
+                scores[h] = _dot(query, vectors[offset + h, size:]) * scale
+            scores[d] = _dot(dependent, root)
+            best = np.float32(-np.inf)
+            for h in range(length):
+                scores[h] += by_distance[distance_bucket(h - d)]
+                best = max(best, scores[h])
+            for h in range(length):
+                scores[h] = np.exp(max(np.float32(sharpness) * (scores[h] - best), np.float32(-30)))
+            _normalise(scores[:length])
+        offset += length
+
+
+@inlined
+def _normalise(shares: Array) -> None:
+    total = np.float32(0)
+    for k in range(len(shares)):
+        total += shares[k]
+    for k in range(len(shares)):
+        shares[k] /= total
+
+
+@inlined
+def follow_link(link: Record, word: int, odds: Array, heads: Array) -> None:
+    """Among a word's heads, raise the arc that the link's category usually has."""
+    joined = word == link.word or word == link.anchor
+    if joined and 0 <= link.category < len(odds) and link.word != link.anchor:
+        heads[link.word + link.anchor - word] *= odds[link.category, int(word == link.anchor)]
+        _normalise(heads)
+
+
+@inlined
+def _follow_links(batch: Configurations, followed: Array, odds: Array, arcs: Array) -> None:
+    for row in range(len(followed)):
+        for link in batch.links[row, followed[row] : batch.state[row].links]:
+            for word in (link.word, link.anchor):
+                follow_link(link, word, odds, arcs[row, word, : batch.state[row].length])
+        followed[row] = batch.state[row].links
+
+
+@compiled
+def best_edits(morphology: Array, table: Array, edits: Array, counts: Array) -> Array:
+    """The best of each word's fitting lemma edits, which are listed word after word."""
+    chosen = np.full(len(counts), NONE, np.int64)
+    start = 0
+    for word, count in enumerate(counts):
+        best = np.float32(0)
+        for edit in edits[start : start + count]:
+            score = _dot(morphology[word], table[edit])
+            if chosen[word] == NONE or score > best:
+                chosen[word], best = edit, score
+        start += count
+    return chosen

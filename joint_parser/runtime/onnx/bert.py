@@ -1,0 +1,82 @@
+"""The int8 graph of an encoder that is built like BERT, written straight from its weights."""
+
+from typing import Any
+
+import numpy as np
+import onnx
+
+from joint_parser.runtime.onnx.quantize import Int8Graph, smoothing
+from joint_parser.transitions.configuration import Array
+
+_BERT_LIKE = ("bert", "roberta", "xlm-roberta", "camembert")
+
+
+def is_bert_like(settings: dict[str, Any]) -> bool:
+    return (
+        settings.get("model_type") in _BERT_LIKE
+        and settings.get("hidden_act") == "gelu"
+        and settings.get("position_embedding_type", "absolute") == "absolute"
+        and not settings.get("is_decoder")
+    )
+
+
+def bert_positions(settings: dict[str, Any], weights: dict[str, Array]) -> Array:
+    """What these encoders add to the piece at each place of a window."""
+    first = 0 if settings["model_type"] == "bert" else settings["pad_token_id"] + 1
+    positions = weights["encoder.embeddings.position_embeddings.weight"][first:]
+    summed: Array = positions + weights["encoder.embeddings.token_type_embeddings.weight"][0]
+    return summed
+
+
+def bert_graph(
+    settings: dict[str, Any], weights: dict[str, Array], ranges: dict[str, Array], weight_range: int
+) -> onnx.ModelProto:
+    """From `embedded`, [windows, width, size] with `bert_positions` added, to `hidden`.
+
+    No window is padded, so attention needs no mask. `ranges` is the calibration, or empty.
+    """
+    graph, epsilon = Int8Graph(weight_range), settings["layer_norm_eps"]
+    heads = settings["num_attention_heads"]
+
+    def parameters(name: str) -> tuple[Array, Array]:
+        return weights[f"encoder.{name}.weight"], weights[f"encoder.{name}.bias"]
+
+    def normalised(values: str, name: str, shift: Array | float = 0.0) -> str:
+        scale, bias = parameters(f"{name}.LayerNorm")
+        return graph.op("LayerNormalization", values, scale, bias + shift, epsilon=epsilon)
+
+    def attention(values: str, layer: str) -> str:
+        roles = [parameters(f"{layer}.self.{role}") for role in ("query", "key", "value")]
+        weight, bias = parameters(f"{layer}.output.dense")
+        if not ranges:
+            products = [graph.product(values, w.T) for w, _ in roles]
+            biases = np.concatenate([b for _, b in roles])
+            attended = graph.op("MultiHeadAttention", *products, biases, num_heads=heads)
+            return graph.op("Add", graph.product(attended, weight.T), bias)
+        # Attention only averages the values, so their weights can do the next product's smoothing.
+        reach = ranges[f"{layer}.output.dense"]
+        factors = smoothing(reach)
+        roles[2] = roles[2][0] / factors[:, None], roles[2][1] / factors
+        stacked, biases = map(np.concatenate, zip(*roles, strict=True))
+        attended = graph.attention(values, ranges[f"{layer}.self.query"], stacked, biases, heads)
+        return graph.linear(attended, reach, weight, bias, smoothed=True)
+
+    # Measured: Add and LayerNormalization are several times faster than SkipLayerNormalization.
+    hidden = normalised("embedded", "embeddings")
+    for number in range(settings["num_hidden_layers"]):
+        layer = f"encoder.layer.{number}"
+        inner, bias = parameters(f"{layer}.intermediate.dense")
+        # The last product's bias rides on the residual, and is taken out of the first product.
+        outer, shift = parameters(f"{layer}.output.dense")
+        mixed = graph.op("Add", attention(hidden, f"{layer}.attention"), hidden)
+        hidden, bias = normalised(mixed, f"{layer}.attention.output", shift), bias - inner @ shift
+        if ranges:
+            reach = ranges[f"{layer}.intermediate.dense"] + np.abs(shift)
+            wide = graph.op("Gelu", graph.linear(hidden, reach, inner, bias))
+        else:
+            wide = graph.op("FastGelu", graph.product(hidden, inner.T), bias)
+        # GELU's outputs have rare peaks, which one scale for all rows would pay for.
+        narrow = graph.product(wide, outer.T, after_gelu=True)
+        hidden = normalised(graph.op("Add", narrow, hidden), f"{layer}.output")
+    graph.op("Identity", hidden, output="hidden")
+    return graph.model(["embedded"], ["hidden"])

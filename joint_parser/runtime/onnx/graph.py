@@ -1,0 +1,101 @@
+"""Writing ONNX graphs from a model's weights, without torch."""
+
+from typing import Any
+
+import numpy as np
+import onnx
+from onnx import TensorProto, helper, numpy_helper
+
+from joint_parser.model.config import ModelConfig, Vocabulary
+from joint_parser.model.shapes import feature_sets, label_counts, projection_sizes
+from joint_parser.runtime.backend import WordArrays
+from joint_parser.text.segmenter import DILATIONS, LAYERS
+from joint_parser.transitions.configuration import Array
+
+OPSET, RUNTIME_DOMAIN = 18, "com.microsoft"
+_FUSED = (
+    "MultiHeadAttention",
+    "QAttention",
+    "Gelu",
+    "FastGelu",
+    "FusedConv",
+    "MatMulIntegerToFloat",
+)
+
+
+class Graph:
+    def __init__(self, prefix: str = "v") -> None:
+        self.nodes: list[onnx.NodeProto] = []
+        self.constants: list[TensorProto] = []
+        self._prefix = prefix
+
+    def op(self, kind: str, *inputs: str | Array, output: str = "", **attributes: Any) -> str:
+        """Add a node and give its output's name. Arrays among the inputs become constants."""
+        names = [x if isinstance(x, str) else self._constant(x) for x in inputs]
+        output = output or f"{self._prefix}{len(self.nodes)}"
+        domain = RUNTIME_DOMAIN if kind in _FUSED else ""
+        self.nodes.append(helper.make_node(kind, names, [output], domain=domain, **attributes))
+        return output
+
+    def _constant(self, array: Array) -> str:
+        name = f"{self._prefix}_constant{len(self.constants)}"
+        self.constants.append(numpy_helper.from_array(np.asarray(array), name))
+        return name
+
+    def model(self, inputs: list[str], outputs: list[str]) -> onnx.ModelProto:
+        ends = (
+            [helper.make_tensor_value_info(name, TensorProto.FLOAT, None) for name in names]
+            for names in (inputs, outputs)
+        )
+        graph = helper.make_graph(
+            self.nodes, "joint-parser", next(ends), next(ends), self.constants
+        )
+        opsets = [helper.make_opsetid("", OPSET), helper.make_opsetid(RUNTIME_DOMAIN, 1)]
+        return helper.make_model(graph, opset_imports=opsets, ir_version=9)
+
+
+def heads_graph(
+    config: ModelConfig, vocabulary: Vocabulary, weights: dict[str, Array]
+) -> onnx.ModelProto:
+    """`model.nn.heads.WordLayer`, from `pooled` and the embedded `spelling` to `WordArrays`."""
+    graph = Graph()
+    norm = weights["words.norm.weight"], weights["words.norm.bias"]
+    words = graph.op("Concat", graph.op("LayerNormalization", "pooled", *norm), "spelling", axis=1)
+
+    def layer(name: str, sizes: list[int]) -> list[tuple[Array, Array]]:
+        cuts = np.cumsum(sizes)[:-1]
+        parts = (np.split(weights[f"words.{name}.{kind}"], cuts) for kind in ("weight", "bias"))
+        return list(zip(*parts, strict=True))
+
+    def linear(values: str, weight: Array, bias: Array, output: str = "") -> str:
+        return graph.op("Add", graph.op("MatMul", values, weight.T), bias, output=output)
+
+    places, arc, relation, pointer, morphology = layer("project", projection_sizes(config.sizes))
+    linear(words, *places, "places")
+    graph.op("LeakyRelu", linear(words, *arc), alpha=0.1, output="arc")
+    linear(words, *relation, "relation")
+    linear(words, *pointer, "pointer")
+    graph.op("Relu", linear(words, *morphology), output="morphology")
+    labels = layer("classify", label_counts(vocabulary))
+    for name, (weight, bias) in zip(WordArrays._fields[5:], labels, strict=True):
+        if name == "feats":
+            weight = weight + feature_sets(vocabulary) @ weights["words.features"]
+        if len(bias):
+            linear("morphology", weight, bias, name)
+        else:
+            graph.op("Slice", "morphology", *np.array([[0], [0], [1]]), output=name)
+    return graph.model(["pooled", "spelling"], list(WordArrays._fields))
+
+
+def segmenter_graph(arrays: dict[str, Array]) -> onnx.ModelProto:
+    """`text.segmenter.Convolutions`, from `embedded` to `scores`."""
+    graph = Graph()
+    kernels, biases, output, output_bias = (arrays[name].astype(np.float32) for name in LAYERS)
+    hidden = graph.op("Unsqueeze", graph.op("Transpose", "embedded"), np.array([0]))
+    for step, kernel, bias in zip(DILATIONS, kernels, biases, strict=True):
+        reach: dict[str, Any] = {"dilations": [step], "pads": [step, step]}
+        mixed = graph.op("FusedConv", hidden, kernel.T, bias, activation="Relu", **reach)
+        hidden = graph.op("Add", hidden, mixed)
+    hidden = graph.op("Squeeze", hidden, np.array([0]))
+    graph.op("Gemm", hidden, output, output_bias, transA=1, output="scores")
+    return graph.model(["embedded"], ["scores"])

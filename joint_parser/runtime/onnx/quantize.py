@@ -1,0 +1,118 @@
+"""Turning a graph's matrix products into int8 ones.
+
+Activations take a calibrated scale, or else each row gets its own. Either way, a sentence's result
+cannot depend on its batch.
+"""
+
+import numpy as np
+import onnx
+from onnx import helper, numpy_helper
+
+from joint_parser.runtime.onnx.graph import RUNTIME_DOMAIN, Graph
+from joint_parser.transitions.configuration import Array
+
+_GELU_FLOOR = 0.17  # its outputs are no further below 0
+_ZERO, _GELU_ZERO = 128, 32  # the byte that stands for 0
+
+
+def smoothing(reach: Array) -> Array:
+    """What to divide each channel by, so that values and weights share its outliers."""
+    factors: Array = np.sqrt(reach.clip(reach.max() / 256 + 1e-6)).astype(np.float32)
+    return factors
+
+
+class Int8Graph(Graph):
+    def __init__(self, weight_range: int) -> None:
+        super().__init__("int8_")
+        self._range = weight_range
+        self._rows: dict[str, tuple[str, str, Array]] = {}
+
+    def _by_row(self, values: str, after_gelu: bool) -> tuple[str, str, Array]:
+        """The values as bytes, each row's step, and the byte that stands for 0."""
+        last, one = np.array([-1]), np.float32(1)
+        if not after_gelu:
+            zero = np.array(_ZERO, np.uint8)
+            largest = self.op("ReduceMax", self.op("Abs", values), last)
+            step = self.op("Mul", self.op("Max", largest, np.array(one / 1e6)), np.array(one / 127))
+            unit = self.op("Mul", values, self.op("Reciprocal", step))
+            return self.op("QuantizeLinear", unit, np.array(one), zero), step, zero
+        # These rows are four times as wide, so it pays to pass over them only twice.
+        zero = np.array(_GELU_ZERO, np.uint8)
+        step = self.op(
+            "Mul", self.op("ReduceMax", values, last), np.array(one / (255 - _GELU_ZERO))
+        )
+        step = self.op("Max", step, np.array(_GELU_FLOOR / _GELU_ZERO, np.float32))
+        steps = self.op("Reshape", step, last)
+        zeros = self.op("Expand", zero, self.op("Shape", steps))
+        rows = self.op("QuantizeLinear", self.op("Flatten", values, axis=-1), steps, zeros, axis=0)
+        return self.op("Reshape", rows, self.op("Shape", values)), step, zero
+
+    def _weights(self, weight: Array) -> tuple[Array, Array]:
+        scales = (np.abs(weight).max(0).clip(1e-12) / self._range).astype(np.float32)
+        return np.rint(weight / scales).astype(np.int8), scales
+
+    def product(
+        self, values: str, weight: Array, output: str = "", after_gelu: bool = False
+    ) -> str:
+        """`values @ weight`, with a scale for each row."""
+        if values not in self._rows:
+            self._rows[values] = self._by_row(values, after_gelu)
+        (rows, step, zero), (integers, scales) = self._rows[values], self._weights(weight)
+        one = np.array(1, np.float32)
+        product = self.op("MatMulIntegerToFloat", rows, integers, one, scales, zero)
+        return self.op("Mul", product, step, output=output)
+
+    def _calibrated(
+        self, values: str, reach: Array, weight: Array, smoothed: bool
+    ) -> tuple[str, Array, Array, Array, Array]:
+        """The two factors as bytes, the scale of each, and the values' zero."""
+        factors, zero = smoothing(reach), np.array(_ZERO, np.uint8)
+        step = np.array(factors.max() / 127, np.float32)
+        values = values if smoothed else self.op("Mul", values, 1 / factors)
+        integers, scales = self._weights((weight * factors).T)
+        return self.op("QuantizeLinear", values, step, zero), integers, step, scales, zero
+
+    def linear(
+        self, values: str, reach: Array, weight: Array, bias: Array, smoothed: bool = False
+    ) -> str:
+        """A linear layer whose input stays within `reach`, channel by channel."""
+        return self.op(
+            "MatMulIntegerToFloat", *self._calibrated(values, reach, weight, smoothed), "", bias
+        )
+
+    def attention(self, values: str, reach: Array, weight: Array, bias: Array, heads: int) -> str:
+        """Likewise for the queries, keys and values, with attention over them."""
+        rows, integers, step, scales, zero = self._calibrated(values, reach, weight, False)
+        return self.op("QAttention", rows, integers, bias, step, scales, "", zero, num_heads=heads)
+
+
+def quantise(model: onnx.ModelProto, weight_range: int) -> onnx.ModelProto:
+    old, new = model.graph, Int8Graph(weight_range)
+    matrices = {t.name: numpy_helper.to_array(t) for t in old.initializer if len(t.dims) == 2}
+    for node in old.node:
+        options = {a.name: helper.get_attribute_value(a) for a in node.attribute}
+        weight = matrices.get(node.input[1]) if len(node.input) > 1 else None
+        plain_gemm = (
+            not options.get("transA") and options.get("alpha", 1) == options.get("beta", 1) == 1
+        )
+        if node.op_type == "Transpose" and node.input[0] in matrices:
+            matrices[node.output[0]] = matrices[node.input[0]].transpose(options.get("perm"))
+        if weight is not None and node.op_type == "MatMul":
+            new.product(node.input[0], weight, node.output[0])
+        elif weight is not None and node.op_type == "Gemm" and len(node.input) == 3 and plain_gemm:
+            product = new.product(node.input[0], weight.T if options.get("transB") else weight)
+            new.op("Add", product, node.input[2], output=node.output[0])
+        else:
+            new.nodes.append(node)
+
+    # The float weights are now unused, and would make the graph five times the size.
+    used, nodes = {output.name for output in old.output}, []
+    for node in reversed(new.nodes):
+        if not used.isdisjoint(node.output):
+            nodes.append(node)
+            used.update(node.input)
+    constants = [tensor for tensor in (*old.initializer, *new.constants) if tensor.name in used]
+    graph = helper.make_graph(nodes[::-1], old.name, old.input, old.output, constants)
+    opsets = {opset.domain: opset.version for opset in model.opset_import} | {RUNTIME_DOMAIN: 1}
+    imports = [helper.make_opsetid(*opset) for opset in opsets.items()]
+    return helper.make_model(graph, opset_imports=imports, ir_version=model.ir_version)

@@ -1,0 +1,1 @@
+"""What is fitted once the weights are final: int8 scales and confidence."""

@@ -1,0 +1,64 @@
+"""Fitting the weights that turn a model's scores into calibrated probabilities."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+from scipy.optimize import minimize
+
+from joint_parser.corpus.sentence import Sentence, Word
+from joint_parser.model.config import ConfidenceWeights
+from joint_parser.runtime.decoding.confidence import probabilities
+from joint_parser.runtime.pipeline import Analyser
+from joint_parser.transitions.configuration import NONE, Array
+
+Sample = list[Array]  # for tags, attachments and expressions: rows of clues, then 1 if right
+
+
+def same_attachment(gold: Word, word: Word) -> bool:
+    """As LAS has it, without the relation's subtype."""
+    return (
+        gold.head == word.head
+        and gold.deprel is not None
+        and (gold.deprel.partition(":")[0] == (word.deprel or "").partition(":")[0])
+    )
+
+
+def _verdicts(gold: Sequence[Sentence], parsed: Sequence[Sentence]) -> Iterator[list[int]]:
+    sentences = list(zip(gold, parsed, strict=True))
+    words = [pair for g, p in sentences for pair in zip(g.words, p.words, strict=True)]
+    yield [g.upos == p.upos if g.upos and p.upos else NONE for g, p in words]
+    yield [same_attachment(g, p) if g.deprel and p.deprel else NONE for g, p in words]
+    yield [
+        any(own.ids == e.ids for e in g.expressions) if g.knows_expressions else NONE
+        for g, p in sentences
+        for own in p.expressions
+    ]
+
+
+def observe(analyser: Analyser, gold: Sequence[Sentence]) -> Iterator[Sample]:
+    copies = [sentence.copy() for sentence in gold]
+    source = {id(copy): sentence for copy, sentence in zip(copies, gold, strict=True)}
+    for parsed, clues in analyser.clues(copies):
+        verdicts = _verdicts([source[id(sentence)] for sentence in parsed], parsed)
+        rows = map(np.column_stack, zip(clues, verdicts, strict=True))
+        yield [own[own[:, -1] != NONE] for own in rows]
+
+
+def fit_confidence(samples: Iterable[Sample]) -> ConfidenceWeights:
+    parts = map(np.concatenate, zip(*samples, strict=True))
+    priors = ConfidenceWeights().model_dump().items()
+    return ConfidenceWeights(
+        **{name: _regress(rows, np.array(p)) for (name, p), rows in zip(priors, parts, strict=True)}
+    )
+
+
+def _regress(rows: Array, prior: Array) -> list[float]:
+    """Logistic regression. With little data it stays near the prior: the model's own word."""
+    clues, right = rows[:, :-1], rows[:, -1]
+
+    def loss(weights: Array) -> tuple[float, Array]:
+        logits, shift = clues @ weights, weights - prior
+        value = (np.logaddexp(0, logits) - right * logits).sum() + shift @ shift
+        return value, (probabilities(clues, weights.tolist()) - right) @ clues + 2 * shift
+
+    return [round(float(weight), 4) for weight in minimize(loss, prior, jac=True).x]

@@ -1,0 +1,1 @@
+"""From the corpora that a recipe names to batches of examples."""

@@ -1,0 +1,72 @@
+"""From a recipe's entry for a corpus to its sentences, and to what a model's card says of it."""
+
+import re
+from pathlib import Path
+
+from joint_parser.corpus.readers import read_blocks, read_corpus
+from joint_parser.corpus.sentence import Sentence
+from joint_parser.errors import InputError
+from joint_parser.model.config import Credit
+from joint_parser.training.data import hf_datasets
+from joint_parser.training.data.ud_download import split_files, treebank_folder, treebank_name
+from joint_parser.training.recipe.schema import Corpus
+
+_UD_FILE = re.compile(r"([a-z]{2,3})_\w+-ud-")
+_LICENCE = re.compile(r"^License: *(\S.*?)\s*$", re.MULTILINE)
+
+
+class Sources:
+    def __init__(self, data_dir: Path, encoding: str | None) -> None:
+        self._data_dir, self._encoding = data_dir, encoding
+        self._folders: dict[str, Path] = {}
+        self.faults: list[InputError] = []
+
+    def read(
+        self, corpus: Corpus, part: str, optional: bool = False
+    ) -> tuple[list[Sentence], Credit]:
+        """`part` is train or dev. Faults are noted, so that all can be listed at once."""
+        credit = Credit(name=Path(corpus.source).name if corpus.path else corpus.source)
+        before, split = len(self.faults), corpus.split or part
+        try:
+            if corpus.dataset:
+                sentences = self._dataset(corpus.dataset, split, credit)
+            elif corpus.ud:
+                sentences = self._treebank(corpus.ud, split, credit)
+            else:
+                sentences = self._file(self._data_dir / corpus.source, credit)
+            if sentences is None and not optional:
+                raise InputError(f"there is no split {split!r}; set another", corpus.source)
+            if sentences == [] and len(self.faults) == before:
+                raise InputError("the file holds no sentences", corpus.source)
+        except InputError as fault:
+            self.faults.append(fault)
+            sentences = None
+        given = corpus.model_dump(include=set(Credit.model_fields), exclude_none=True)
+        return sentences or [], credit.model_copy(update=given)
+
+    def _file(self, path: Path, credit: Credit) -> list[Sentence]:
+        if not path.exists():
+            raise InputError("no such file; see --data-dir, --train and --dev", str(path))
+        if match := _UD_FILE.match(path.name):
+            credit.language = match[1]
+            for readme in path.parent.glob("README*"):
+                text = readme.read_text("utf-8", "replace") if readme.is_file() else ""
+                if match := _LICENCE.search(text.partition("Machine-readable metadata")[2]):
+                    credit.license = match[1]
+        return read_corpus(str(path), self._encoding, self.faults)
+
+    def _treebank(self, spec: str, split: str, credit: Credit) -> list[Sentence] | None:
+        credit.name = " ".join(treebank_name(spec))
+        if spec not in self._folders:
+            self._folders[spec] = treebank_folder(spec, self._data_dir)
+        files = split_files(self._folders[spec], split)
+        return [s for file in files for s in self._file(file, credit)] if files else None
+
+    def _dataset(self, spec: str, split: str, credit: Credit) -> list[Sentence] | None:
+        if (self._data_dir / spec).exists():
+            credit.name = Path(spec).name
+        if (table := hf_datasets.load_split(spec, split, self._data_dir)) is None:
+            return None
+        credit.license = table.info.license or None
+        source = f"{spec} ({split}, as CoNLL-U)"
+        return list(read_blocks(hf_datasets.as_conllu(table, source), source, self.faults))

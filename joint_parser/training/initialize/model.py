@@ -1,0 +1,131 @@
+"""What a run starts from: a pretrained encoder, or one of our own models."""
+
+import logging
+from pathlib import Path
+
+import torch
+from transformers import PreTrainedModel
+
+from joint_parser.errors import RecipeError
+from joint_parser.model.config import EncoderConfig, ModelConfig, Sizes, Vocabulary
+from joint_parser.model.features.subwords import Featuriser
+from joint_parser.model.io import saved
+from joint_parser.model.io.locate import locate
+from joint_parser.model.io.weights import all_weights, fitting, merged
+from joint_parser.model.nn import encoder
+from joint_parser.model.nn.dropout import replace_dropout, replayed_noise
+from joint_parser.model.nn.network import Network
+from joint_parser.training import run_directory
+from joint_parser.training.calibration.int8 import sample
+from joint_parser.training.data.corpora import Corpora
+from joint_parser.training.data.examples import learn_vocabulary
+from joint_parser.training.initialize.pruning import narrow
+from joint_parser.training.initialize.resize import carry_heads, grow_vocabulary
+from joint_parser.training.recipe.schema import TASKS, Recipe
+from joint_parser.transitions import find_system
+from joint_parser.transitions.configuration import Array, Limits
+from joint_parser.transitions.labels import limits_of
+
+logger = logging.getLogger(__name__)
+
+_SWAPS_PER_WORD = 8
+
+
+class Origin:
+    """The tokenizer, vocabulary, settings and first weights of a run's model."""
+
+    def __init__(self, recipe: Recipe, corpora: Corpora) -> None:
+        self._recipe, self._corpora = recipe, corpora
+        self.system = find_system(recipe.system, recipe.root, recipe.oracle)
+        self.model = model = saved.SavedModel(locate(recipe.origin)) if recipe.origin else None
+        if model is None:
+            name = recipe.encoder or ""
+            self.tokenizer, framing = encoder.pretrained_tokenizer(name)
+            self.vocabulary = learn_vocabulary(corpora.train)
+        else:
+            if model.config.system != recipe.system:
+                raise RecipeError(f"{recipe.origin} has the system {model.config.system}; set that")
+            if model.config.pseudo_projective and not recipe.pseudo_projective:
+                raise RecipeError(f"{recipe.origin} has pseudo_projective: true; set that")
+            name, framing = model.config.encoder.name, model.config.encoder.framing
+            logger.info("Continuing %s, whose encoder is %s", recipe.origin, name)
+            self.tokenizer = model.tokenizer()
+            own = learn_vocabulary(corpora.train, model.vocabulary.lexicon)
+            self.vocabulary = grow_vocabulary(model.vocabulary, own)
+        if not recipe.special_pieces:
+            framing = framing.model_copy(update={"prefix": [], "suffix": []})
+        self.featuriser = Featuriser(self.tokenizer, framing, self.vocabulary.edits)
+        self.config = self._configure(
+            EncoderConfig(
+                name=Path(name).resolve().name if Path(name).is_dir() else name,
+                layers=recipe.layers or (model.config.encoder.layers if model else None),
+                lora_rank=recipe.lora_rank,
+                framing=framing,
+            )
+        )
+
+    def _configure(self, settings: EncoderConfig) -> ModelConfig:
+        recipe, corpora = self._recipe, self._corpora
+        limits = limits_of(self.vocabulary.labels.encode(sentence) for sentence in corpora.train)
+        tasks, relations, credits = corpora.tasks, corpora.expression_relations, corpora.credits
+        if earlier := self.model and self.model.config:
+            if "expressions" not in tasks:
+                relations = earlier.expression_relations
+            kept = [task for task in earlier.tasks if getattr(recipe.weights, task)]
+            tasks = [task for task in TASKS if task in tasks + kept]
+            limits = Limits(*map(max, limits, earlier.limits))
+        return ModelConfig(
+            system=recipe.system,
+            root=recipe.root,
+            pseudo_projective=recipe.pseudo_projective,
+            beam=recipe.beam,
+            tasks=tasks,
+            encoder=settings,
+            sizes=earlier.sizes if earlier else Sizes(),
+            limits=Limits(limits.joins * ("expressions" in tasks), limits.reach, _SWAPS_PER_WORD),
+            expression_relations=relations,
+            recipe=run_directory.portable(recipe),
+            data=credits,
+            inherited=[c for c in (*earlier.data, *earlier.inherited) if c not in credits]
+            if earlier
+            else [],
+        )
+
+    def network(self, device: torch.device) -> Network:
+        recipe, model = self._recipe, self.model
+        # On a CPU, the backward pass of fused attention is slow in bf16.
+        attention = "eager" if device.type == "cpu" else None
+        if model is None:
+            module = encoder.pretrained_encoder(recipe.encoder or "", recipe.layers, attention)
+        else:
+            with fitting(model):
+                weights = merged(all_weights(model))
+                module = encoder.empty_encoder(model.json(saved.ENCODER), recipe.layers, attention)
+                module.load_state_dict(
+                    {name: torch.tensor(weights[f"encoder.{name}"]) for name in module.state_dict()}
+                )
+        self._adapt(module)
+        torch.manual_seed(recipe.seed)
+        network = Network(module, self.config, self.vocabulary, recipe.dropout)
+        if model is not None:
+            with fitting(model):
+                _continue(network, weights, model.vocabulary, self.vocabulary)
+        return network
+
+    def _adapt(self, module: PreTrainedModel) -> None:
+        recipe = self._recipe
+        if recipe.feed_forward:
+            narrow(module, recipe.feed_forward, sample(self._corpora.train, self.featuriser))
+        replace_dropout(module, recipe.encoder_dropout)
+        if recipe.gradient_checkpointing:
+            if not module.supports_gradient_checkpointing:
+                raise RecipeError("this encoder has no gradient_checkpointing; leave it out")
+            options = {"use_reentrant": False, "context_fn": replayed_noise}
+            module.activation_checkpointing_enable(options)
+
+
+def _continue(
+    network: Network, old: dict[str, Array], known: Vocabulary, grown: Vocabulary
+) -> None:
+    fresh = network.weights(trained=True)
+    network.assign(network.weights(trained=False) | fresh | carry_heads(old, known, fresh, grown))

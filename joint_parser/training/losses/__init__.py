@@ -1,0 +1,1 @@
+"""The joint loss and its terms."""

@@ -1,0 +1,127 @@
+"""Beam training with early update (Collins and Roark 2004; Andor et al. 2016).
+
+A sentence's search stops once the gold derivation leaves the beam. That prefix then competes with
+the beam's in one softmax over their summed logits.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from joint_parser.model.features.decoder import Features, pointer_features, step_features
+from joint_parser.search.beam import advance
+from joint_parser.search.hypotheses import Beam
+from joint_parser.search.scorer import Scorer
+from joint_parser.training.losses.oracle import Derivations, Lessons, concatenated
+from joint_parser.transitions.configuration import ACTION, NONE, Array
+
+Action = tuple[int, int, int, int, int]  # as ACTION
+
+
+class Path(NamedTuple):
+    """A derivation's start. `prefixes` numbers the configuration before each action, then after."""
+
+    actions: tuple[Action, ...]
+    prefixes: tuple[int, ...]
+
+
+class Contests(NamedTuple):
+    """Paths share the scores of their common steps, so dropout treats those alike in all."""
+
+    steps: Features  # of each distinct configuration
+    targets: Features  # of each distinct configuration and target
+    # One entry for each action of each path:
+    places: Array  # the path's place in a table of [sentences, width + 1], with gold in column 0
+    step: Array
+    move: Array
+    target: Array  # a row of `targets`, or NONE
+    present: Array  # [sentences, width + 1] bool
+
+
+def _choice(action: Action) -> tuple[int, int]:
+    """Move and target. Labels are learned locally, and put no derivation out of the beam."""
+    return action[0], action[3]
+
+
+def early_update(
+    lessons: Lessons, gold: Derivations, scorer: Scorer, width: int, whole: Array, joining: Array
+) -> dict[int, list[Path]]:
+    """For each sentence with a `whole` tree: the gold path, then its rivals."""
+    batch = lessons.start()
+    batch.state["max_joins"] *= joining
+    beam = Beam.of(batch, width, normalised=False, labelled=False)
+    beam.kept.counts[:] = whole
+    rows = whole.nonzero()[0].tolist()
+    scripts = {row: gold.actions[gold.sentences == row].tolist() for row in rows}
+    paths, golden = {row: [Path((), (row,))] for row in rows}, dict.fromkeys(rows, 0)
+    count, contests = len(whole), {}
+
+    def extended(path: Path, action: Action) -> Path:
+        nonlocal count
+        count += 1
+        return Path((*path.actions, action), (*path.prefixes, count))
+
+    while paths:
+        progress = beam.kept.hypotheses["progress"].copy()
+        if not advance(lessons.system.rules, beam, scorer):
+            break
+        for row, before in list(paths.items()):
+            size, own = beam.kept.counts[row], before[golden[row]]
+            parents = beam.kept.hypotheses["parent"][row, :size].tolist()
+            steps = list(zip(parents, beam.kept.actions[row, :size].tolist(), strict=True))
+            paths[row] = [before[p] if a[0] == NONE else extended(before[p], a) for p, a in steps]
+            moved = progress[row, golden[row]] == progress[row, : len(before)].min()
+            due = scripts[row][len(own.actions) :][: int(moved)]
+            slots = [
+                slot
+                for slot, (parent, action) in enumerate(steps)
+                if parent == golden[row] and (not due or _choice(action) == _choice(due[0]))
+            ]
+            if slots:
+                golden[row] = slots[0]
+            else:
+                contests[row] = [extended(own, due[0]) if due else own, *paths.pop(row)]
+                beam.kept.counts[row] = 0
+    return contests | {row: [last.pop(golden[row]), *last] for row, last in paths.items()}
+
+
+def replayed(lessons: Lessons, contests: dict[int, list[Path]], width: int) -> Contests:
+    """The features of the paths' steps."""
+    rules, stride = lessons.system.rules, lessons.stride
+    paths = [path for own in contests.values() for path in own]
+    counts = np.array([len(own) for own in contests.values()])
+    present = np.arange(width + 1) < counts[:, None]
+    sentences = np.repeat(list(contests), counts)
+    batch, arcs, offsets = (
+        lessons.start(sentences),
+        lessons.arcs[sentences],
+        lessons.offsets[sentences],
+    )
+    lengths = np.array([len(path.actions) for path in paths])
+    steps, targets, entries = [], [], []
+    for time in range(lengths.max()):
+        rows = (lengths > time).nonzero()[0]
+        actions = np.array([paths[row].actions[time] for row in rows], ACTION)
+        joins = actions["target"] != NONE
+        joined = rows[joins], actions["target"][joins].astype(np.int64)
+        steps.append(step_features(batch, rows, arcs, offsets, stride))
+        targets.append(pointer_features(batch, *joined, arcs, lessons.evidence, offsets, stride))
+        prefixes = [paths[row].prefixes[time] for row in rows]
+        entries.append(np.column_stack([rows, prefixes, actions["move"], actions["target"]]))
+        rules.apply(batch, rows, actions)
+    path, prefix, move, target = table = np.concatenate(entries).T
+    _, first, step = np.unique(prefix, return_index=True, return_inverse=True)
+    joins = target != NONE
+    _, first_join, own_target = np.unique(
+        table[[1, 3]][:, joins], axis=1, return_index=True, return_inverse=True
+    )
+    target[joins] = own_target.ravel()
+    return Contests(
+        Features(*(part[first] for part in concatenated(steps))),
+        Features(*(part[first_join] for part in concatenated(targets))),
+        present.ravel().nonzero()[0][path],
+        step,
+        move.copy(),
+        target.copy(),
+        present,
+    )

@@ -1,0 +1,99 @@
+"""The folder that a run writes to: claiming it, and checking that a resumed run is the same."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from joint_parser.errors import JointParserError
+from joint_parser.files import PARTIAL
+from joint_parser.model.config import Vocabulary
+from joint_parser.model.io.saved import VOCABULARY, write_json
+from joint_parser.model.io.tensors import damaged
+from joint_parser.training.data.corpora import Corpora
+from joint_parser.training.recipe.schema import Recipe
+
+RUN = "training.json"
+_FREE_TO_CHANGE = ("checkpoint_minutes", "decoder", "gradient_checkpointing", "trackers")
+
+
+def portable(recipe: Recipe) -> dict[str, Any]:
+    """The recipe without the folders of this machine, since models are shared."""
+    settings = recipe.model_dump()
+    corpora = [*settings["train"], *settings["dev"]]
+    places = [(settings, "encoder"), (settings, "from"), (settings["teacher"], "model")]
+    for section, key in (
+        *places,
+        *((corpus, k) for corpus in corpora for k in ("path", "dataset")),
+    ):
+        if (name := section[key]) and (
+            key == "path" or Path(name).is_absolute() or Path(name).is_dir()
+        ):
+            section[key] = Path(name).resolve().name if key != "path" else Path(name).name
+    return settings
+
+
+def fingerprint(corpora: Corpora) -> str:
+    digest = hashlib.sha256()
+    for sentence in (*corpora.train, *corpora.dev):
+        fields = [
+            (w.form, w.lemma, w.upos, w.xpos, w.feats, w.head, w.deprel, w.mwe)
+            for w in sentence.words
+        ]
+        digest.update(json.dumps(fields).encode())
+    return digest.hexdigest()
+
+
+def check_free(folder: Path, resume: bool) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise JointParserError(f"{folder} is a file; give -o a folder")
+    if (folder / RUN).exists():
+        if not resume:
+            raise JointParserError(f"{folder} holds a run; add --resume, or give a new folder")
+    elif folder.exists() and any(path.suffix != PARTIAL for path in folder.iterdir()):
+        raise JointParserError(f"{folder} is not empty and holds no run; give a new folder")
+
+
+def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
+    """Record the run in the folder, or make sure that it is the one recorded there."""
+    run = {"recipe": portable(recipe), "data": fingerprint}
+    folder.mkdir(parents=True, exist_ok=True)
+    for leftover in folder.glob(f".*{PARTIAL}"):
+        leftover.unlink()
+    if not (folder / RUN).exists():
+        write_json(folder / RUN, run)
+        return run
+    try:
+        recorded = json.loads((folder / RUN).read_bytes())
+        # Validating fills in the keys that a later release has added.
+        before, data = Recipe.model_validate(recorded["recipe"]).model_dump(), recorded["data"]
+    except (ValueError, KeyError, TypeError) as error:
+        raise damaged(folder / RUN, error) from error
+    changed = [key for key, value in portable(recipe).items() if before[key] != value]
+    changed = [key for key in changed if key not in _FREE_TO_CHANGE]
+    if changed or data != run["data"]:
+        # A release may have changed the recipe, so the user may never have seen the old values.
+        named = [
+            key if isinstance(before[key], list) else f"{key} ({json.dumps(before[key])})"
+            for key in changed
+        ]
+        cause = f"another value of {', '.join(named)}" if changed else "other data"
+        raise JointParserError(
+            f"{folder} was started with {cause}; resume with the run's own, or give a new folder"
+        )
+    return run
+
+
+def keep_vocabulary(folder: Path, vocabulary: Vocabulary) -> None:
+    """Save it; but a resumed run whose labels have moved would spoil the weights."""
+    path, ids = folder / VOCABULARY, {"labels", "xpos", "feats", "edits"}
+    if path.exists():
+        try:
+            before = Vocabulary.model_validate_json(path.read_bytes())
+        except ValueError as error:
+            raise damaged(path, error) from error
+        if before.model_dump(include=ids) != vocabulary.model_dump(include=ids):
+            raise JointParserError(
+                f"{folder} was started with other labels; has its teacher or its --from changed?"
+            )
+    write_json(path, vocabulary.model_dump(), indent=None)

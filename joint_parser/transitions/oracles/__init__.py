@@ -1,0 +1,1 @@
+"""What the oracles share: gold analyses, the dynamic oracle, and replaying a derivation."""
