@@ -28,9 +28,9 @@ Verdicts = list[tuple[float, bool]]  # a probability, and whether the thing was 
 
 def calibration_error(verdicts: Verdicts) -> float:
     """The mean gap between confidence and accuracy, over bins of equal width."""
-    shares, right = np.array(verdicts, float).T
-    bins = np.minimum(shares * BINS, BINS - 1).astype(int)
-    return float(np.abs(np.bincount(bins, shares - right)).sum() / len(shares))
+    confidences, right = np.array(verdicts, float).T
+    bins = np.minimum(confidences * BINS, BINS - 1).astype(int)
+    return float(np.abs(np.bincount(bins, confidences - right)).sum() / len(confidences))
 
 
 def judged(gold: Sequence[Sentence], parsed: Sequence[Sentence]) -> dict[str, Verdicts]:

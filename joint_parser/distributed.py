@@ -1,4 +1,4 @@
-"""The processes of `accelerate launch`. A process on its own is a team of one."""
+"""The processes of `accelerate launch`. A process on its own is a group of one."""
 
 import os
 from collections.abc import Callable
@@ -25,7 +25,7 @@ def launched() -> bool:
     return any(os.environ.get(name, "1") not in ("", "0", "1") for name in sizes)
 
 
-class Team:
+class ProcessGroup:
     def __init__(self) -> None:
         self.rank, self.size, self.cpu = 0, 1, False
         self.device: str | None = None
@@ -41,10 +41,10 @@ class Team:
             self.device = "cpu" if self.cpu else str(state.device)
 
     @property
-    def leads(self) -> bool:
+    def is_main(self) -> bool:
         return self.rank == 0
 
-    def share(self, value: Value) -> Value:
+    def broadcast(self, value: Value) -> Value:
         """The first process's value, in all."""
         if self.size == 1:
             return value
@@ -69,8 +69,8 @@ class Team:
                 raise result
         return results
 
-    def once(self, work: Callable[[], Value]) -> Value:
+    def on_main(self, work: Callable[[], Value]) -> Value:
         """Work that only the first process does, such as writing a file. All get its result."""
-        result: Any = self.gather(lambda: work() if self.leads else None)[0]
+        result: Any = self.gather(lambda: work() if self.is_main else None)[0]
         value: Value = result
         return value

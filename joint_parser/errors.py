@@ -6,7 +6,7 @@ class JointParserError(Exception):
 
 
 class InputError(JointParserError):
-    """A fault in a corpus or a text."""
+    """An error in a corpus or a text."""
 
     def __init__(self, cause: str, source: str = "", line: int = 0) -> None:
         place = f"{source}:{line}" if source and line else source
@@ -14,7 +14,7 @@ class InputError(JointParserError):
 
 
 class RecipeError(JointParserError):
-    """A fault in a recipe, a `--set` option or other YAML."""
+    """An error in a recipe, a `--set` option or other YAML."""
 
 
 class ModelError(JointParserError):

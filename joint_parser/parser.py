@@ -32,8 +32,8 @@ class Parser:
         self._model, self._settings = model, (backend, device, threads)
         self._identity = model.folder.absolute(), model.digest()
         runtime = load_runtime(model, backend, device, threads)
-        self._analyser: Analysing = runtime.analyser
-        self._own_analyser, self._options = runtime.analyser, Options()
+        self._pipeline: Analysing = runtime.pipeline
+        self._own_pipeline, self._options = runtime.pipeline, Options()
         self._load_segmenter = runtime.segmenter
 
     @classmethod
@@ -67,7 +67,7 @@ class Parser:
         other = object.__new__(type(self))  # `copy` would go through the pickle
         vars(other).update(vars(self))
         other._options = Options(beam, decoder, n_best, confidence, tuple(names))
-        other._analyser = self._own_analyser.with_options(other._options)
+        other._pipeline = self._own_pipeline.with_options(other._options)
         return other
 
     def save_pretrained(self, folder: str | Path) -> None:
@@ -102,7 +102,7 @@ class Parser:
         """Analyse many texts: lazily, in batches and in order."""
         if isinstance(texts, str):
             raise InputError("pipe takes several texts; for one, call parser(text)")
-        return self._analyser.analyse_each(
+        return self._pipeline.analyse_each(
             map(self._segment, texts), lambda document: document.sentences
         )
 
@@ -132,7 +132,7 @@ class Parser:
     def _analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         if "heads" in self._options.keep:
             sentences = map(check_heads, sentences)
-        return self._analyser.analyse(sentences)
+        return self._pipeline.analyse(sentences)
 
 
 @lru_cache(2)  # a pool sends the parser along with every task

@@ -90,15 +90,15 @@ def train(cli, tmp_path):
 
 @pytest.fixture
 def hub(monkeypatch, tmp_path):
-    """The real client, logged in to a stand-in Hub, with an empty cache."""
-    stand_in = Hub()
-    with serving(stand_in) as stand_in.url:
-        template = stand_in.url + "/{repo_id}/resolve/{revision}/{filename}"
-        monkeypatch.setattr(constants, "ENDPOINT", stand_in.url)
+    """The real client, logged in to a mock Hub, with an empty cache."""
+    mock = Hub()
+    with serving(mock) as mock.url:
+        template = mock.url + "/{repo_id}/resolve/{revision}/{filename}"
+        monkeypatch.setattr(constants, "ENDPOINT", mock.url)
         monkeypatch.setattr(constants, "HUGGINGFACE_CO_URL_TEMPLATE", template)
         monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path / "hub-cache"))
         monkeypatch.setattr(constants, "HF_TOKEN_PATH", str(tmp_path / "no-token"))
         monkeypatch.setattr(constants, "HF_HUB_DISABLE_XET", True)
         monkeypatch.setattr(constants, "HF_HUB_DISABLE_TELEMETRY", True)
         monkeypatch.setenv("HF_TOKEN", TOKEN)
-        yield stand_in
+        yield mock

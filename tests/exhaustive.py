@@ -52,11 +52,11 @@ def picked(batch, rows):
 
 def successors(system, batch):
     """Which configurations are final; and for each legal move its result, parent and number."""
-    choices = system.rules.legal(batch, np.arange(len(batch.state)))
+    choices = system.rules.batch_legal_moves(batch, np.arange(len(batch.state)))
     places, moves = choices.moves.nonzero()
     after, actions = picked(batch, choices.rows[places]), np.zeros(len(moves), ACTION)
     actions["move"] = moves
-    system.rules.apply(after, np.arange(len(moves)), actions)
+    system.rules.batch_apply(after, np.arange(len(moves)), actions)
     final = np.setdiff1d(np.arange(len(batch.state)), choices.rows)
     return final, after, choices.rows[places], moves
 

@@ -1,4 +1,4 @@
-"""Stand-ins on loopback for the Hugging Face Hub and for the host of the UD treebanks.
+"""Mocks on loopback for the Hugging Face Hub and for the host of the UD treebanks.
 
 The Hub's routes and fields are those that `huggingface_hub` 2.8 sends and reads, with LFS uploads.
 """

@@ -5,7 +5,7 @@ import os
 from contextlib import ExitStack
 from pathlib import Path
 
-from joint_parser.cli.launch import Load, lead
+from joint_parser.cli.launch import Load, run_on_main
 from joint_parser.cli.options import add_runtime, add_search, check_files
 from joint_parser.errors import JointParserError
 from joint_parser.files import open_output
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    lead(arguments, lambda load: _evaluate(arguments, load))
+    run_on_main(arguments, lambda load: _evaluate(arguments, load))
 
 
 def _evaluate(arguments: argparse.Namespace, load: Load) -> None:

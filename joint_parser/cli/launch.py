@@ -13,7 +13,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from joint_parser.corpus.sentence import Sentence, Word
-from joint_parser.distributed import Team, cores
+from joint_parser.distributed import ProcessGroup, cores
 from joint_parser.errors import JointParserError
 from joint_parser.search.options import Options
 
@@ -24,11 +24,11 @@ Load = Callable[[str], "Parser"]
 _FIELDS = ("lemma", "upos", "xpos", "feats", "head", "deprel", "mwe", "confidence")
 
 
-def join_team() -> Team:
-    team = Team()
-    if not team.leads:
+def join_group() -> ProcessGroup:
+    group = ProcessGroup()
+    if not group.is_main:
         logging.getLogger("joint_parser").setLevel(logging.ERROR)
-    return team
+    return group
 
 
 def load_parser(model: str, arguments: argparse.Namespace) -> "Parser":
@@ -44,31 +44,31 @@ def load_with_options(model: str, arguments: argparse.Namespace) -> "Parser":
     return load_parser(model, arguments).with_options(**options)
 
 
-def lead(arguments: argparse.Namespace, command: Callable[[Load], None]) -> None:
-    team = join_team()
-    if team.size == 1:
+def run_on_main(arguments: argparse.Namespace, command: Callable[[Load], None]) -> None:
+    group = join_group()
+    if group.size == 1:
         return command(lambda model: load_with_options(model, arguments))
-    arguments.device = arguments.device or ("cpu" if arguments.backend == "onnx" else team.device)
+    arguments.device = arguments.device or ("cpu" if arguments.backend == "onnx" else group.device)
     if arguments.threads is None:
         arguments.threads = max(1, cores() // int(os.environ.get("LOCAL_WORLD_SIZE", 1)))
-    member = _Member(team, arguments)
-    if not team.leads:
+    member = _Member(group, arguments)
+    if not group.is_main:
         return member.follow()
     try:
         command(member.load)
     finally:
         with suppress(RuntimeError):  # the others were killed
-            team.share(None)
+            group.broadcast(None)
 
 
 class _Member:
     """An order is a model's name, or the words of sentences to parse with the last one named."""
 
-    def __init__(self, team: Team, arguments: argparse.Namespace) -> None:
-        self._team, self._arguments = team, arguments
+    def __init__(self, group: ProcessGroup, arguments: argparse.Namespace) -> None:
+        self._group, self._arguments = group, arguments
 
     def follow(self) -> None:
-        while (order := self._team.share(None)) is not None:
+        while (order := self._group.broadcast(None)) is not None:
             with suppress(JointParserError, OSError):  # the first process reports it
                 self._obey(order)
 
@@ -76,30 +76,30 @@ class _Member:
         def work() -> Any:
             if isinstance(order, str):
                 self._parser = load_with_options(order, self._arguments)
-                self._analyser = self._parser._analyser
+                self._pipeline = self._parser._pipeline
                 return None
-            own = order[self._team.rank :: self._team.size]
+            own = order[self._group.rank :: self._group.size]
             sentences = (Sentence([Word(*word) for word in words]) for words in own)
             return [
                 [(a.score, list(map(attrgetter(*_FIELDS), a.words))) for a in (s, *s.alternatives)]
-                for s in self._analyser.analyse(sentences)
+                for s in self._pipeline.analyse(sentences)
             ]
 
-        return self._team.gather(work)
+        return self._group.gather(work)
 
     def load(self, model: str) -> "Parser":
         from joint_parser.runtime.pipeline import Delegating
 
-        self._obey(self._team.share(model))
-        self._parser._analyser = Delegating(self._analyse, self._team.size)
+        self._obey(self._group.broadcast(model))
+        self._parser._pipeline = Delegating(self._analyse, self._group.size)
         return self._parser
 
     def _analyse(self, sentences: list[Sentence]) -> None:
         names = [field.name for field in fields(Word)]
         sent = attrgetter(*names[: names.index("mwe") + 1 if self._arguments.keep else 2])
-        shares = self._obey(self._team.share([list(map(sent, s.words)) for s in sentences]))
-        for rank, share in enumerate(shares):
-            for sentence, analyses in zip(sentences[rank :: len(shares)], share, strict=True):
+        parts = self._obey(self._group.broadcast([list(map(sent, s.words)) for s in sentences]))
+        for rank, part in enumerate(parts):
+            for sentence, analyses in zip(sentences[rank :: len(parts)], part, strict=True):
                 others = [replace(sentence.copy(), rank=k + 1) for k in range(1, len(analyses))]
                 for own, (score, rows) in zip([sentence, *others], analyses, strict=True):
                     own.score = score

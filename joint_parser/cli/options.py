@@ -44,7 +44,7 @@ def add_system(parser: argparse.ArgumentParser) -> None:
     )
     add("--root", metavar="PLACE", help="of an artificial root: none (default), start or end")
     add("--oracle", metavar="NAME", help="lazy (default) or eager, for a system with Swap")
-    add("--pseudo-projective", action="store_true", help="lift crossing arcs and mark them")
+    add("--pseudo-projective", action="store_true", help="projectivize the trees first")
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from joint_parser.cli.options import add_system
 from joint_parser.corpus.readers import read_corpus
-from joint_parser.corpus.trees import EXPRESSION_RELATIONS, mark_expressions, tree_faults
+from joint_parser.corpus.trees import EXPRESSION_RELATIONS, mark_expressions, tree_errors
 from joint_parser.files import open_output
 
 
@@ -23,20 +23,20 @@ def run(arguments: argparse.Namespace) -> None:
     from joint_parser.transitions import find_system
     from joint_parser.transitions.oracles.replay import Step, coverage, trace, traceable
 
-    lifting = arguments.pseudo_projective
-    system = find_system(arguments.system, arguments.root, arguments.oracle, lifting)
+    pseudo_projective = arguments.pseudo_projective
+    system = find_system(arguments.system, arguments.root, arguments.oracle, pseudo_projective)
     sentences = read_corpus(arguments.file, arguments.encoding)
     annotated = any(word.mwe for sentence in sentences for word in sentence.words)
     for sentence in sentences:
-        for fault in tree_faults(sentence):
-            raise fault
+        for error in tree_errors(sentence):
+            raise error
         if not annotated:
             mark_expressions(sentence, EXPRESSION_RELATIONS)
     source = "annotation" if annotated else f"relations {', '.join(EXPRESSION_RELATIONS)}"
-    result: dict[str, Any] = asdict(coverage(system, sentences, lifting))
+    result: dict[str, Any] = asdict(coverage(system, sentences, pseudo_projective))
     result["expressions_from"] = source
     if arguments.trace:
-        sentences = [traceable(system, sentence, lifting) for sentence in sentences]
+        sentences = [traceable(system, sentence, pseudo_projective) for sentence in sentences]
     with open_output(None) as stream:
         if arguments.json:
             if arguments.trace:

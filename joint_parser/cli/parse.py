@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from joint_parser.cli.launch import Load, lead
+from joint_parser.cli.launch import Load, run_on_main
 from joint_parser.cli.options import add_input, add_runtime, add_search, check_files
 from joint_parser.corpus.reannotate import refresh
 from joint_parser.corpus.sentence import Sentence
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    lead(arguments, lambda load: _parse(arguments, load))
+    run_on_main(arguments, lambda load: _parse(arguments, load))
 
 
 def _parse(arguments: argparse.Namespace, load: Load) -> None:

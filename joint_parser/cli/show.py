@@ -36,8 +36,8 @@ def run(arguments: argparse.Namespace) -> None:
     from joint_parser.transitions import find_system
     from joint_parser.transitions.oracles.replay import Step, trace, traceable
 
-    output, lifting = arguments.output, arguments.pseudo_projective
-    system = find_system(arguments.system, arguments.root, arguments.oracle, lifting)
+    output, pseudo_projective = arguments.output, arguments.pseudo_projective
+    system = find_system(arguments.system, arguments.root, arguments.oracle, pseudo_projective)
     check_files([arguments.input], output)
     suffix = Path(output).suffix.lower() if output not in (None, "-") else ".txt"
     if not (format := arguments.format or _FORMATS.get(suffix)):
@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     sentences = _sentences(arguments)
     if arguments.trace:
-        sentences = (traceable(system, sentence, lifting) for sentence in sentences)
+        sentences = (traceable(system, sentence, pseudo_projective) for sentence in sentences)
     with open_output(output) as stream:
         if format == "svg":
             print(svg.stacked(list(map(svg.draw, sentences))), file=stream)

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from joint_parser.cli.launch import join_team
+from joint_parser.cli.launch import join_group
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where the recipe's paths start",
     )
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="change a key; repeatable")
-    add("--from", dest="origin", metavar="MODEL", help="a trained model to fine-tune")
+    add("--from", dest="from_model", metavar="MODEL", help="a trained model to fine-tune")
     add("--resume", action="store_true", help="continue the run in DIR")
 
 
@@ -39,14 +39,14 @@ def run(arguments: argparse.Namespace) -> None:
                 setattr(corpus, key, str(Path(value).absolute()))
         return corpus
 
-    team = join_team()
-    recipe = load_recipe(arguments.recipe, arguments.set, arguments.origin)
+    group = join_group()
+    recipe = load_recipe(arguments.recipe, arguments.set, arguments.from_model)
     if arguments.train:  # the recipe's dev data belongs to the recipe's training data
         recipe.train, recipe.dev = list(map(given, arguments.train)), []
     recipe.dev = list(map(given, arguments.dev or ())) or recipe.dev
-    team.once(lambda: check_free(arguments.output, arguments.resume))
-    corpora = team.once(lambda: load_corpora(recipe, arguments.data_dir, arguments.encoding))
+    group.on_main(lambda: check_free(arguments.output, arguments.resume))
+    corpora = group.on_main(lambda: load_corpora(recipe, arguments.data_dir, arguments.encoding))
 
     from joint_parser.training.trainer import Trainer
 
-    Trainer(recipe, corpora, arguments.output, team).run()
+    Trainer(recipe, corpora, arguments.output, group).run()

@@ -8,7 +8,7 @@ from collections import deque
 
 from joint_parser.corpus.sentence import Sentence
 
-MARK = "↑"
+SEPARATOR = "↑"
 
 
 def _spans(heads: list[int]) -> tuple[list[int], list[int]]:
@@ -27,8 +27,8 @@ def _spans(heads: list[int]) -> tuple[list[int], list[int]]:
     return places, sizes
 
 
-def lift_one(heads: list[int]) -> int | None:
-    """Lift the shortest crossing arc by one step, and give its dependent. The root's head is -1."""
+def projectivize_step(heads: list[int]) -> int | None:
+    """Move the shortest crossing arc up one step, and give its dependent. The root's head is -1."""
     places, sizes = _spans(heads)
     for word in sorted(range(len(heads)), key=lambda word: abs(heads[word] - word)):
         head = heads[word]
@@ -39,41 +39,41 @@ def lift_one(heads: list[int]) -> int | None:
     return None
 
 
-def projectivise(sentence: Sentence) -> Sentence:
+def projectivize(sentence: Sentence) -> Sentence:
     """A copy without crossing arcs. A sentence that is not one whole tree stays as it is."""
     result, given = sentence.copy(), sentence.words
     if any(word.head is None for word in given) or sum(word.head == 0 for word in given) != 1:
         return result
     heads = [(word.head or 0) - 1 for word in given]
-    while (lifted := lift_one(heads)) is not None:
-        word, head = given[lifted], given[(given[lifted].head or 0) - 1]
-        result.words[lifted].head = heads[lifted] + 1
+    while (moved_up := projectivize_step(heads)) is not None:
+        word, head = given[moved_up], given[(given[moved_up].head or 0) - 1]
+        result.words[moved_up].head = heads[moved_up] + 1
         if word.deprel and head.deprel:
-            result.words[lifted].deprel = f"{word.deprel}{MARK}{head.deprel}"
+            result.words[moved_up].deprel = f"{word.deprel}{SEPARATOR}{head.deprel}"
     return result
 
 
-def lower(sentence: Sentence) -> None:
-    """Move each lifted arc to the nearest word under its head that has the relation it names."""
+def deprojectivize(sentence: Sentence) -> None:
+    """Move each marked arc to the nearest word under its head that has the relation it names."""
     words = sentence.words
     wanted = {}
     for word in words:
-        if word.deprel and MARK in word.deprel:
-            word.deprel, _, wanted[word.id] = word.deprel.partition(MARK)
+        if word.deprel and SEPARATOR in word.deprel:
+            word.deprel, _, wanted[word.id] = word.deprel.partition(SEPARATOR)
     # One arc's head may come into reach only once another arc is back in its place.
     while moved := [id_ for id_, relation in wanted.items() if _move(sentence, id_, relation)]:
         wanted = {id_: relation for id_, relation in wanted.items() if id_ not in moved}
 
 
 def _move(sentence: Sentence, id_: int, relation: str) -> bool:
-    lifted = sentence.words[id_ - 1]
+    moved_up = sentence.words[id_ - 1]
     dependents: dict[int | None, list[int]] = {}
     for word in sorted(sentence.words, key=lambda word: abs(word.id - id_))[1:]:
         dependents.setdefault(word.head, []).append(word.id)
-    agenda = deque(dependents.get(lifted.head, ()))
+    agenda = deque(dependents.get(moved_up.head, ()))
     while agenda:
         if sentence.words[(found := agenda.popleft()) - 1].deprel == relation:
-            lifted.head = found
+            moved_up.head = found
             return True
         agenda += dependents.get(found, ())
     return False

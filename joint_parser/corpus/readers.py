@@ -35,10 +35,10 @@ def read(path: str, encoding: str | None = None) -> Iterator[Sentence]:
 
 
 def read_corpus(
-    path: str, encoding: str | None = None, faults: list[InputError] | None = None
+    path: str, encoding: str | None = None, errors: list[InputError] | None = None
 ) -> list[Sentence]:
     """A whole file. If MISC marks any expression, words without a mark are in none."""
-    sentences = list(read_blocks(read_text(path, encoding), source_name(path), faults))
+    sentences = list(read_blocks(read_text(path, encoding), source_name(path), errors))
     in_misc = [w for s in sentences if columns.MWE not in s.layout.columns for w in s.words]
     if any(word.mwe for word in in_misc):
         for word in in_misc:
@@ -48,9 +48,9 @@ def read_corpus(
 
 
 def read_blocks(
-    blocks: Iterable[str], source: str, faults: list[InputError] | None = None
+    blocks: Iterable[str], source: str, errors: list[InputError] | None = None
 ) -> Iterator[Sentence]:
-    """Sentences from blocks of text. Given `faults`, broken ones are noted there and skipped."""
+    """Sentences from blocks of text. Given `errors`, broken ones are noted there and skipped."""
     blocks = iter(blocks)
     head = next(blocks, "")
     if not head:
@@ -72,10 +72,10 @@ def read_blocks(
                 skipping = False
             elif not skipping:
                 reader.add(cells, number)
-        except InputError as fault:
-            if faults is None:
+        except InputError as error:
+            if errors is None:
                 raise
-            faults.append(fault)
+            errors.append(error)
             skipping = reader.abandon()
 
 
@@ -89,7 +89,7 @@ class _Reader:
         self.sentence = Sentence([], source=source)
         self.inside = False
 
-    def fault(self, cause: str) -> InputError:
+    def error(self, cause: str) -> InputError:
         return InputError(cause, self.source, self.number)
 
     def abandon(self) -> bool:
@@ -128,7 +128,7 @@ class _Reader:
         while len(cells) > len(names) and not cells[-1].strip():
             cells.pop()
         if len(cells) != len(names):
-            raise self.fault(
+            raise self.error(
                 f"expected {len(names)} columns, found {len(cells)}; separate columns with one "
                 "tab, and write _ in an empty one"
             )
@@ -138,7 +138,7 @@ class _Reader:
             row |= {name: row[name].strip(" ") for name in _UNSPACED if name in row}
         if "" in row.values() or not row["FORM"].strip():
             empty = next(name for name, cell in row.items() if not cell.strip())
-            raise self.fault(f"{empty} is empty; write _ for an unknown value")
+            raise self.error(f"{empty} is empty; write _ for an unknown value")
         sentence.line = sentence.line or number
         expected = len(sentence.words) + 1
         if row.get("ID", str(expected)) == str(expected):
@@ -147,12 +147,12 @@ class _Reader:
 
     def add_comment(self, line: str) -> None:
         if self.sentence.line:
-            raise self.fault("a comment inside a sentence; move it up, or add a blank line before")
+            raise self.error("a comment inside a sentence; move it up, or add a blank line before")
         line = line.rstrip("\t")
         if header := _HEADER.match(line):
             names = tuple(header[1].split())
             if "FORM" not in names or len(set(names)) < len(names):
-                raise self.fault("global.columns must name FORM, and no column twice")
+                raise self.error("global.columns must name FORM, and no column twice")
             self.layout = Layout(names, line)
         else:
             self.sentence.comments.append(line)
@@ -166,7 +166,7 @@ class _Reader:
         if width == 11 and _CODES.fullmatch(cells[10].strip()):
             return Layout(columns.CUPT)
         if width not in _BY_WIDTH:
-            raise self.fault(
+            raise self.error(
                 f"expected the 10 tab-separated columns of CoNLL-U, found {width}; use tabs, or "
                 "name the columns in a first line '# global.columns = ID FORM ...'"
             )
@@ -194,7 +194,7 @@ class _Reader:
             codes = codes if _CODES.fullmatch(codes) else "_"
         if codes != "_":
             if not _CODES.fullmatch(codes):
-                raise self.fault(f"{codes!r} is no expression code; write *, _, 1:VID or 1;2")
+                raise self.error(f"{codes!r} is no expression code; write *, _, 1:VID or 1;2")
             word.mwe = codes
         self.sentence.words.append(word)
 
@@ -205,19 +205,19 @@ class _Reader:
         except (ParseException, ValueError):
             id_ = None
         if id_ is None:
-            raise self.fault(
+            raise self.error(
                 f"{row['ID'][:40]!r} is not an ID such as {expected}, {expected}-{expected + 1} "
                 f"or {expected - 1}.1 (a spreadsheet turns ranges into dates; import IDs as text)"
             )
         if not isinstance(id_, tuple):
             fix = "add a blank line between sentences" if id_ == 1 else "renumber the words"
-            raise self.fault(f"expected word {expected}, found {id_}; {fix}")
+            raise self.error(f"expected word {expected}, found {id_}; {fix}")
         first, separator, second = id_
         if separator == "-":
             if tokens and tokens[-1].last >= first:
-                raise self.fault(f"the range {row['ID']} overlaps the one before; correct one")
+                raise self.error(f"the range {row['ID']} overlaps the one before; correct one")
             if first != expected:
-                raise self.fault(f"the range {row['ID']} must stand just before word {first}")
+                raise self.error(f"the range {row['ID']} must stand just before word {first}")
             spacing = row.get("MISC", "_")
             tokens.append(
                 Token(first, second, row["FORM"], None if spacing == "_" else spacing, cells=row)
@@ -225,9 +225,9 @@ class _Reader:
             return
         due = f"{expected - 1}.{sum(node.after == expected - 1 for node in empty_nodes) + 1}"
         if row["ID"] != due:
-            raise self.fault(f"the empty node {row['ID']} stands where {due} would; renumber it")
+            raise self.error(f"the empty node {row['ID']} stands where {due} would; renumber it")
         if tokens and tokens[-1].first == expected:
-            raise self.fault(f"the empty node {due} must stand before the range that follows it")
+            raise self.error(f"the empty node {due} must stand before the range that follows it")
         empty_nodes.append(EmptyNode(first, row))
 
     def finish(self, at_end: bool) -> Sentence | None:
@@ -235,14 +235,14 @@ class _Reader:
         if not sentence.words or self.layout is None:
             # A free-standing block of comments, such as a licence, joins the next sentence.
             if sentence.line or sentence.comment("text") is not None or sentence.sent_id:
-                raise self.fault("a sentence without words; remove it, or the blank line in it")
+                raise self.error("a sentence without words; remove it, or the blank line in it")
             if at_end and sentence.comments:
-                raise self.fault("a comment after the last sentence; move it or remove it")
+                raise self.error("a comment after the last sentence; move it or remove it")
             return None
         tokens = sentence.multiword_tokens
         if tokens and tokens[-1].last > len(sentence.words):
             span = f"{tokens[-1].first}-{tokens[-1].last}"
-            raise self.fault(f"the sentence ends inside the range {span}; correct the range")
+            raise self.error(f"the sentence ends inside the range {span}; correct the range")
         sentence.layout = self.layout
         self.sentence = Sentence([], source=self.source)
         return sentence

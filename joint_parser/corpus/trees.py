@@ -1,4 +1,4 @@
-"""What follows from a sentence's heads: faults, expressions by relation, contracted nodes."""
+"""What follows from a sentence's heads: errors, expressions by relation, contracted nodes."""
 
 from bisect import bisect
 from collections.abc import Collection, Iterator
@@ -9,23 +9,23 @@ from joint_parser.errors import InputError
 EXPRESSION_RELATIONS = ("fixed", "flat", "compound:prt", "compound:lvc")
 
 
-def tree_faults(sentence: Sentence) -> Iterator[InputError]:
-    """Heads outside the sentence, and cycles. Unknown heads and several roots are no faults."""
+def tree_errors(sentence: Sentence) -> Iterator[InputError]:
+    """Heads outside the sentence, and cycles. Unknown heads and several roots are no errors."""
     words = sentence.words
 
-    def fault(word: Word, cause: str) -> InputError:
+    def error(word: Word, cause: str) -> InputError:
         return InputError(cause, sentence.source, sentence.line_of(word))
 
     reached_from = [0] * (len(words) + 1)
     for word in words:
         if word.head is not None and not 0 <= word.head <= len(words):
-            yield fault(word, f"HEAD is not 0 or one of the word ids 1 to {len(words)}; correct it")
+            yield error(word, f"HEAD is not 0 or one of the word ids 1 to {len(words)}; correct it")
         at = word.id
         while 0 < at <= len(words) and not reached_from[at]:
             reached_from[at] = word.id
             at = words[at - 1].head or 0
         if 0 < at <= len(words) and reached_from[at] == word.id:
-            yield fault(words[at - 1], f"the heads form a cycle through word {at}; correct one")
+            yield error(words[at - 1], f"the heads form a cycle through word {at}; correct one")
 
 
 def crossing(sentence: Sentence) -> set[int]:
@@ -75,8 +75,8 @@ def contract(sentence: Sentence) -> list[Node]:
 
     A node attaches where its highest word does, which keeps the result a tree.
     """
-    for fault in tree_faults(sentence):
-        raise fault
+    for error in tree_errors(sentence):
+        raise error
     words = sentence.words
     node_of = {word.id: Node((word,)) for word in words}
     for expression in sentence.expressions:

@@ -86,8 +86,13 @@ def _cells(word: Word, expressions_in_misc: bool) -> tuple[str, ...]:
             notes = misc.put(notes, "MWE", None)
     if word.confidence is not None:
         tag, attachment, expressions = word.confidence
-        values = [None if share is None else f"{share:.4f}" for share in (tag, attachment)]
-        values.append(";".join(f"{n}:{share:.4f}" for n, share in expressions.items()) or None)
+        values = [
+            None if probability is None else f"{probability:.4f}"
+            for probability in (tag, attachment)
+        ]
+        values.append(
+            ";".join(f"{n}:{probability:.4f}" for n, probability in expressions.items()) or None
+        )
         for key, value in zip(CONFIDENCE_KEYS, values, strict=True):
             notes = misc.put(notes, key, value)
     return (

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from joint_parser.corpus.sentence import Expression, Sentence
-from joint_parser.corpus.trees import crossing, tree_faults
+from joint_parser.corpus.trees import crossing, tree_errors
 
 
 class Arc(NamedTuple):
@@ -25,8 +25,8 @@ class Band(NamedTuple):
 
 
 def arcs(sentence: Sentence) -> list[Arc]:
-    for fault in tree_faults(sentence):
-        raise fault
+    for error in tree_errors(sentence):
+        raise error
     heights, crosses, found = [0] * len(sentence.words), crossing(sentence), []
     attached = [(word.head, word) for word in sentence.words if word.head]
     for head, word in sorted(attached, key=lambda pair: abs(pair[0] - pair[1].id)):

@@ -16,7 +16,7 @@ _HALO = 'stroke="#fff" stroke-width="3" paint-order="stroke"'
 _FONT = "system-ui, 'DejaVu Sans', sans-serif"
 
 
-class Marks(NamedTuple):
+class Highlights(NamedTuple):
     """What to draw as a difference: words by their ids, and expressions by theirs."""
 
     tags: Collection[int] = ()
@@ -91,8 +91,10 @@ def columns(*sentences: Sentence) -> list[tuple[float, float]]:
 
 
 class _Drawing:
-    def __init__(self, sentence: Sentence, edges: list[tuple[float, float]], marks: Marks) -> None:
-        self._sentence, self._marks, self.width = sentence, marks, edges[-1][1] + _MARGIN
+    def __init__(
+        self, sentence: Sentence, edges: list[tuple[float, float]], highlights: Highlights
+    ) -> None:
+        self._sentence, self._highlights, self.width = sentence, highlights, edges[-1][1] + _MARGIN
         self._reversed = right_to_left("".join(word.form for word in sentence.words))
         self._edges, self._arcs, self._bands = edges, layout.arcs(sentence), layout.bands(sentence)
         self._feet = _feet(sentence, self._arcs)
@@ -109,7 +111,7 @@ class _Drawing:
 
     def _arrow(self, id_: int, path: str, tip: float, crosses: bool) -> tuple[str, str]:
         """The line, and the colour of its label. A white casing shows which line passes over."""
-        wrong = id_ in self._marks.arcs
+        wrong = id_ in self._highlights.arcs
         colour = _WRONG if wrong else _CROSSING if crosses else _GREY
         line = (
             f'<g class="arc{" wrong" * wrong}" data-word="{id_}" fill="none">'
@@ -144,7 +146,7 @@ class _Drawing:
     def words(self) -> list[str]:
         parts = []
         for word, edges in zip(self._sentence.words, self._edges, strict=True):
-            x, wrong = self._x(sum(edges) / 2), word.id in self._marks.tags
+            x, wrong = self._x(sum(edges) / 2), word.id in self._highlights.tags
             way = ' direction="rtl"' * self._reversed  # so that brackets face the right way
             parts.append(text(x, self._floor + 18, word.form, _WORD, more=f' class="word"{way}'))
             more = f' class="tag{" wrong" * wrong}" data-word="{word.id}"'
@@ -158,7 +160,7 @@ class _Drawing:
         parts = []
         for number, (expression, words, lane) in enumerate(self._bands):
             top, colour = self._floor + 43 + _LANE * lane, _BANDS[number % len(_BANDS)]
-            wrong = expression.ids in self._marks.expressions
+            wrong = expression.ids in self._highlights.expressions
             ends = self._x(self._edges[words[0]][0]), self._x(self._edges[words[-1]][1])
             parts.append(
                 f'<g class="band{" wrong" * wrong}" data-word="{words[-1] + 1}">'
@@ -182,8 +184,10 @@ class _Drawing:
 
 
 def draw(
-    sentence: Sentence, marks: Marks | None = None, edges: list[tuple[float, float]] | None = None
+    sentence: Sentence,
+    highlights: Highlights | None = None,
+    edges: list[tuple[float, float]] | None = None,
 ) -> Picture:
-    drawing = _Drawing(sentence, edges or columns(sentence), marks or Marks())
+    drawing = _Drawing(sentence, edges or columns(sentence), highlights or Highlights())
     body = "".join([*drawing.tree(), *drawing.words(), *drawing.expressions()])
     return Picture(body, drawing.width, drawing.height, sentence.text)

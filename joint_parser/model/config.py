@@ -17,7 +17,7 @@ class _Strict(BaseModel):
 
 
 class Framing(_Strict):
-    """How the encoder wants its pieces."""
+    """How the encoder wants its subwords."""
 
     prefix: list[int]
     suffix: list[int]

@@ -6,7 +6,7 @@ from joint_parser.model.config import Sizes, Vocabulary
 from joint_parser.text.lemmas import CASES
 from joint_parser.transitions.configuration import PLACES, Array
 
-MARK_SCALE = 0.1  # marks learn at the heads' rate, which is fast for piece embeddings
+SHAPE_SCALE = 0.1  # shapes learn at the heads' rate, which is fast for subword embeddings
 
 
 def projection_sizes(sizes: Sizes) -> list[int]:

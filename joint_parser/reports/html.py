@@ -42,7 +42,7 @@ def _mistake(mistake: Mistake) -> str:
     # With the same words, the two pictures line up.
     aligned = len({tuple(word.form for word in s.words) for s in sentences}) == 1
     edges = svg.columns(*sentences) if aligned else None
-    pictures = [svg.draw(side.sentence, svg.Marks(*side[1:]), edges) for side in sides]
+    pictures = [svg.draw(side.sentence, svg.Highlights(*side[1:]), edges) for side in sides]
     note = f"{mistake.errors} errors; gold above, system below"
     both = svg.stacked(pictures, from_right=right_to_left(mistake.gold.sentence.text))
     return page.figure(mistake.gold.sentence, both, note)

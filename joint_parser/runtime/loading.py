@@ -11,11 +11,11 @@ from tokenizers import Tokenizer
 
 from joint_parser.distributed import cores
 from joint_parser.errors import JointParserError
-from joint_parser.model.features.subwords import Featuriser
+from joint_parser.model.features.subwords import Featurizer
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.runtime.onnx.backend import OnnxBackend, convolutions
 from joint_parser.runtime.onnx.cache import built
-from joint_parser.runtime.pipeline import Analyser
+from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.text.segmenter import Segmenter
 
 logger = logging.getLogger(__name__)
@@ -24,7 +24,7 @@ BACKENDS = ("auto", "torch", "onnx")
 
 
 class Runtime(NamedTuple):
-    analyser: Analyser
+    pipeline: Pipeline
     segmenter: Callable[[], Segmenter]  # given words need none
 
 
@@ -43,14 +43,14 @@ def load_runtime(
     if backend == "onnx" or (backend == "auto" and (device == "cpu" or not (device or _has_gpu()))):
         arrays, failure = built(model)
         if failure is None:
-            featuriser = _featuriser(
+            featurizer = _featurizer(
                 model, Tokenizer.from_buffer(arrays.pop("tokenizer").tobytes())
             )
-            runner = OnnxBackend(arrays, featuriser)
-            analyser = Analyser(
-                model.config, model.vocabulary, arrays, featuriser, runner, threads or cores()
+            runner = OnnxBackend(arrays, featurizer)
+            pipeline = Pipeline(
+                model.config, model.vocabulary, arrays, featurizer, runner, threads or cores()
             )
-            return Runtime(analyser, partial(model.segmenter, convolutions(arrays["segmenter"])))
+            return Runtime(pipeline, partial(model.segmenter, convolutions(arrays["segmenter"])))
         cause = f"the encoder {model.config.encoder.name} cannot be exported to ONNX ({failure})"
         if backend == "onnx":
             raise JointParserError(f"{cause}; use the torch back end")
@@ -58,8 +58,8 @@ def load_runtime(
     return Runtime(_on_torch(model, device, threads), model.segmenter)
 
 
-def _featuriser(model: SavedModel, tokenizer: Tokenizer) -> Featuriser:
-    return Featuriser(tokenizer, model.config.encoder.framing, model.vocabulary.edits)
+def _featurizer(model: SavedModel, tokenizer: Tokenizer) -> Featurizer:
+    return Featurizer(tokenizer, model.config.encoder.framing, model.vocabulary.edits)
 
 
 def _has_gpu() -> bool:
@@ -73,8 +73,8 @@ def _has_gpu() -> bool:
     return torch.cuda.is_available()
 
 
-def _on_torch(model: SavedModel, device: str | None, threads: int | None) -> Analyser:
-    featuriser = _featuriser(model, model.tokenizer())
+def _on_torch(model: SavedModel, device: str | None, threads: int | None) -> Pipeline:
+    featurizer = _featurizer(model, model.tokenizer())
 
     import torch
 
@@ -85,7 +85,7 @@ def _on_torch(model: SavedModel, device: str | None, threads: int | None) -> Ana
         torch.set_num_threads(threads)
     chosen, network = choose_device(device), load_network(model)
     weights = network.weights(trained=False)
-    backend = TorchBackend(network.to(chosen), featuriser)
+    backend = TorchBackend(network.to(chosen), featurizer)
     # With a GPU, one batch is decoded while the next is encoded.
     workers = 1 if chosen.type == "cpu" else 2
-    return Analyser(model.config, model.vocabulary, weights, featuriser, backend, workers)
+    return Pipeline(model.config, model.vocabulary, weights, featurizer, backend, workers)

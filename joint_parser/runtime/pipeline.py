@@ -12,9 +12,9 @@ import numpy as np
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features.lexicon import Lexicon
-from joint_parser.model.features.subwords import Featuriser, Form
+from joint_parser.model.features.subwords import Featurizer, Form
 from joint_parser.runtime.backend import Backend, WordArrays, batches
-from joint_parser.runtime.decoding.confidence import Clues, Witness
+from joint_parser.runtime.decoding.confidence import ConfidenceFeatures, FeatureExtractor
 from joint_parser.runtime.decoding.decoder import Decoder
 from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer, best_edits
 from joint_parser.search.options import Options
@@ -53,24 +53,24 @@ class Delegating(Analysing):
             yield from window
 
 
-class Analyser(Analysing):
+class Pipeline(Analysing):
     def __init__(
         self,
         config: ModelConfig,
         vocabulary: Vocabulary,
         weights: dict[str, Array],
-        featuriser: Featuriser,
+        featurizer: Featurizer,
         backend: Backend,
         workers: int = 1,
     ) -> None:
         self._config, self._vocabulary = config, vocabulary
-        self._featuriser, self._backend = featuriser, backend
+        self._featurizer, self._backend = featurizer, backend
         self._workers = workers
         self._weights = DecoderWeights.of(weights, vocabulary)
         self._lexicon = Lexicon(vocabulary.lexicon)
         self._decoder = Decoder(config, vocabulary.labels, Options())
 
-    def with_options(self, options: Options) -> "Analyser":
+    def with_options(self, options: Options) -> "Pipeline":
         other = copy(self)
         other._decoder = Decoder(self._config, self._vocabulary.labels, options)
         return other
@@ -101,22 +101,24 @@ class Analyser(Analysing):
 
     def scorer(self, sentences: list[list[str]], **settings: float) -> WordScorer:
         """The scores of sentences given as forms, with no lexicon and no search."""
-        arrays = self._backend([self._featuriser.forms(words) for words in sentences])
+        arrays = self._backend([self._featurizer.forms(words) for words in sentences])
         lengths, evidence = np.array(list(map(len, sentences))), np.zeros((0, 0), np.int8)
         config = self._config.model_copy(update=settings)
         return WordScorer.of(self._weights, arrays, lengths, evidence, config)
 
-    def clues(self, sentences: list[Sentence]) -> Iterator[tuple[list[Sentence], Clues]]:
-        """Analyse the sentences, and give each batch with the clues to its confidence."""
+    def confidence_features(
+        self, sentences: list[Sentence]
+    ) -> Iterator[tuple[list[Sentence], ConfidenceFeatures]]:
+        """Analyse the sentences, and give each batch with its confidence features."""
         for batch, forms in self._batches(sentences):
             scorer = self._encode(batch, forms)
             self._decoder(batch, scorer.fork())
-            witness = Witness(self._config, self._vocabulary.labels, scorer)
-            yield batch, witness.clues(batch)
+            extractor = FeatureExtractor(self._config, self._vocabulary.labels, scorer)
+            yield batch, extractor.features(batch)
 
     def _batches(self, sentences: list[Sentence]) -> list[tuple[list[Sentence], list[list[Form]]]]:
-        forms = [self._featuriser.forms([word.form for word in s.words]) for s in sentences]
-        widths = [self._featuriser.width(sentence) for sentence in forms]
+        forms = [self._featurizer.forms([word.form for word in s.words]) for s in sentences]
+        widths = [self._featurizer.width(sentence) for sentence in forms]
         order = sorted(range(len(widths)), key=widths.__getitem__, reverse=True)
         return [
             ([sentences[i] for i in batch], [forms[i] for i in batch])

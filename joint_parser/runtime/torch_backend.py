@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import torch
 
 from joint_parser.errors import JointParserError
-from joint_parser.model.features.subwords import Featuriser, Form
+from joint_parser.model.features.subwords import Featurizer, Form
 from joint_parser.model.nn.network import Network
 from joint_parser.runtime.backend import WordArrays
 
@@ -23,15 +23,15 @@ def choose_device(name: str | None) -> torch.device:
 
 
 class TorchBackend:
-    def __init__(self, network: Network, featuriser: Featuriser) -> None:
-        self._network, self._featuriser = network, featuriser
+    def __init__(self, network: Network, featurizer: Featurizer) -> None:
+        self._network, self._featurizer = network, featurizer
         self.batch_pieces = 2048 if network.marks.device.type == "cpu" else 8192
 
     def __call__(self, sentences: Sequence[Sequence[Form]]) -> WordArrays:
         device = self._network.marks.device
         half = torch.autocast("cuda", torch.float16, enabled=device.type == "cuda")
         with torch.inference_mode(), half:
-            vectors = self._network(self._featuriser.batch(sentences))
+            vectors = self._network(self._featurizer.batch(sentences))
             # One transfer, and so one wait for the device, per batch.
             parts = torch.split(torch.cat(list(vectors), 1).cpu(), [v.shape[1] for v in vectors], 1)
             return WordArrays(*(part.float().contiguous().numpy() for part in parts))

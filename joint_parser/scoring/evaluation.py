@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.corpus.trees import tree_faults
+from joint_parser.corpus.trees import tree_errors
 from joint_parser.scoring import breakdown, parseme
 from joint_parser.scoring.alignment import Side
 from joint_parser.scoring.score import Score
@@ -42,8 +42,8 @@ class Evaluation:
         seen: Sequence[Sentence] | None = None,
     ) -> None:
         for sentence in (*gold, *system):
-            for fault in tree_faults(sentence):
-                raise fault
+            for error in tree_errors(sentence):
+                raise error
         self._both = both = Comparison(Side(gold), Side(system))
         self._seen, self._tallies = seen, both.tallies()
         self._wanted, self._found = parseme.collect(both.gold, both.system, both.pairs)

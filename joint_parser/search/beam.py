@@ -40,7 +40,7 @@ def advance(rules: Rules, beam: Beam, scorer: Scorer) -> bool:
     for slot in range(slots):
         rows, batch = np.nonzero(due[slot])[0], slot_of(beam, slot)
         if len(rows):
-            choices = rules.legal(batch, rows)
+            choices = rules.batch_legal_moves(batch, rows)
             scores = scorer.step(batch, choices)
             options = _options(rules.joins, beam, slot, rows, choices, scores)
             ends = arc_ends(batch, options.rows, options.actions, rules.arcs)
@@ -102,14 +102,14 @@ def _options(
             plain |= (choices.moves[i, move] and not joins[move]) << move
         before = beam.kept.hypotheses[row, slot].score - beam.normalised * targets
         for k in range(first, last + 1):  # the last joins nothing
-            rivals = choices.joining_moves[k] if k < last else plain
+            legal = choices.joining_moves[k] if k < last else plain
             joined, moves = before + (_bounded(scores.targets[k]) if k < last else 0.0), -np.inf
             for move in range(len(joins)):
-                if rivals >> move & 1:
+                if legal >> move & 1:
                     moves = _log_add(moves, _bounded(scores.moves[i, move]))
             for move in range(len(joins)):
                 score = joined + _bounded(scores.moves[i, move]) - beam.normalised * moves
-                if rivals >> move & 1 and has_room(beam.offered, row, score):
+                if legal >> move & 1 and has_room(beam.offered, row, score):
                     found.rows[count], found.steps[count], found.scores[count] = row, i, score
                     found.actions[count].move = move
                     found.actions[count].target = choices.targets[k] if k < last else NONE

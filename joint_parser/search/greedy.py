@@ -11,7 +11,7 @@ from joint_parser.transitions.system import Choices, Rules
 @compiled
 def greedy(rules: Rules, batch: Configurations, scorer: Scorer) -> None:
     """Take every configuration of the batch to a final one."""
-    choices = rules.legal(batch, np.arange(len(batch.state)))
+    choices = rules.batch_legal_moves(batch, np.arange(len(batch.state)))
     while len(choices.rows):
         actions, joins = _best_actions(rules, choices, scorer.step(batch, choices))
         if joins.shape[1]:
@@ -22,8 +22,8 @@ def greedy(rules: Rules, batch: Configurations, scorer: Scorer) -> None:
         scores = scorer.relations(rows, heads, dependents)
         for k in range(len(scores)):
             actions[attaching[k]]["relation"] = _best_label(scores[k])
-        rules.apply(batch, choices.rows, actions)
-        choices = rules.legal(batch, choices.rows)
+        rules.batch_apply(batch, choices.rows, actions)
+        choices = rules.batch_legal_moves(batch, choices.rows)
 
 
 @compiled

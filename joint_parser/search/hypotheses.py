@@ -106,7 +106,7 @@ def settle(rules: Rules, beam: Beam) -> None:
                 if kept.actions[row, slot].move != NONE:
                     rows[count], actions[count] = row, kept.actions[row, slot]
                     count += 1
-        rules.apply(slot_of(beam, slot), rows[:count], actions[:count])
+        rules.batch_apply(slot_of(beam, slot), rows[:count], actions[:count])
         for i in range(count):
             own = kept.hypotheses[rows[i], slot]
             own.progress += state[new, slot, rows[i]].next - state[old, own.parent, rows[i]].next

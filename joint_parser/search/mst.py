@@ -7,7 +7,7 @@ from joint_parser.transitions.configuration import NONE, Array
 
 
 @compiled
-def spanning_tree(scores: Array) -> Array:
+def maximum_spanning_tree(scores: Array) -> Array:
     """Each word's head, NONE for the root. `scores[dependent, head]` has the root on its diagonal.
 
     Arcs from the root wait until all words are contracted into one group, so only one is taken.

@@ -11,7 +11,7 @@ from accelerate.state import AcceleratorState
 from accelerate.tracking import LOGGER_TYPE_TO_CLASS, get_available_trackers
 from accelerate.utils import AutocastKwargs, DistributedDataParallelKwargs
 
-from joint_parser.distributed import Team
+from joint_parser.distributed import ProcessGroup
 from joint_parser.errors import RecipeError
 from joint_parser.training.recipe.schema import Recipe
 
@@ -48,15 +48,15 @@ def _check_trackers(names: list[str]) -> None:
             raise RecipeError(f"the tracker {name} is not installed; run pip install {name}")
 
 
-def start_accelerator(recipe: Recipe, folder: Path, team: Team) -> Accelerator:
-    precision = _precision(recipe.precision, torch.cuda.is_available() and not team.cpu)
+def start_accelerator(recipe: Recipe, folder: Path, group: ProcessGroup) -> Accelerator:
+    precision = _precision(recipe.precision, torch.cuda.is_available() and not group.cpu)
     _check_trackers(recipe.trackers)
     AcceleratorState._reset_state(
-        team.size == 1
+        group.size == 1
     )  # an earlier run in this process may have differed
     accelerator = Accelerator(
         mixed_precision="no" if precision == "fp32" else precision,
-        cpu=team.cpu,
+        cpu=group.cpu,
         gradient_accumulation_steps=1,
         log_with=recipe.trackers or None,
         project_dir=folder / "logs",
@@ -68,6 +68,6 @@ def start_accelerator(recipe: Recipe, folder: Path, team: Team) -> Accelerator:
     )
     if accelerator.device.type == "cpu":
         _reuse_memory()
-    processes = f", {team.size} processes" * (team.size > 1)
+    processes = f", {group.size} processes" * (group.size > 1)
     logger.info("Training on %s in %s%s", accelerator.device, precision, processes)
     return accelerator

@@ -12,14 +12,14 @@ from accelerate import Accelerator
 from datasets import Dataset
 from tqdm import tqdm
 
-from joint_parser.distributed import Team
+from joint_parser.distributed import ProcessGroup
 from joint_parser.errors import RecipeError
 from joint_parser.model.nn.dropout import seed_noise
 from joint_parser.model.nn.network import Network
 from joint_parser.training.checkpoint import Progress, read_checkpoint, restore, save_checkpoint
 from joint_parser.training.cpu_parallel import Workers
 from joint_parser.training.data.sampler import Step, dealt, rate_factor, step_seed
-from joint_parser.training.losses.joint import Objective
+from joint_parser.training.losses.joint import JointLoss
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.training.run_directory import portable
 
@@ -48,27 +48,27 @@ class Loop:
     def __init__(
         self,
         accelerator: Accelerator,
-        team: Team,
-        objective: Objective,
+        group: ProcessGroup,
+        joint_loss: JointLoss,
         recipe: Recipe,
         folder: Path,
     ) -> None:
-        self._accelerator, self._team, self._recipe, self._folder = (
+        self._accelerator, self._group, self._recipe, self._folder = (
             accelerator,
-            team,
+            group,
             recipe,
             folder,
         )
-        self._network = objective.to(accelerator.device).network
+        self._network = joint_loss.to(accelerator.device).network
         optimizer = _optimizer(self._network, recipe)
-        arrays, self.progress = team.once(lambda: read_checkpoint(folder))
+        arrays, self.progress = group.on_main(lambda: read_checkpoint(folder))
         if arrays:
             restore(arrays, self._network, optimizer)
-        self._objective, self._optimizer = accelerator.prepare(objective, optimizer)
+        self._joint_loss, self._optimizer = accelerator.prepare(joint_loss, optimizer)
         if accelerator.scaler is not None and self.progress.scaler:
             accelerator.scaler.load_state_dict(self.progress.scaler)
         self._workers = None
-        alone_on_cpu = accelerator.device.type == "cpu" and team.size == 1
+        alone_on_cpu = accelerator.device.type == "cpu" and group.size == 1
         if alone_on_cpu and min(recipe.accumulation, torch.get_num_threads()) > 1:
             self._workers = Workers(self._network, recipe.accumulation)
         settings = {
@@ -91,8 +91,8 @@ class Loop:
             done, first = progress.step - first, first + len(steps)
             if done > len(steps) or any(record["epoch"] >= number for record in progress.epochs):
                 continue
-            self._objective.train()
-            title, quiet = f"Epoch {number}/{len(epochs)}", not self._team.leads
+            self._joint_loss.train()
+            title, quiet = f"Epoch {number}/{len(epochs)}", not self._group.is_main
             with tqdm(
                 desc=title,
                 total=len(steps),
@@ -106,21 +106,21 @@ class Loop:
                     bar.set_postfix(loss=f"{loss:.3f}", refresh=False)
                     bar.update()
                     late = time.monotonic() - self._saved_at >= 60 * self._recipe.checkpoint_minutes
-                    if late and self._team.leads:
+                    if late and self._group.is_main:
                         self._save()
             if number in scored:
                 score(number, progress)
-                self._team.once(self._save)
+                self._group.on_main(self._save)
 
     def _step(self, examples: Dataset, step: Step, total: int) -> float:
         recipe, progress, accelerator = self._recipe, self.progress, self._accelerator
-        torch.manual_seed(step_seed(recipe.seed, progress.step, self._team.rank))
-        batches = [examples[batch] for batch in dealt(step, self._team.size)]
+        torch.manual_seed(step_seed(recipe.seed, progress.step, self._group.rank))
+        batches = [examples[batch] for batch in dealt(step, self._group.size)]
         words = sum(len(forms) for rows in batches for forms in rows["forms"])
 
         def loss_of(number: int) -> torch.Tensor:
             seed_noise(recipe.seed, progress.step, number)
-            loss: torch.Tensor = self._objective(batches[number]) / words
+            loss: torch.Tensor = self._joint_loss(batches[number]) / words
             return loss
 
         backward = self._workers.backward if self._workers else self._backward
@@ -129,8 +129,8 @@ class Loop:
             raise RecipeError("the loss is not a number; lower the optimizer's rates")
         accelerator.clip_grad_norm_(self._network.parameters(), recipe.optimizer.clip)
         factor = rate_factor(progress.step, total, recipe.optimizer.warmup)
-        for group in self._optimizer.param_groups:
-            group["lr"] = group["peak"] * factor
+        for parameters in self._optimizer.param_groups:
+            parameters["lr"] = parameters["peak"] * factor
         self._optimizer.step()
         self._optimizer.zero_grad()
         progress.step += 1
@@ -139,14 +139,14 @@ class Loop:
 
     def _backward(self, loss_of: Callable[[int], torch.Tensor], batches: int) -> float:
         """Each process takes its batches, and their gradients are summed after the last."""
-        accelerator, team = self._accelerator, self._team
-        own = range(team.rank, batches, team.size)
+        accelerator, group = self._accelerator, self._group
+        own = range(group.rank, batches, group.size)
         summed = torch.zeros((), device=accelerator.device)
         for number in own or [0]:  # one with no batch must still take part in the sum
             last = not own or number == own[-1]
-            with nullcontext() if last else accelerator.no_sync(self._objective):
+            with nullcontext() if last else accelerator.no_sync(self._joint_loss):
                 loss = loss_of(number) * bool(own)
-                accelerator.backward(loss * team.size)  # the processes' mean is taken
+                accelerator.backward(loss * group.size)  # the processes' mean is taken
             summed += loss.detach()
         return float(accelerator.reduce(summed, "sum"))
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from datasets import Dataset
 
-from joint_parser.corpus.nonprojective import projectivise
-from joint_parser.distributed import Team
+from joint_parser.corpus.nonprojective import projectivize
+from joint_parser.distributed import ProcessGroup
 from joint_parser.files import write_bytes
 from joint_parser.model.config import ModelConfig
 from joint_parser.model.io import saved
@@ -22,63 +22,63 @@ from joint_parser.training.data import sampler
 from joint_parser.training.data.augmentation import Substitution
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.data.examples import prepare
-from joint_parser.training.initialize.model import Origin
+from joint_parser.training.initialize.model import Initializer
 from joint_parser.training.loop import Loop
 from joint_parser.training.losses.distillation import Teacher
-from joint_parser.training.losses.joint import Objective
+from joint_parser.training.losses.joint import JointLoss
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.training.segmenter.selection import choose_segmenter
-from joint_parser.training.validation import Scores, Validation, merit
+from joint_parser.training.validation import Scores, Validation, selection_score
 
 logger = logging.getLogger(__name__)
 
 
 class Trainer:
-    """Every process of the team trains. Only the first reads the corpora and writes files."""
+    """Every process of the group trains. Only the first reads the corpora and writes files."""
 
-    def __init__(self, recipe: Recipe, corpora: Corpora, folder: Path, team: Team) -> None:
-        self._recipe, self._corpora, self._folder, self._team = recipe, corpora, folder, team
-        self._accelerator = start_accelerator(recipe, folder, team)
+    def __init__(self, recipe: Recipe, corpora: Corpora, folder: Path, group: ProcessGroup) -> None:
+        self._recipe, self._corpora, self._folder, self._group = recipe, corpora, folder, group
+        self._accelerator = start_accelerator(recipe, folder, group)
         # Before the teacher's labels, which another processor may give a little differently.
         fingerprint = run_directory.fingerprint(corpora)
         self._teacher = None
         if name := recipe.teacher.model:
             device = str(self._accelerator.device)
             self._teacher = teacher = Teacher(name, recipe, device)
-            self._corpora = corpora = team.once(lambda: corpora.completed(teacher.complete))
+            self._corpora = corpora = group.on_main(lambda: corpora.completed(teacher.complete))
         corpora.settle(recipe)
         if recipe.pseudo_projective:
-            corpora.train = list(map(projectivise, corpora.train))
-        self._origin = Origin(recipe, corpora)
-        config = self._origin.config
+            corpora.train = list(map(projectivize, corpora.train))
+        self._initializer = Initializer(recipe, corpora)
+        config = self._initializer.config
         for credit in self._teacher.credits if self._teacher else ():
             if credit not in config.data + config.inherited:
                 config.inherited.append(credit)
-        self._network = self._origin.network(self._accelerator.device)
+        self._network = self._initializer.network(self._accelerator.device)
         self._validation = Validation(
-            corpora.dev, self._origin, self._network, self._accelerator, team
+            corpora.dev, self._initializer, self._network, self._accelerator, group
         )
-        self._record = team.once(lambda: run_directory.claim(folder, recipe, fingerprint))
-        team.once(self._save_fixed_parts)
+        self._record = group.on_main(lambda: run_directory.claim(folder, recipe, fingerprint))
+        group.on_main(self._save_fixed_parts)
 
     def _save_fixed_parts(self) -> None:
-        folder, origin, network = self._folder, self._origin, self._network
-        run_directory.keep_vocabulary(folder, origin.vocabulary)
+        folder, initializer, network = self._folder, self._initializer, self._network
+        run_directory.keep_vocabulary(folder, initializer.vocabulary)
         saved.write_json(folder / saved.ENCODER, encoder.describe_encoder(network.encoder))
-        write_bytes(folder / saved.TOKENIZER, origin.tokenizer.to_str().encode())
+        write_bytes(folder / saved.TOKENIZER, initializer.tokenizer.to_str().encode())
         if (folder / saved.FROZEN).exists():
             network.assign(load_tensors(folder / saved.FROZEN)[0] | network.weights(trained=True))
         else:
             save_tensors(folder / saved.FROZEN, network.weights(trained=False))
         if not (folder / saved.SEGMENTER).exists():
-            chosen = choose_segmenter(self._recipe, self._corpora, origin.model)
+            chosen = choose_segmenter(self._recipe, self._corpora, initializer.model)
             save_tensors(folder / saved.SEGMENTER, *chosen)
 
     def run(self) -> None:
-        recipe, corpora, origin = self._recipe, self._corpora, self._origin
-        featuriser = origin.featuriser
+        recipe, corpora, initializer = self._recipe, self._corpora, self._initializer
+        featurizer = initializer.featurizer
         examples = self._examples()
-        widths = [featuriser.width(featuriser.forms(forms)) for forms in examples["forms"]]
+        widths = [featurizer.width(featurizer.forms(forms)) for forms in examples["forms"]]
         lengths = [len(sentence.words) for sentence in corpora.train]
         count = sampler.automatic_epochs(sum(lengths)) if recipe.epochs == "auto" else recipe.epochs
         uses = sampler.sampled(
@@ -95,8 +95,8 @@ class Trainer:
         if "expressions" in corpora.tasks and (relations := corpora.expression_relations):
             logger.info("Expressions come from the relations %s", ", ".join(relations))
         vary = Substitution(examples, recipe.substitution) if recipe.substitution else None
-        objective = Objective(self._network, origin, recipe, vary, self._teacher)
-        loop = Loop(self._accelerator, self._team, objective, recipe, self._folder)
+        joint_loss = JointLoss(self._network, initializer, recipe, vary, self._teacher)
+        loop = Loop(self._accelerator, self._group, joint_loss, recipe, self._folder)
         dev_words = sum(len(sentence.words) for sentence in corpora.dev)
         loop.run(
             examples, epochs, sampler.scored_epochs(count, sum(lengths), dev_words), self._score
@@ -106,13 +106,13 @@ class Trainer:
 
     def _examples(self) -> Dataset:
         """With a column for the trees as the system derives them."""
-        corpora, system = self._corpora, self._origin.system
-        examples = prepare(corpora.train, corpora.languages, self._origin.vocabulary)
+        corpora, system = self._corpora, self._initializer.system
+        examples = prepare(corpora.train, corpora.languages, self._initializer.vocabulary)
         derived = system.fit(trees := list(examples["heads"]))
         self._record["underivable"] = count = sum(map(ne, trees, derived))
         if count:
             logger.warning(
-                "%s cannot derive %s of the %s trees, and learns them with crossing arcs lifted",
+                "%s cannot derive %s of the %s trees, and learns them projectivized",
                 system.name,
                 f"{count:,}",
                 f"{len(trees):,}",
@@ -120,33 +120,35 @@ class Trainer:
         return examples.add_column("derived", derived)
 
     def _score(self, epoch: int, progress: Progress) -> None:
-        (scores,) = self._validation.scores([self._origin.config])
+        (scores,) = self._validation.scores([self._initializer.config])
         count = sum(len(sentence.expressions) for sentence in self._corpora.dev)
         kept = [record["dev"] for record in progress.epochs if record["kept"]]
-        best = not kept or merit(scores, count) >= merit(kept[-1], count)
+        best = not kept or selection_score(scores, count) >= selection_score(kept[-1], count)
         if best:
-            self._team.once(self._keep_weights)
+            self._group.on_main(self._keep_weights)
         progress.epochs.append({"epoch": epoch, "dev": scores, "kept": best})
         self._accelerator.log({f"dev/{name}": v for name, v in scores.items()}, progress.step)
         logger.info("Epoch %d  %s%s", epoch, _line(scores), "  (kept)" * best)
 
     def _keep_weights(self) -> None:
         save_tensors(self._folder / saved.WEIGHTS, self._network.weights(trained=True))
-        saved.write_json(self._folder / saved.CONFIG, self._origin.config.model_dump())
+        saved.write_json(self._folder / saved.CONFIG, self._initializer.config.model_dump())
 
     def _finish(self, progress: Progress) -> None:
         """With the best weights, choose the decoder's settings and calibrate its confidence."""
-        best = self._team.once(lambda: load_tensors(self._folder / saved.WEIGHTS)[0])
+        best = self._group.on_main(lambda: load_tensors(self._folder / saved.WEIGHTS)[0])
         self._network.assign(self._network.weights(trained=False) | best)
-        config, scores = self._validation.tuned(self._origin.config)
+        config, scores = self._validation.tuned(self._initializer.config)
         config, scores = self._validation.with_decoder(self._recipe.decoder, config, scores)
         config.confidence = self._validation.calibrated(config)
-        self._team.once(lambda: self._describe(config, scores, progress))
+        self._group.on_main(lambda: self._describe(config, scores, progress))
         logger.info("Saved %s  %s", self._folder, _line(scores))
 
     def _describe(self, config: ModelConfig, scores: Scores, progress: Progress) -> None:
         with self._accelerator.autocast():
-            ranges = calibrate(self._network, sample(self._corpora.train, self._origin.featuriser))
+            ranges = calibrate(
+                self._network, sample(self._corpora.train, self._initializer.featurizer)
+            )
         if ranges:
             save_tensors(self._folder / saved.CALIBRATION, ranges)
         saved.write_json(self._folder / saved.CONFIG, config.model_dump())

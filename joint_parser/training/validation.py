@@ -7,32 +7,41 @@ from itertools import chain
 from accelerate import Accelerator
 
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.distributed import Team
+from joint_parser.distributed import ProcessGroup
 from joint_parser.model.config import ConfidenceWeights, ModelConfig
 from joint_parser.model.features.subwords import Form
 from joint_parser.model.nn.network import Network
 from joint_parser.runtime.backend import WordArrays
-from joint_parser.runtime.pipeline import Analyser
+from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.scoring.evaluation import evaluate
 from joint_parser.training.calibration.confidence import fit_confidence, observe
-from joint_parser.training.initialize.model import Origin
+from joint_parser.training.initialize.model import Initializer
 
 logger = logging.getLogger(__name__)
 
 Scores = dict[str, float]
 
 # What each score counts towards the best epoch. Expressions are few, so theirs is noisy.
-_MERIT = {"UPOS": 0.5, "XPOS": 0.1, "UFeats": 0.25, "Lemmas": 0.25, "UAS": 0.1, "LAS": 1}
-_MERIT |= {"MWE": 0.15}
+_SELECTION_WEIGHTS = {
+    "UPOS": 0.5,
+    "XPOS": 0.1,
+    "UFeats": 0.25,
+    "Lemmas": 0.25,
+    "UAS": 0.1,
+    "LAS": 1,
+}
+_SELECTION_WEIGHTS |= {"MWE": 0.15}
 _ENOUGH_EXPRESSIONS = 200  # among a handful, one right by chance would outweigh a point of LAS
 _SHARPNESSES, _EXPRESSION_BIASES = (1.0, 1.5, 2.0), (0.0, 0.5, 1.0, 1.5)
 _CHUNK = 128  # sentences; the same however many processes share them
 
 
-def merit(scores: Scores, expressions: int) -> float:
+def selection_score(scores: Scores, expressions: int) -> float:
     """One number for the scores on dev data that has so many `expressions`."""
-    weights = _MERIT | {"MWE": _MERIT["MWE"] * min(1, expressions / _ENOUGH_EXPRESSIONS)}
+    weights = _SELECTION_WEIGHTS | {
+        "MWE": _SELECTION_WEIGHTS["MWE"] * min(1, expressions / _ENOUGH_EXPRESSIONS)
+    }
     return sum(weights[name] * value for name, value in scores.items())
 
 
@@ -52,51 +61,59 @@ class Validation:
     def __init__(
         self,
         dev: list[Sentence],
-        origin: Origin,
+        initializer: Initializer,
         network: Network,
         accelerator: Accelerator,
-        team: Team,
+        group: ProcessGroup,
     ) -> None:
-        self._dev, self._origin, self._network = (
+        self._dev, self._initializer, self._network = (
             sorted(dev, key=lambda s: len(s.words)),
-            origin,
+            initializer,
             network,
         )
-        self._accelerator, self._team = accelerator, team
+        self._accelerator, self._group = accelerator, group
 
     def scores(self, configs: Sequence[ModelConfig]) -> list[Scores]:
-        origin, dev, team = self._origin, self._dev, self._team
-        backend = _Remembering(self._network.eval(), origin.featuriser)
+        initializer, dev, group = self._initializer, self._dev, self._group
+        backend = _Remembering(self._network.eval(), initializer.featurizer)
         weights = self._network.weights(trained=True)
-        analysers = [
-            Analyser(config, origin.vocabulary, weights, origin.featuriser, backend)
+        pipelines = [
+            Pipeline(config, initializer.vocabulary, weights, initializer.featurizer, backend)
             for config in configs
         ]
 
         def parse(start: int) -> list[list[Sentence]]:
             backend.known, chunk = {}, dev[start : start + _CHUNK]
             with self._accelerator.autocast():
-                return [list(each.analyse(map(Sentence.copy, chunk))) for each in analysers]
+                return [list(each.analyse(map(Sentence.copy, chunk))) for each in pipelines]
 
         starts = range(0, len(dev), _CHUNK)
-        shares = team.gather(lambda: {at: parse(at) for at in starts[team.rank :: team.size]})
-        chunks = {start: parsed for share in shares for start, parsed in share.items()}
+        parts = group.gather(lambda: {at: parse(at) for at in starts[group.rank :: group.size]})
+        chunks = {start: parsed for part in parts for start, parsed in part.items()}
         results = []
         for trial in range(len(configs)):
             scores = evaluate(dev, list(chain(*(chunks[start][trial] for start in starts)))).scores
-            results.append({name: round(scores[name].f1, 2) for name in _MERIT if name in scores})
+            results.append(
+                {name: round(scores[name].f1, 2) for name in _SELECTION_WEIGHTS if name in scores}
+            )
         return results
 
     def calibrated(self, config: ModelConfig) -> ConfidenceWeights:
-        origin, team, weights = self._origin, self._team, self._network.weights(trained=True)
-        backend = TorchBackend(self._network.eval(), origin.featuriser)
-        analyser = Analyser(config, origin.vocabulary, weights, origin.featuriser, backend)
-        starts = range(0, len(self._dev), _CHUNK)[team.rank :: team.size]
+        initializer, group, weights = (
+            self._initializer,
+            self._group,
+            self._network.weights(trained=True),
+        )
+        backend = TorchBackend(self._network.eval(), initializer.featurizer)
+        pipeline = Pipeline(
+            config, initializer.vocabulary, weights, initializer.featurizer, backend
+        )
+        starts = range(0, len(self._dev), _CHUNK)[group.rank :: group.size]
         with self._accelerator.autocast():
-            shares = team.gather(
-                lambda: [s for at in starts for s in observe(analyser, self._dev[at : at + _CHUNK])]
+            parts = group.gather(
+                lambda: [s for at in starts for s in observe(pipeline, self._dev[at : at + _CHUNK])]
             )
-        return fit_confidence(chain(*shares))
+        return fit_confidence(chain(*parts))
 
     def tuned(self, config: ModelConfig) -> tuple[ModelConfig, Scores]:
         """The sharpness with the best LAS, then the bias with the best expressions."""

@@ -25,21 +25,21 @@ LINK = Move("LINK", joins=True)  # a system's last move
 
 class Classic(Rules):
     @staticmethod
-    def allow(state: Record, words: Array, legal: Array) -> None:
+    def legal_moves(state: Record, words: Array, legal: Array) -> None:
         """Mark the legal moves. A configuration with none is final."""
         raise NotImplementedError
 
     @staticmethod
-    def make(state: Record, words: Array, action: Record) -> None:
+    def apply(state: Record, words: Array, action: Record) -> None:
         raise NotImplementedError
 
     @staticmethod
-    def advise(state: Record, words: Array, gold: Array) -> int:
+    def oracle(state: Record, words: Array, gold: Array) -> int:
         """The static oracle's move."""
         raise NotImplementedError
 
     @compiled
-    def legal(self, batch: Configurations, rows: Array) -> Choices:
+    def batch_legal_moves(self, batch: Configurations, rows: Array) -> Choices:
         link, room = len(self.joins) - 1, 0
         for row in rows:
             room += min(batch.state[row].next, batch.state[row].reach) + 1 + batch.state[row].links
@@ -49,7 +49,7 @@ class Classic(Rules):
         i = count = 0
         for row in rows:
             state = batch.state[row]
-            self.allow(state, batch.words[row], moves[i])
+            self.legal_moves(state, batch.words[row], moves[i])
             if not moves[i].any():
                 continue
             active[i], reads[i] = row, state.returned == 0 and state.next < state.length
@@ -63,18 +63,18 @@ class Classic(Rules):
         return Choices(active[:i], moves[:i], reads[:i], owners[:count], targets[:count], joining)
 
     @compiled
-    def apply(self, batch: Configurations, rows: Array, actions: Array) -> None:
+    def batch_apply(self, batch: Configurations, rows: Array, actions: Array) -> None:
         for i, row in enumerate(rows):
             state, words, action = batch.state[row], batch.words[row], actions[i]
             if self.joins[action.move]:
                 join(state, words, batch.links[row], action.target, action.category)
             else:
                 before = state.next
-                self.make(state, words, action)
+                self.apply(state, words, action)
                 state.fresh = state.next != before
 
     @compiled
-    def oracle(self, batch: Configurations, rows: Array, gold: Gold) -> Array:
+    def batch_oracle(self, batch: Configurations, rows: Array, gold: Gold) -> Array:
         actions = np.empty(len(rows), ACTION)
         for i, row in enumerate(rows):
             state, words, action = batch.state[row], batch.words[row], actions[i]
@@ -84,7 +84,7 @@ class Classic(Rules):
                 action.move = len(self.joins) - 1
                 action.target, action.category = due.target, due.category
             else:
-                action.move = self.advise(state, words, wanted)
+                action.move = self.oracle(state, words, wanted)
                 label(self.tags, self.arcs, state, words, wanted, action)
         return actions
 
@@ -100,4 +100,4 @@ def label(
     action.relation = NONE if place == NONE else gold[item(state, words, place)].relation
 
 
-compiled_methods("allow", "make", "advise")
+compiled_methods("legal_moves", "apply", "oracle")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.corpus.nonprojective import lift_one
+from joint_parser.corpus.nonprojective import projectivize_step
 from joint_parser.errors import JointParserError
 from joint_parser.jit import compiled_methods
 from joint_parser.transitions.configuration import (
@@ -54,17 +54,17 @@ class Rules(NamedTuple):
     arcs: Array  # [moves, 2] the places of the head and the dependent, or NONE
     drops: Array  # [moves]
 
-    def legal(self, batch: Configurations, rows: Array) -> Choices:
+    def batch_legal_moves(self, batch: Configurations, rows: Array) -> Choices:
         raise NotImplementedError
 
-    def apply(self, batch: Configurations, rows: Array, actions: Array) -> None:
+    def batch_apply(self, batch: Configurations, rows: Array, actions: Array) -> None:
         raise NotImplementedError
 
-    def oracle(self, batch: Configurations, rows: Array, gold: Gold) -> Array:
+    def batch_oracle(self, batch: Configurations, rows: Array, gold: Gold) -> Array:
         raise NotImplementedError
 
 
-compiled_methods("legal", "apply")
+compiled_methods("batch_legal_moves", "batch_apply")
 
 
 @dataclass(frozen=True)
@@ -110,45 +110,45 @@ class System:
     def gold(self, analyses: Sequence[Analysis]) -> Gold:
         return Gold.of(analyses, eager=self.oracles[0] == "eager")
 
-    def rivals(self, choices: Choices, actions: Array) -> Array:
-        """[active, moves] bool: the moves that compete once each action's target is chosen."""
+    def legal_given_target(self, choices: Choices, actions: Array) -> Array:
+        """[active, moves] bool: the moves that are legal once each action's target is chosen."""
         chosen = choices.targets == actions["target"][choices.owners]
-        rivals: Array = choices.moves & ~self.rules.joins
+        legal: Array = choices.moves & ~self.rules.joins
         bits = 1 << np.arange(len(self.moves))
-        rivals[choices.owners[chosen]] = choices.joining_moves[chosen, None] & bits
-        return rivals
+        legal[choices.owners[chosen]] = choices.joining_moves[chosen, None] & bits
+        return legal
 
     def run(self, batch: Configurations, choose: Callable[[Choices], Array]) -> None:
         """Apply the chosen actions until every configuration is final."""
         rows = np.arange(len(batch.state))
-        while len((choices := self.rules.legal(batch, rows)).rows):
+        while len((choices := self.rules.batch_legal_moves(batch, rows)).rows):
             rows = choices.rows
             actions = choose(choices)
             moves = actions["move"]
             if moves.min() == NONE or not choices.moves[np.arange(len(rows)), moves].all():
                 raise RuntimeError(f"an illegal move was chosen in the system {self.name!r}")
-            self.rules.apply(batch, rows, actions)
+            self.rules.batch_apply(batch, rows, actions)
 
     def derives(self, trees: Sequence[list[int]]) -> list[bool]:
         """Whether the oracle's actions are legal and build each tree."""
         gold = self.gold([Analysis(heads, heads, heads, []) for heads in trees])
         lengths = list(map(len, trees))
         batch, rows = self.start(lengths, Limits(0, 0, max(lengths))), np.arange(len(trees))
-        while len((choices := self.rules.legal(batch, rows)).rows):
-            actions = self.rules.oracle(batch, choices.rows, gold)
+        while len((choices := self.rules.batch_legal_moves(batch, rows)).rows):
+            actions = self.rules.batch_oracle(batch, choices.rows, gold)
             going = choices.moves[np.arange(len(actions)), actions["move"]]
-            self.rules.apply(batch, rows := choices.rows[going], actions[going])
+            self.rules.batch_apply(batch, rows := choices.rows[going], actions[going])
         built = batch.words["head"].clip(NONE)
         return [built[row, : len(heads)].tolist() == heads for row, heads in enumerate(trees)]
 
     def fit(self, trees: Sequence[list[int]]) -> list[list[int]]:
-        """Each tree with crossing arcs lifted, shortest first, until the system derives it."""
+        """Each tree, projectivized arc by arc, shortest first, until the system derives it."""
         fitted = [list(heads) for heads in trees]
         for start in range(0, len(fitted), _AT_ONCE):
             pending = fitted[start : start + _AT_ONCE]
             while pending:
                 verdicts = zip(pending, self.derives(pending), strict=True)
                 pending = [heads for heads, derived in verdicts if not derived]
-                if None in list(map(lift_one, pending)):
+                if None in list(map(projectivize_step, pending)):
                     raise RuntimeError(f"the system {self.name!r} fails on a projective tree")
         return fitted

@@ -36,7 +36,7 @@ def test_an_output_that_names_an_input_is_refused(parse, tmp_path):
     assert (tmp_path / "text").read_text() == "Keep me."
 
 
-def test_a_late_fault_leaves_the_old_output(parse, tmp_path):
+def test_a_late_error_leaves_the_old_output(parse, tmp_path):
     (tmp_path / "out").write_text("old")
     result = parse("-o", tmp_path / "out", stdin=TEXT.encode() * 4000 + b"\xe9.")
     assert result.status == 2

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from joint_parser.corpus.detect_format import is_treebank
 from joint_parser.corpus.readers import read, read_blocks, read_corpus
-from joint_parser.corpus.trees import tree_faults
+from joint_parser.corpus.trees import tree_errors
 from joint_parser.corpus.writers import render
 from joint_parser.errors import InputError
 from tests.support import SHARED, annotated, forms, needs_shared, read_string, shared_files
@@ -211,5 +211,5 @@ def test_any_text_is_refused_or_round_trips(edits):
     except InputError as error:
         assert re.match(r"text:\d+: ", str(error))
         return
-    if not any(fault for sentence in sentences for fault in tree_faults(sentence)):
+    if not any(error for sentence in sentences for error in tree_errors(sentence)):
         assert read_string("".join(render(sentences))) == sentences

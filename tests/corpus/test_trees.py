@@ -1,12 +1,12 @@
 from hypothesis import given
 
-from joint_parser.corpus.trees import EXPRESSION_RELATIONS, mark_expressions, tree_faults
+from joint_parser.corpus.trees import EXPRESSION_RELATIONS, mark_expressions, tree_errors
 from tests.support import annotated, sentence
 
 
-def test_cycles_and_bad_heads_are_faults():
+def test_cycles_and_bad_heads_are_errors():
     broken = sentence("a/X/2/x b/X/1/x c/X/9/x d/X/_/_ e/X/0/root f/X/6/x")
-    assert [str(fault).split(";")[0] for fault in tree_faults(broken)] == [
+    assert [str(error).split(";")[0] for error in tree_errors(broken)] == [
         "the heads form a cycle through word 1",
         "HEAD is not 0 or one of the word ids 1 to 6",
         "the heads form a cycle through word 6",

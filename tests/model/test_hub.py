@@ -29,7 +29,7 @@ def test_push_then_pull_into_an_empty_cache_parses_alike(hub, cli, toy, toy_mode
     assert pushed.out.startswith(f"{hub.url}/me/toy/commit/")
     left_out = {path.name for path in toy_model.iterdir()} - files(hub, "me/toy").keys()
     assert left_out == {"checkpoint.safetensors", "training.json"}
-    assert hub.parts and len(hub.large) > 1  # in parts, and in one piece
+    assert hub.parts and len(hub.large) > 1  # in parts, and in one subword
     assert b'from_pretrained("me/toy")' in files(hub, "me/toy")["README.md"]
     monkeypatch.delenv("HF_TOKEN")
     assert cli("parse", "-m", "me/toy", stdin=TEXT).out == str(toy(TEXT))

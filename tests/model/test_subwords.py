@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from joint_parser.model.features.lexicon import Lexicon
-from joint_parser.model.features.subwords import MAX_PIECES, Featuriser
+from joint_parser.model.features.subwords import MAX_SUBWORDS, Featurizer
 from joint_parser.model.nn.encoder import pretrained_tokenizer
 from tests.support import sentence
 
@@ -16,18 +16,18 @@ ENCODERS = [
 @pytest.fixture(scope="module", params=ENCODERS)
 def tools(request):
     tokenizer, framing = pretrained_tokenizer(request.param)
-    return tokenizer, framing, Featuriser(tokenizer, framing, [])
+    return tokenizer, framing, Featurizer(tokenizer, framing, [])
 
 
-def test_words_get_the_pieces_that_they_have_in_running_text(tools):
-    tokenizer, _, featuriser = tools
+def test_words_get_the_subwords_that_they_have_in_running_text(tools):
+    tokenizer, _, featurizer = tools
     words = ["Linguists", "parse", "unbelievably", "well"]
-    pieces = featuriser.batch([featuriser.forms(words)]).pieces
-    assert pieces.tolist() == [tokenizer.encode(" " + " ".join(words)).ids]
+    subwords = featurizer.batch([featurizer.forms(words)]).subwords
+    assert subwords.tolist() == [tokenizer.encode(" " + " ".join(words)).ids]
 
 
-def test_odd_words_have_pieces_and_none_is_special(tools):
-    _, framing, featuriser = tools
+def test_odd_words_have_subwords_and_none_is_special(tools):
+    _, framing, featurizer = tools
     odd = [
         "[SEP]",
         "[MASK]",
@@ -40,18 +40,20 @@ def test_odd_words_have_pieces_and_none_is_special(tools):
         "\ue000",
         "ab" * 50_000,
     ]
-    for form in featuriser.forms(odd):
-        assert 1 <= len(form.pieces) <= MAX_PIECES
-        assert not {*framing.prefix, *framing.suffix, framing.pad, framing.mask} & set(form.pieces)
+    for form in featurizer.forms(odd):
+        assert 1 <= len(form.subwords) <= MAX_SUBWORDS
+        assert not {*framing.prefix, *framing.suffix, framing.pad, framing.mask} & set(
+            form.subwords
+        )
 
 
-def test_every_piece_of_a_long_sentence_is_read_with_context(tools):
-    _, framing, featuriser = tools
-    sentences = [featuriser.forms([str(7 * i) for i in range(size)]) for size in (3, 900)]
-    inputs = featuriser.batch(sentences)
-    assert inputs.pieces.shape[1] == framing.window
-    expected = [piece for made in sentences for form in made for piece in form.pieces]
-    assert inputs.pieces.ravel()[inputs.positions].tolist() == expected
+def test_every_subword_of_a_long_sentence_is_read_with_context(tools):
+    _, framing, featurizer = tools
+    sentences = [featurizer.forms([str(7 * i) for i in range(size)]) for size in (3, 900)]
+    inputs = featurizer.batch(sentences)
+    assert inputs.subwords.shape[1] == framing.window
+    expected = [subword for made in sentences for form in made for subword in form.subwords]
+    assert inputs.subwords.ravel()[inputs.positions].tolist() == expected
     columns = inputs.positions[60:-60] % framing.window
     assert np.minimum(columns, framing.window - columns).min() > 30
 

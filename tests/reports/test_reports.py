@@ -83,7 +83,7 @@ def test_a_suite_names_tests_limits_measures_and_averages_runs(cli, files):
         ("tests: [", "not valid YAML"),
     ],
 )
-def test_a_faulty_suite_is_explained(cli, files, text, message):
+def test_a_malformed_suite_is_explained(cli, files, text, message):
     (files / "suite.yaml").write_text(text)
     result = cli("evaluate", "suite.yaml")
     assert result.status == 2 and "suite.yaml" in result.err and message in result.err

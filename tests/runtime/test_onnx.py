@@ -16,8 +16,8 @@ TEXT = "She looked the word up."
 
 
 def arrays(parser, sentences):
-    analyser = parser._analyser
-    return analyser._backend([analyser._featuriser.forms(words) for words in sentences])
+    pipeline = parser._pipeline
+    return pipeline._backend([pipeline._featurizer.forms(words) for words in sentences])
 
 
 def test_int8_computes_nearly_what_torch_does(parser):
@@ -57,8 +57,8 @@ def test_ewt_parses_alike_in_any_order_batch_size_and_thread_count(model, monkey
     sentences = forms(read_corpus(str(SHARED / "data/ud/UD_English-EWT/en_ewt-ud-test.conllu")))
     expected = analysis(Parser.from_pretrained(model).parse_words(sentences))
     order = random.Random(0).sample(range(len(sentences)), len(sentences))
-    for pieces, threads in ((1, 1), (300, 3)):
-        monkeypatch.setattr("joint_parser.runtime.onnx.backend.OnnxBackend.batch_pieces", pieces)
+    for subwords, threads in ((1, 1), (300, 3)):
+        monkeypatch.setattr("joint_parser.runtime.onnx.backend.OnnxBackend.batch_pieces", subwords)
         parsed = Parser.from_pretrained(model, threads=threads).parse_words(
             sentences[i] for i in order
         )

@@ -5,12 +5,12 @@ import pytest
 import torch
 
 from joint_parser.model.features import decoder as features
-from joint_parser.model.features.subwords import Featuriser
+from joint_parser.model.features.subwords import Featurizer
 from joint_parser.model.io.locate import locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.nn.heads import pair_terms, place_terms
 from joint_parser.model.nn.loading import load_network
-from joint_parser.runtime.decoding.beam_scorer import Branching
+from joint_parser.runtime.decoding.beam_scorer import BeamScorer
 from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.transitions import SYSTEMS
@@ -27,8 +27,8 @@ def close(ours, theirs):
 def test_scores_equal_those_of_torch(gold):
     model = SavedModel(locate("en"))
     network, labels = load_network(model), model.vocabulary.labels
-    featuriser = Featuriser(model.tokenizer(), model.config.encoder.framing, [])
-    words = TorchBackend(network, featuriser)([featuriser.forms(forms([gold])[0])])
+    featurizer = Featurizer(model.tokenizer(), model.config.encoder.framing, [])
+    words = TorchBackend(network, featurizer)([featurizer.forms(forms([gold])[0])])
     length, start, decoder = len(gold.words), np.array([0]), network.decoder
     evidence = np.random.default_rng(0).integers(0, 16, (length, 7), np.int8)
     weights = DecoderWeights.of(network.weights(trained=False), model.vocabulary)
@@ -37,12 +37,14 @@ def test_scores_equal_those_of_torch(gold):
     close(scorer.arcs, (2 * decoder.arcs(torch.tensor(words.arc)[None])).softmax(2))
 
     def pairs(layer, vectors, seen):
-        ends, marks, guides = map(torch.tensor, seen)
-        return layer(pair_terms(torch.tensor(vectors), ends), marks, guides)
+        ends, feature_ids, arc_features = map(torch.tensor, seen)
+        return layer(pair_terms(torch.tensor(vectors), ends), feature_ids, arc_features)
 
     heads, dependents = np.arange(length)[::-1].copy(), np.arange(length)
     expected = pairs(
-        decoder.relation, words.relation, features.arc_features(0 * heads, heads, dependents, start)
+        decoder.relation,
+        words.relation,
+        features.relation_features(0 * heads, heads, dependents, start),
     )
     close(scorer.relations(0 * heads, heads, dependents), expected)
 
@@ -52,8 +54,10 @@ def test_scores_equal_those_of_torch(gold):
     def compare(choices):
         ours = scorer.step(batch, choices)
         seen = features.step_features(batch, choices.rows, scorer.arcs, start, weights.stride)
-        nodes, marks, guides = map(torch.tensor, seen)
-        theirs = decoder.step(place_terms(torch.tensor(words.places), nodes), marks, guides)
+        nodes, feature_ids, arc_features = map(torch.tensor, seen)
+        theirs = decoder.step(
+            place_terms(torch.tensor(words.places), nodes), feature_ids, arc_features
+        )
         close(ours.moves, theirs[:, :6])
         if choices.reads[0] and nodes[0, FRONT] >= 0:
             close(ours.tags, theirs[:, 6:] + torch.tensor(words.tags[nodes[0, FRONT]]))
@@ -61,14 +65,14 @@ def test_scores_equal_those_of_torch(gold):
         seen = features.pointer_features(*open_, scorer.arcs, evidence, start, weights.stride)
         pointer = np.c_[ours.targets, scorer.categories(*open_)]
         close(pointer, pairs(decoder.pointer, words.pointer, seen))
-        return system.rules.oracle(batch, choices.rows, wanted)
+        return system.rules.batch_oracle(batch, choices.rows, wanted)
 
     system.run(batch, compare)
 
 
 def test_a_derivation_scores_alike_whichever_was_scored_before(parser):
     system, heads = SYSTEMS["joint"], [1, -1, 3, 1, 1]
-    scorer = parser._own_analyser.scorer(["She looked the word up".split()])
+    scorer = parser._own_pipeline.scorer(["She looked the word up".split()])
     stages = []
     for groups in ([], [(1, 4)], [(0, 1), (1, 4)], [(0, 1), (1, 3, 4)], [(1, 2, 3), (3, 4)]):
         gold = Gold.of([Analysis(heads, [0] * 5, [0] * 5, [(own, len(own)) for own in groups])])
@@ -76,11 +80,11 @@ def test_a_derivation_scores_alike_whichever_was_scored_before(parser):
 
         def choose(choices, batch=batch, gold=gold):
             stages.append((batch.copy(), choices))
-            return system.rules.oracle(batch, choices.rows, gold)
+            return system.rules.batch_oracle(batch, choices.rows, gold)
 
         system.run(batch, choose)
-    branching = Branching.of(scorer, batch)
+    beam_scorer = BeamScorer.of(scorer, batch)
     for stage in np.random.default_rng(0).integers(len(stages), size=200):
         fresh = scorer.fork()
-        assert (branching.step(*stages[stage]).moves == fresh.step(*stages[stage]).moves).all()
-        assert (branching.inner.arcs == fresh.arcs).all()
+        assert (beam_scorer.step(*stages[stage]).moves == fresh.step(*stages[stage]).moves).all()
+        assert (beam_scorer.inner.arcs == fresh.arcs).all()

@@ -66,7 +66,7 @@ def search(system, batch, scorer, width, **options):
 
 def derivations(system, batch, scorer, normalised):
     """The score and the end of every derivation."""
-    choices = system.rules.legal(batch, ROW)
+    choices = system.rules.batch_legal_moves(batch, ROW)
     if not len(choices.rows):
         return [(0.0, batch)]
     scores, found = scorer.step(batch, choices), []
@@ -91,7 +91,7 @@ def derivations(system, batch, scorer, normalised):
             for (tag, a), (relation, b), (category, c) in itertools.product(*labels):
                 after = batch.copy()
                 action[0] = move, tag, relation, target, category
-                system.rules.apply(after, ROW, action)
+                system.rules.batch_apply(after, ROW, action)
                 own = joined + moved + a + b + c
                 found += [
                     (own + s, end) for s, end in derivations(system, after, scorer, normalised)

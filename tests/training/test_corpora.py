@@ -54,7 +54,7 @@ def test_without_a_dev_file_a_tenth_is_held_out(tmp_path, caplog):
     assert "holding out 1 of 10" in caplog.text
 
 
-def test_all_faults_are_listed_by_file_and_line(tmp_path):
+def test_all_errors_are_listed_by_file_and_line(tmp_path):
     write(tmp_path / "a", [sentence("a/X/2/x b/X/1/x"), sentence("a/X/0/root b/X/7/x")])
     (tmp_path / "b").write_text("1\ta\n3\tb\n4\tc\n\n1\ta\n\n1\ta\tb\n")
     with pytest.raises(InputError) as error:

@@ -7,7 +7,7 @@ import pytest
 import torch
 
 from joint_parser import Parser
-from joint_parser.model.features.subwords import Featuriser
+from joint_parser.model.features.subwords import Featurizer
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.nn import encoder
 from joint_parser.model.nn.dropout import seed_noise
@@ -60,12 +60,12 @@ def test_pruning_drops_the_units_that_do_not_vary():
     module = encoder.pretrained_encoder(name, 1, None).requires_grad_(False)
     inner = module.encoder.layer[0].intermediate.dense
     inner.weight[::2], inner.bias[::2] = 0, 1
-    featuriser = Featuriser(*encoder.pretrained_tokenizer(name), [])
-    inputs = featuriser.batch([featuriser.forms(words) for words in forms(toy_treebank())])
-    before = module(torch.tensor(inputs.pieces))[0]
+    featurizer = Featurizer(*encoder.pretrained_tokenizer(name), [])
+    inputs = featurizer.batch([featurizer.forms(words) for words in forms(toy_treebank())])
+    before = module(torch.tensor(inputs.subwords))[0]
     narrow(module, 768, [inputs])
     assert inner.weight.shape == (768, 384)
-    assert torch.allclose(module(torch.tensor(inputs.pieces))[0], before, atol=1e-3)
+    assert torch.allclose(module(torch.tensor(inputs.subwords))[0], before, atol=1e-3)
 
 
 def test_a_student_learns_from_bare_words_and_the_teachers_scores_alone(train, toy_model, toy_file):

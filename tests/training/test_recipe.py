@@ -59,7 +59,7 @@ def test_mistakes_are_named(override, message):
         ("encoder: !!python/name:os.getcwd\n", "mine.yaml:1: not valid YAML"),
     ],
 )
-def test_faulty_files_are_named(tmp_path, text, message):
+def test_malformed_files_are_named(tmp_path, text, message):
     (tmp_path / "mine.yaml").write_text(text)
     with pytest.raises(RecipeError, match=message):
         load_recipe(str(tmp_path / "mine.yaml"))

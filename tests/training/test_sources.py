@@ -121,7 +121,7 @@ def test_a_dataset_that_lists_multiword_tokens_among_the_words(tmp_path):
         ({"tokens": ["a"], "head": [5]}, "HEAD is not"),
     ],
 )
-def test_a_faulty_dataset_is_explained(tmp_path, row, message):
+def test_a_malformed_dataset_is_explained(tmp_path, row, message):
     datasets.Dataset.from_list([row]).save_to_disk(tmp_path / "bad")
     with pytest.raises(InputError, match=message):
         load(tmp_path, "dataset:bad")

@@ -11,7 +11,7 @@ from joint_parser.search import beam
 from joint_parser.search.scorer import StepScores
 from joint_parser.training.losses import early_update
 from joint_parser.training.losses.dynamic_oracle import exploring_policy
-from joint_parser.training.losses.oracle import Lessons, derive
+from joint_parser.training.losses.oracle import OracleBatch, derive
 from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
@@ -54,11 +54,11 @@ def test_trees_that_cannot_be_derived_are_counted(cli, toy_file, tmp_path):
     assert json.loads((tmp_path / "model/training.json").read_text())["underivable"] == 12
 
 
-def lessons_of(name, sentences):
+def examples_of(name, sentences):
     analyses = list(map(Labels.of(sentences).encode, sentences))
     arcs = np.random.default_rng(0).random((len(sentences), 6, 6), np.float32)
     evidence = np.zeros((sum(len(s.words) for s in sentences), 1), np.int8)
-    return Lessons(find_system(name), analyses, Limits(1, 5, 5), arcs, evidence, 30)
+    return OracleBatch(find_system(name), analyses, Limits(1, 5, 5), arcs, evidence, 30)
 
 
 class Shifter:
@@ -68,31 +68,33 @@ class Shifter:
 
 @pytest.mark.parametrize("rate", [0, 1])
 def test_exploration_follows_the_model_and_teaches_the_right_moves(rate):
-    lessons = lessons_of("arc-eager", [TOY[2]])  # She found a word .
-    steps = derive(lessons, lambda *state: exploring_policy(Shifter(), rate, *state))
+    examples = examples_of("arc-eager", [TOY[2]])  # She found a word .
+    steps = derive(examples, lambda *state: exploring_policy(Shifter(), rate, *state))
     assert steps.right[1].nonzero()[0].tolist() == [LEFT_ARC]
     assert steps.actions["move"][1] == (SHIFT if rate else LEFT_ARC)
-    assert steps.right.any(1).all() and (steps.rivals >= steps.right).all()
+    assert steps.right.any(1).all() and (steps.legal >= steps.right).all()
 
 
 @pytest.mark.parametrize("width", [1, 3, 6])
 def test_early_update_stops_where_the_gold_derivation_leaves_the_beam(monkeypatch, width):
     monkeypatch.setattr(early_update, "advance", beam.advance.py_func)
-    lessons, everywhere = lessons_of("joint", TOY[:4]), np.ones(4, bool)
-    gold = derive(lessons)
-    contests = early_update.early_update(
-        lessons, gold, HistoryScorer(6, 1), width, everywhere, everywhere
+    examples, everywhere = examples_of("joint", TOY[:4]), np.ones(4, bool)
+    gold = derive(examples)
+    updates = early_update.early_update(
+        examples, gold, HistoryScorer(6, 1), width, everywhere, everywhere
     )
-    replay = early_update.replayed(lessons, contests, width)
-    assert sorted(contests) == [0, 1, 2, 3]
-    for place, (row, paths) in enumerate(contests.items()):
+    replay = early_update.replayed(examples, updates, width)
+    assert sorted(updates) == [0, 1, 2, 3]
+    for place, (row, paths) in enumerate(updates.items()):
         script = gold.actions[gold.sentences == row][["move", "target"]].tolist()
-        own, *rivals = ([(a[0], a[3]) for a in path.actions] for path in paths)
+        own, *others = ([(a[0], a[3]) for a in path.actions] for path in paths)
         assert own == script[: len(own)] and len(own) < len(script)
-        assert len(rivals) == width and all(r != script[: len(r)] for r in rivals)
+        assert len(others) == width and all(r != script[: len(r)] for r in others)
         steps = replay.step[replay.places == place * (width + 1)]
         assert (
             replay.steps.words[steps] == gold.steps.words[gold.sentences == row][: len(own)]
         ).all()
-    first = step_features(lessons.start(), np.arange(4), lessons.arcs, lessons.offsets, 30)
-    assert (replay.steps.guides[:4] == first.guides).all()  # all paths share their first step
+    first = step_features(examples.start(), np.arange(4), examples.arcs, examples.offsets, 30)
+    assert (
+        replay.steps.arc_features[:4] == first.arc_features
+    ).all()  # all paths share their first step

@@ -11,7 +11,7 @@ from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.training.checkpoint import CHECKPOINT, Progress, read_checkpoint
 from joint_parser.training.recipe.load import load_recipe
 from joint_parser.training.run_directory import claim
-from joint_parser.training.validation import merit
+from joint_parser.training.validation import selection_score
 from tests.support import (
     COMMAND,
     QUICK,
@@ -60,10 +60,10 @@ def test_the_best_epoch_is_kept_and_all_are_recorded(train, monkeypatch):
 @pytest.mark.parametrize(("expressions", "decides"), [(7, False), (300, True)])
 def test_a_handful_of_dev_expressions_does_not_choose_the_epoch(expressions, decides):
     lucky, better = {"LAS": 74.0, "MWE": 86.0}, {"LAS": 75.0, "MWE": 72.0}
-    assert (merit(lucky, expressions) > merit(better, expressions)) == decides
+    assert (selection_score(lucky, expressions) > selection_score(better, expressions)) == decides
 
 
-def test_a_checkpoint_that_records_its_best_merit_opens(tmp_path):
+def test_a_checkpoint_that_records_its_best_selection_score_opens(tmp_path):
     epochs = [{"epoch": 1, "dev": {"LAS": 50.0}, "kept": True}]
     progress = {"step": 9, "seconds": 2.0, "best": 50.0, "epochs": epochs, "scaler": {}}
     notes = {"format_version": 1, "progress": progress}

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from joint_parser.corpus.nonprojective import projectivise
+from joint_parser.corpus.nonprojective import projectivize
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.corpus.trees import crossing
 from joint_parser.transitions import SYSTEMS, find_system
@@ -112,10 +112,10 @@ def test_the_oracle_rebuilds_its_class_and_counts_the_rest(system, sentences):
         assert result.trees_underivable == system.projective * sum(
             map(bool, map(crossing, sentences))
         )
-    assert coverage(system, list(map(projectivise, sentences))).trees_rebuilt == len(sentences)
+    assert coverage(system, list(map(projectivize, sentences))).trees_rebuilt == len(sentences)
 
 
-def test_a_tree_outside_the_class_is_fitted_by_lifting():
+def test_a_tree_outside_the_class_is_fitted_by_projectivizing():
     assert find_system("arc-eager").fit([heads_of(HEARING)]) == [[1, 3, 3, -1, 6, 6, 3, 3]]
 
 

@@ -30,24 +30,24 @@ from joint_parser.transitions.configuration import (
 from joint_parser.transitions.labels import Labels
 
 DISTANCES = 23
-_NODE_MARKS = 4
-STEP_MARKS = BEHIND * _NODE_MARKS + 2
+_NODE_FEATURE_IDS = 4
+STEP_FEATURE_IDS = BEHIND * _NODE_FEATURE_IDS + 2
 _NODE_SUMS = 4
-STEP_GUIDES = 2 * (4 + 3 * _NODE_SUMS)
-POINTER_MARKS = 5
-POINTER_GUIDES = 2 * 5
+STEP_ARC_FEATURES = 2 * (4 + 3 * _NODE_SUMS)
+POINTER_FEATURE_IDS = 5
+POINTER_ARC_FEATURES = 2 * 5
 
 
 class Features(NamedTuple):
-    """Each row's words, its marks as rows of one embedding table, and its guiding numbers."""
+    """Each row's words, its feature ids as rows of one embedding table, and its arc features."""
 
     words: Array
-    marks: Array
-    guides: Array
+    feature_ids: Array
+    arc_features: Array
 
 
 def stride_of(labels: Labels) -> int:
-    """Rows that each kind of mark takes in its table."""
+    """Rows that each feature takes in the embedding table."""
     sets = (labels.tags, labels.relations, labels.categories)
     return 2 + max(DISTANCES, GRADES, *map(len, sets))
 
@@ -69,14 +69,14 @@ def distance_buckets(distances: Array) -> Array:
 
 
 @inlined
-def _finish(marks: Array, guides: Array, stride: int) -> None:
-    """Give each mark its own part of the table, and each probability its logarithm."""
-    for k in range(len(marks)):
-        marks[k] += k * stride + 1
-    half = len(guides) // 2
+def _finish(feature_ids: Array, arc_features: Array, stride: int) -> None:
+    """Give each feature its own part of the table, and each probability its logarithm."""
+    for k in range(len(feature_ids)):
+        feature_ids[k] += k * stride + 1
+    half = len(arc_features) // 2
     for k in range(half):
-        guides[k] = min(guides[k], np.float32(2))
-        guides[half + k] = np.log(guides[k] + np.float32(1e-3)) / np.float32(4)
+        arc_features[k] = min(arc_features[k], np.float32(2))
+        arc_features[half + k] = np.log(arc_features[k] + np.float32(1e-3)) / np.float32(4)
 
 
 @inlined
@@ -113,9 +113,12 @@ def _kind(words: Array, node: int) -> int:
 
 
 @inlined
-def _either_arc(arcs: Array, one: int, other: int, guides: Array) -> None:
+def _either_arc(arcs: Array, one: int, other: int, arc_features: Array) -> None:
     if one != NONE and other != NONE:
-        guides[0], guides[1] = _likelihood(arcs, one, other), _likelihood(arcs, other, one)
+        arc_features[0], arc_features[1] = (
+            _likelihood(arcs, one, other),
+            _likelihood(arcs, other, one),
+        )
 
 
 @compiled
@@ -123,28 +126,28 @@ def step_features(
     batch: Configurations, rows: Array, arcs: Array, offsets: Array, stride: int
 ) -> Features:
     nodes = np.empty((len(rows), PLACES), np.int64)
-    marks = np.full((len(rows), STEP_MARKS), NONE, np.int64)
-    guides = np.zeros((len(rows), STEP_GUIDES), np.float32)
+    feature_ids = np.full((len(rows), STEP_FEATURE_IDS), NONE, np.int64)
+    arc_features = np.zeros((len(rows), STEP_ARC_FEATURES), np.float32)
     for i, row in enumerate(rows):
         state, words, likely = batch.state[row], batch.words[row], arcs[row]
         for place in range(PLACES):
             node = item(state, words, FOURTH if place == BEHIND and state.focus == DEEP else place)
             nodes[i, place] = NONE if node < 0 else offsets[row] + node
             if node != NONE and place < BEHIND:
-                k = place * _NODE_MARKS
-                marks[i, k] = words[node].tag
-                marks[i, k + 1] = _relation(words, words[node].leftmost)
-                marks[i, k + 2] = _relation(words, words[node].rightmost)
-                marks[i, k + 3] = _kind(words, node)
+                k = place * _NODE_FEATURE_IDS
+                feature_ids[i, k] = words[node].tag
+                feature_ids[i, k + 1] = _relation(words, words[node].leftmost)
+                feature_ids[i, k + 2] = _relation(words, words[node].rightmost)
+                feature_ids[i, k + 3] = _kind(words, node)
         top, second = item(state, words, TOP), item(state, words, SECOND)
         front = item(state, words, FRONT)
         pairs = (front if state.focus == AT_FRONT else top, second), (top, front)
         for k, (one, other) in enumerate(pairs):
             if one >= 0 and other >= 0:
-                marks[i, BEHIND * _NODE_MARKS + k] = distance_bucket(one - other)
-            _either_arc(likely, one, other, guides[i, 2 * k :])
+                feature_ids[i, BEHIND * _NODE_FEATURE_IDS + k] = distance_bucket(one - other)
+            _either_arc(likely, one, other, arc_features[i, 2 * k :])
         for k, node in enumerate((top, second, front)):
-            sums = guides[i, 4 + k * _NODE_SUMS :]
+            sums = arc_features[i, 4 + k * _NODE_SUMS :]
             if (
                 k == 2 and state.focus == DEEP
             ):  # its longer arcs matter more than the buffer's front
@@ -152,8 +155,8 @@ def step_features(
                 _either_arc(likely, top, item(state, words, FOURTH), sums[2:])
             elif node >= 0:
                 _sum_elsewhere(state, words, likely, node, sums)
-        _finish(marks[i], guides[i], stride)
-    return Features(nodes, marks, guides)
+        _finish(feature_ids[i], arc_features[i], stride)
+    return Features(nodes, feature_ids, arc_features)
 
 
 @inlined
@@ -177,8 +180,8 @@ def pointer_features(
     """For one target in each of `rows`: the next word, and the word that it would follow."""
     count = len(targets)
     pairs = np.empty((count, 2), np.int64)
-    marks = np.empty((count, POINTER_MARKS), np.int64)
-    guides = np.zeros((count, POINTER_GUIDES), np.float32)
+    feature_ids = np.empty((count, POINTER_FEATURE_IDS), np.int64)
+    arc_features = np.zeros((count, POINTER_ARC_FEATURES), np.float32)
     for i, target in enumerate(targets):
         row = rows[i]
         state, words, likely = batch.state[row], batch.words[row], arcs[row]
@@ -189,24 +192,24 @@ def pointer_features(
             anchor, first, category = link.word, link.first, link.category + 1
         pairs[i, 0], pairs[i, 1] = offsets[row] + word, offsets[row] + anchor
         distance = word - anchor
-        marks[i, 0] = distance_bucket(distance)
-        marks[i, 1] = 4 * extends + 2 * (words[anchor].linked != NONE) + (state.joined > 0)
-        marks[i, 2] = category
-        marks[i, 3] = words[anchor].tag
-        marks[i, 4] = evidence[pairs[i, 0], distance] if distance < evidence.shape[1] else 0
-        guides[i, 0], guides[i, 1] = likely[word, anchor], likely[anchor, word]
-        guides[i, 2], guides[i, 3] = likely[word, first], likely[first, word]
-        guides[i, 4] = _same_head(likely, state.length, word, anchor)
-        _finish(marks[i], guides[i], stride)
-    return Features(pairs, marks, guides)
+        feature_ids[i, 0] = distance_bucket(distance)
+        feature_ids[i, 1] = 4 * extends + 2 * (words[anchor].linked != NONE) + (state.joined > 0)
+        feature_ids[i, 2] = category
+        feature_ids[i, 3] = words[anchor].tag
+        feature_ids[i, 4] = evidence[pairs[i, 0], distance] if distance < evidence.shape[1] else 0
+        arc_features[i, 0], arc_features[i, 1] = likely[word, anchor], likely[anchor, word]
+        arc_features[i, 2], arc_features[i, 3] = likely[word, first], likely[first, word]
+        arc_features[i, 4] = _same_head(likely, state.length, word, anchor)
+        _finish(feature_ids[i], arc_features[i], stride)
+    return Features(pairs, feature_ids, arc_features)
 
 
 @compiled
-def arc_features(rows: Array, heads: Array, dependents: Array, offsets: Array) -> Features:
+def relation_features(rows: Array, heads: Array, dependents: Array, offsets: Array) -> Features:
     """For one arc to be labelled in each of `rows`."""
     pairs = np.empty((len(heads), 2), np.int64)
-    marks = np.empty((len(heads), 1), np.int64)
+    feature_ids = np.empty((len(heads), 1), np.int64)
     for i in range(len(heads)):
         pairs[i, 0], pairs[i, 1] = offsets[rows[i]] + dependents[i], offsets[rows[i]] + heads[i]
-        marks[i, 0] = distance_bucket(heads[i] - dependents[i])
-    return Features(pairs, marks, np.empty((len(heads), 0), np.float32))
+        feature_ids[i, 0] = distance_bucket(heads[i] - dependents[i])
+    return Features(pairs, feature_ids, np.empty((len(heads), 0), np.float32))

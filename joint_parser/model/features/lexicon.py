@@ -156,12 +156,12 @@ def _spread(matches: Array, counts: Array, grades: Array) -> None:
 
 @inlined
 def _grade(counts: Array, column: int) -> int:
-    """From 1 to 15: by the share of like matches that were expressions, then by frequency."""
+    """From 1 to 15: by the rate of like matches that were expressions, then by frequency."""
     frequency, hits, matches = int(counts[0] + counts[2]), counts[column], counts[column + 1]
     if not frequency:
         return 0
     if not hits:
-        share = 0 if matches else 2
+        rate = 0 if matches else 2
     else:
-        share = 4 if hits == matches else 3 if 2 * hits >= matches else 1
-    return 3 * share + min(frequency, 3)
+        rate = 4 if hits == matches else 3 if 2 * hits >= matches else 1
+    return 3 * rate + min(frequency, 3)

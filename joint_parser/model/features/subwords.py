@@ -15,17 +15,18 @@ from joint_parser.text.normalize import lower, plain
 from joint_parser.transitions.configuration import Array
 
 SHAPES = 32
-MARKS = 2 * SHAPES + 1  # a shape for a word's first piece or a later one; 0 outside words
+# A shape for a word's first subword or a later one; 0 outside words.
+SUBWORD_SHAPES = 2 * SHAPES + 1
 SUFFIX_BUCKETS = 4096
 SUFFIX_LENGTHS = (2, 4)
-MAX_PIECES = 12  # the encoder reads both ends of a word that has more
+MAX_SUBWORDS = 12  # the encoder reads both ends of a word that has more
 _MAX_CHARACTERS = 96
 _CACHED_FORMS = 1 << 15
 
 
 class Form(NamedTuple):
     plain: str
-    pieces: list[int]
+    subwords: list[int]
     shape: int
     suffixes: tuple[int, ...]
     edits: Array  # the lemma edits that fit
@@ -35,11 +36,11 @@ class Form(NamedTuple):
 class Inputs(NamedTuple):
     """A batch of sentences. Its words are numbered straight through."""
 
-    pieces: Array  # [windows, width]
-    marks: Array  # [windows, width]
+    subwords: Array  # [windows, width]
+    subword_shapes: Array  # [windows, width]
     attended: Array  # [windows, width] bool
-    positions: Array  # [pieces] where to read each piece's vector in the flattened windows
-    counts: Array  # [words] pieces of each word
+    positions: Array  # [subwords] where to read each subword's vector in the flattened windows
+    counts: Array  # [words] subwords of each word
     shapes: Array  # [words]
     suffixes: Array  # [words, suffix lengths]
 
@@ -55,7 +56,7 @@ def shape_of(form: str) -> int:
     return 4 * case + 2 * any(map(str.isdigit, form)) + (not form.isalnum())
 
 
-class Featuriser:
+class Featurizer:
     def __init__(self, tokenizer: Tokenizer, framing: Framing, edits: Sequence[Edit]) -> None:
         tokenizer.no_truncation()
         tokenizer.no_padding()
@@ -73,16 +74,17 @@ class Featuriser:
         short = form
         if len(form) > _MAX_CHARACTERS:
             short = form[: _MAX_CHARACTERS // 2] + form[-_MAX_CHARACTERS // 2 :]
-        pieces = self._split(" " + short)  # byte-level BPE marks a word by its leading space
-        if self._special.intersection(pieces):  # a unigram vocabulary lists `<s>` as a piece
-            pieces = [p for c in short for p in self._split(c) if p not in self._special]
-        if len(pieces) > MAX_PIECES:
-            pieces = pieces[: MAX_PIECES // 2] + pieces[-MAX_PIECES // 2 :]
+        # Byte-level BPE marks a word by its leading space.
+        subwords = self._split(" " + short)
+        if self._special.intersection(subwords):  # a unigram vocabulary lists `<s>` as a subword
+            subwords = [p for c in short for p in self._split(c) if p not in self._special]
+        if len(subwords) > MAX_SUBWORDS:
+            subwords = subwords[: MAX_SUBWORDS // 2] + subwords[-MAX_SUBWORDS // 2 :]
         lowered = lower(short)
         suffixes = [zlib.crc32(f"{n}{lowered[-n:]}".encode()) for n in SUFFIX_LENGTHS]
         return Form(
             form,
-            pieces or [self._framing.unknown],
+            subwords or [self._framing.unknown],
             shape_of(short),
             tuple([suffix % SUFFIX_BUCKETS for suffix in suffixes]),
             np.array(self._edits.fitting(form), np.int32),
@@ -95,16 +97,16 @@ class Featuriser:
     def width(self, sentence: Sequence[Form]) -> int:
         """How many positions the sentence would take in one window."""
         framing = self._framing
-        return sum([len(form.pieces) for form in sentence]) + len(framing.prefix + framing.suffix)
+        return sum([len(form.subwords) for form in sentence]) + len(framing.prefix + framing.suffix)
 
     def batch(self, sentences: Sequence[Sequence[Form]]) -> Inputs:
         framing = self._framing
         forms = list(chain.from_iterable(sentences))
-        counts = np.array([len(form.pieces) for form in forms])
+        counts = np.array([len(form.subwords) for form in forms])
         shapes = np.array([form.shape for form in forms])
-        flat = np.fromiter(chain.from_iterable([form.pieces for form in forms]), np.int64)
-        flat_marks = np.repeat(shapes + 1 + SHAPES, counts)
-        flat_marks[np.cumsum(counts) - counts] -= SHAPES
+        flat = np.fromiter(chain.from_iterable([form.subwords for form in forms]), np.int64)
+        flat_shapes = np.repeat(shapes + 1 + SHAPES, counts)
+        flat_shapes[np.cumsum(counts) - counts] -= SHAPES
 
         lead, frame = len(framing.prefix), len(framing.prefix + framing.suffix)
         spans: list[tuple[int, int, int, int]] = []
@@ -114,22 +116,25 @@ class Featuriser:
             spans += _windows(offset, end, framing.window - frame)
             offset = end
         width = max(end - start for start, end, _, _ in spans) + frame
-        pieces = np.full((len(spans), width), framing.pad)
-        pieces[:, :lead] = framing.prefix
-        marks, attended = np.zeros_like(pieces), np.zeros(pieces.shape, bool)
+        subwords = np.full((len(spans), width), framing.pad)
+        subwords[:, :lead] = framing.prefix
+        subword_shapes, attended = np.zeros_like(subwords), np.zeros(subwords.shape, bool)
         positions = np.arange(len(flat))
         for row, (start, end, own_start, own_end) in enumerate(spans):
             stop = lead + end - start
-            pieces[row, lead:stop], marks[row, lead:stop] = flat[start:end], flat_marks[start:end]
-            pieces[row, stop : stop + frame - lead] = framing.suffix
+            subwords[row, lead:stop], subword_shapes[row, lead:stop] = (
+                flat[start:end],
+                flat_shapes[start:end],
+            )
+            subwords[row, stop : stop + frame - lead] = framing.suffix
             attended[row, : stop + frame - lead] = True
             positions[own_start:own_end] += row * width + lead - start
         suffixes = np.array([form.suffixes for form in forms])
-        return Inputs(pieces, marks, attended, positions, counts, shapes, suffixes)
+        return Inputs(subwords, subword_shapes, attended, positions, counts, shapes, suffixes)
 
 
 def _windows(start: int, end: int, size: int) -> list[tuple[int, int, int, int]]:
-    """Overlapping spans of pieces, each with the part that is most central in it."""
+    """Overlapping spans of subwords, each with the part that is most central in it."""
     if end - start <= size:
         return [(start, end, start, end)]
     starts = [*range(start, end - size, max(1, size * 2 // 3)), end - size]

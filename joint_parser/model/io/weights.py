@@ -62,7 +62,7 @@ def check_heads(model: SavedModel, weights: dict[str, Array]) -> None:
     labels, stride = vocabulary.labels, features.stride_of(vocabulary.labels)
     moves = len(SYSTEMS[model.config.system].moves)
     shapes: dict[str, tuple[int, ...]] = {
-        "marks": (subwords.MARKS, weights["marks"].shape[1]),
+        "marks": (subwords.SUBWORD_SHAPES, weights["marks"].shape[1]),
         "words.project.bias": (sum(projection_sizes(sizes)),),
         "words.classify.weight": (sum(label_counts(vocabulary)), sizes.morphology),
         "words.edits": (len(vocabulary.edits), sizes.morphology),
@@ -71,20 +71,25 @@ def check_heads(model: SavedModel, weights: dict[str, Array]) -> None:
         "decoder.arcs.root": (sizes.arc,),
         "decoder.arcs.distances": (features.DISTANCES, sizes.arc),
     }
-    for name, marks, guides, outputs in (
-        ("step", features.STEP_MARKS * stride, features.STEP_GUIDES, moves + len(labels.tags)),
+    for name, feature_ids, arc_features, outputs in (
+        (
+            "step",
+            features.STEP_FEATURE_IDS * stride,
+            features.STEP_ARC_FEATURES,
+            moves + len(labels.tags),
+        ),
         (
             "pointer",
-            features.POINTER_MARKS * stride,
-            features.POINTER_GUIDES,
+            features.POINTER_FEATURE_IDS * stride,
+            features.POINTER_ARC_FEATURES,
             1 + len(labels.categories),
         ),
         ("relation", features.DISTANCES, 0, max(1, len(labels.relations))),
     ):
         size = getattr(sizes, name)
         shapes[f"decoder.{name}.marks"], shapes[f"decoder.{name}.guides"] = (
-            (marks, size),
-            (guides, size),
+            (feature_ids, size),
+            (arc_features, size),
         )
         shapes[f"decoder.{name}.output.weight"] = (outputs, size)
         shapes[f"decoder.{name}.output.bias"] = (outputs,)

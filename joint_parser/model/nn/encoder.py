@@ -30,7 +30,7 @@ def _unavailable(name: str, error: Exception) -> ModelError:
 
 
 def _bare(model: Any) -> PreTrainedModel:
-    """The part that turns pieces into vectors."""
+    """The part that turns subwords into vectors."""
     if model.config.is_encoder_decoder:
         model = model.get_encoder()
     if getattr(model, "pooler", None) is not None:
@@ -119,7 +119,7 @@ def empty_encoder(
 
 
 def choose_trainable(encoder: PreTrainedModel, lora_rank: int) -> None:
-    """Train all but the piece embeddings; or adapters, biases and norms alone."""
+    """Train all but the subword embeddings; or adapters, biases and norms alone."""
     if not lora_rank:
         encoder.get_input_embeddings().requires_grad_(False)
         return

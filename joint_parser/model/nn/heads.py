@@ -90,17 +90,19 @@ class ArcScorer(nn.Module):
 
 
 class Decision(nn.Module):
-    """One hidden layer over a sum of word terms, embedded marks and guiding numbers."""
+    """One hidden layer over a sum of word terms, embedded feature ids and arc features."""
 
-    def __init__(self, size: int, marks: int, guides: int, outputs: int, dropout: float) -> None:
+    def __init__(
+        self, size: int, feature_ids: int, arc_features: int, outputs: int, dropout: float
+    ) -> None:
         super().__init__()
-        self.marks, self.guides = _table(marks, size), _table(guides, size)
+        self.marks, self.guides = _table(feature_ids, size), _table(arc_features, size)
         self.dropout = Dropout(dropout)
         self.output = nn.Linear(size, outputs)
 
-    def forward(self, terms: Tensor, marks: Tensor, guides: Tensor) -> Tensor:
-        hidden = terms + functional.embedding_bag(marks, self.marks, mode="sum")
-        scores: Tensor = self.output(self.dropout((hidden + guides @ self.guides).relu()))
+    def forward(self, terms: Tensor, feature_ids: Tensor, arc_features: Tensor) -> Tensor:
+        hidden = terms + functional.embedding_bag(feature_ids, self.marks, mode="sum")
+        scores: Tensor = self.output(self.dropout((hidden + arc_features @ self.guides).relu()))
         return scores
 
 
@@ -129,15 +131,15 @@ class Decoder(nn.Module):
         self.arcs = ArcScorer(sizes.arc)
         self.step = Decision(
             sizes.step,
-            features.STEP_MARKS * stride,
-            features.STEP_GUIDES,
+            features.STEP_FEATURE_IDS * stride,
+            features.STEP_ARC_FEATURES,
             moves + len(labels.tags),
             dropout,
         )
         self.pointer = Decision(
             sizes.pointer,
-            features.POINTER_MARKS * stride,
-            features.POINTER_GUIDES,
+            features.POINTER_FEATURE_IDS * stride,
+            features.POINTER_ARC_FEATURES,
             1 + len(labels.categories),
             dropout,
         )

@@ -6,14 +6,14 @@ from torch.nn import functional
 from transformers import PreTrainedModel
 
 from joint_parser.model.config import ModelConfig, Vocabulary
-from joint_parser.model.features.subwords import MARKS, Inputs
+from joint_parser.model.features.subwords import SUBWORD_SHAPES, Inputs
 from joint_parser.model.nn.encoder import choose_trainable
 from joint_parser.model.nn.heads import Decoder, WordLayer, WordVectors
-from joint_parser.model.shapes import MARK_SCALE
+from joint_parser.model.shapes import SHAPE_SCALE
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import Array
 
-_PIECES_AT_ONCE = 4096  # bounds the memory that the windows of a very long sentence take
+_SUBWORDS_AT_ONCE = 4096  # bounds the memory that the windows of a very long sentence take
 
 
 class Network(nn.Module):
@@ -27,26 +27,30 @@ class Network(nn.Module):
         super().__init__()
         choose_trainable(encoder, config.encoder.lora_rank)
         self.encoder = encoder
-        # Added to the piece embeddings, so that every layer sees case and where words begin.
+        # Added to the subword embeddings, so that every layer sees case and where words begin.
         size = encoder.get_input_embeddings().state_dict()["weight"].shape[1]
-        self.marks = nn.Parameter(torch.zeros(MARKS, size))
+        self.marks = nn.Parameter(torch.zeros(SUBWORD_SHAPES, size))
         self.words = WordLayer(encoder.config.hidden_size, config.sizes, vocabulary, dropout)
         self.decoder = Decoder(config.sizes, vocabulary, len(SYSTEMS[config.system].moves), dropout)
 
     def tensor(self, array: Array) -> Tensor:
         return torch.from_numpy(array).to(self.marks.device, non_blocking=True)
 
-    def encode(self, pieces: Tensor, marks: Tensor, attended: Tensor) -> Tensor:
+    def encode(self, subwords: Tensor, subword_shapes: Tensor, attended: Tensor) -> Tensor:
         """[windows, width] to [windows, width, hidden]."""
-        embedded = self.encoder.get_input_embeddings()(pieces)
-        embedded = embedded + MARK_SCALE * functional.embedding(marks, self.marks)
+        embedded = self.encoder.get_input_embeddings()(subwords)
+        embedded = embedded + SHAPE_SCALE * functional.embedding(subword_shapes, self.marks)
         hidden: Tensor = self.encoder(inputs_embeds=embedded, attention_mask=attended.long())[0]
         return hidden
 
     def forward(self, inputs: Inputs) -> WordVectors:
-        pieces, marks, attended, positions, counts, shapes, suffixes = map(self.tensor, inputs)
-        rows = max(1, _PIECES_AT_ONCE // pieces.shape[1])
-        parts = zip(*(torch.split(part, rows) for part in (pieces, marks, attended)), strict=True)
+        subwords, subword_shapes, attended, positions, counts, shapes, suffixes = map(
+            self.tensor, inputs
+        )
+        rows = max(1, _SUBWORDS_AT_ONCE // subwords.shape[1])
+        parts = zip(
+            *(torch.split(part, rows) for part in (subwords, subword_shapes, attended)), strict=True
+        )
         hidden = torch.cat([self.encode(*part) for part in parts]).flatten(0, 1)
         pooled = functional.embedding_bag(positions, hidden, counts.cumsum(0) - counts, mode="mean")
         vectors: WordVectors = self.words(pooled, shapes, suffixes)

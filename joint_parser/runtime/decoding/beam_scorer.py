@@ -9,7 +9,7 @@ from joint_parser.transitions.configuration import Array, Configurations, Record
 from joint_parser.transitions.system import Choices
 
 
-class Branching(NamedTuple):
+class BeamScorer(NamedTuple):
     """Links change a scorer's arc probabilities. This one takes back those of other derivations."""
 
     inner: WordScorer
@@ -17,7 +17,7 @@ class Branching(NamedTuple):
     links: Array  # those that `inner` has followed
 
     @classmethod
-    def of(cls, scorer: WordScorer, batch: Configurations) -> "Branching":
+    def of(cls, scorer: WordScorer, batch: Configurations) -> "BeamScorer":
         return cls(scorer.fork(), scorer.arcs, batch.links.copy())
 
     @compiled

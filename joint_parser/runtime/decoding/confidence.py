@@ -1,7 +1,7 @@
 """How far to trust each tag, attachment and expression of a finished analysis.
 
 The analysis is derived again, whichever search found it, and the scores of its choices are noted.
-A logistic regression, fitted on dev data, turns those clues into probabilities.
+A logistic regression, fitted on dev data, turns those features into probabilities.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.corpus.nonprojective import projectivise
+from joint_parser.corpus.nonprojective import projectivize
 from joint_parser.corpus.sentence import Confidence, Sentence
 from joint_parser.model.config import ConfidenceWeights, ModelConfig
 from joint_parser.runtime.decoding.scorer import WordScorer
@@ -24,7 +24,7 @@ from joint_parser.transitions.system import Choices
 _SUREST = 1e-7
 
 
-class Clues(NamedTuple):
+class ConfidenceFeatures(NamedTuple):
     """Log odds after a column of ones: a row for each word, or for each expression."""
 
     tags: Array
@@ -32,7 +32,7 @@ class Clues(NamedTuple):
     expressions: Array
 
 
-def _shares(scores: Array, allowed: Array | bool = True) -> Array:
+def _softmax(scores: Array, allowed: Array | bool = True) -> Array:
     """Softmax by row, and a last column of ones for the label NONE."""
     scores = np.where(allowed, scores.astype(np.float64), -np.inf)
     odds = np.exp(scores - scores.max(1, keepdims=True, initial=-np.inf))
@@ -40,30 +40,32 @@ def _shares(scores: Array, allowed: Array | bool = True) -> Array:
 
 
 def _picked(scores: Array, labels: Array, allowed: Array | bool = True) -> Array:
-    picked: Array = _shares(scores, allowed)[np.arange(len(labels)), labels]
+    picked: Array = _softmax(scores, allowed)[np.arange(len(labels)), labels]
     return picked
 
 
-def _clues(*probabilities: Array) -> Array:
-    shares = np.column_stack(probabilities).clip(_SUREST, 1 - _SUREST)
-    return np.column_stack([np.ones(len(shares)), np.log(shares / (1 - shares))])
+def _log_odds(*columns: Array) -> Array:
+    probabilities = np.column_stack(columns).clip(_SUREST, 1 - _SUREST)
+    return np.column_stack(
+        [np.ones(len(probabilities)), np.log(probabilities / (1 - probabilities))]
+    )
 
 
-def probabilities(clues: Array, weights: Sequence[float]) -> Array:
-    shares: Array = 1 / (1 + np.exp(-(clues * weights).sum(1).clip(-30, 30)))
-    return shares
+def calibrated(features: Array, weights: Sequence[float]) -> Array:
+    probabilities: Array = 1 / (1 + np.exp(-(features * weights).sum(1).clip(-30, 30)))
+    return probabilities
 
 
-class Witness:
-    """Gives the clues for any analyses of the sentences that a scorer holds."""
+class FeatureExtractor:
+    """Gives the confidence features for any analyses of the sentences that a scorer holds."""
 
     def __init__(self, config: ModelConfig, labels: Labels, scorer: WordScorer) -> None:
         self._config, self._labels, self._scorer = config, labels, scorer
         self._system = find_system(config.system, config.root, config.recipe.get("oracle"))
 
-    def clues(self, sentences: Sequence[Sentence]) -> Clues:
+    def features(self, sentences: Sequence[Sentence]) -> ConfidenceFeatures:
         if self._config.pseudo_projective:
-            sentences = list(map(projectivise, sentences))
+            sentences = list(map(projectivize, sentences))
         analyses = list(map(self._labels.encode, sentences))
         lengths, scorer = [len(analysis.heads) for analysis in analyses], self._scorer
         rows, offsets = np.repeat(np.arange(len(lengths)), lengths), scorer.offsets
@@ -81,10 +83,12 @@ class Witness:
             for (members, _), links in zip(analysis.expressions, _links_of(analysis), strict=True)
         ]
         targets, categories, sizes = np.reshape(expressions, (-1, 3)).T
-        return Clues(
-            _clues(tagged, own, head * relation),
-            _clues(head * relation * attached, head, relation, attached, tagged, tagged[governor]),
-            _clues(targets, categories, 1 / (1 + sizes)),
+        return ConfidenceFeatures(
+            _log_odds(tagged, own, head * relation),
+            _log_odds(
+                head * relation * attached, head, relation, attached, tagged, tagged[governor]
+            ),
+            _log_odds(targets, categories, 1 / (1 + sizes)),
         )
 
     def _replay(self, analyses: list[Analysis]) -> tuple[Array, Array, Array]:
@@ -102,11 +106,16 @@ class Witness:
 
         def choose(choices: Choices) -> Array:
             rows, state = choices.rows, batch.state[choices.rows]
-            actions, scores = system.rules.oracle(batch, rows, gold), scorer.step(batch, choices)
+            actions, scores = (
+                system.rules.batch_oracle(batch, rows, gold),
+                scorer.step(batch, choices),
+            )
             reads = actions["tag"] != NONE
             tags = _picked(scores.tags[reads], actions["tag"][reads])
             tagged[offsets[rows[reads]] + state["next"][reads]] = tags
-            moves = _picked(scores.moves, actions["move"], system.rivals(choices, actions))
+            moves = _picked(
+                scores.moves, actions["move"], system.legal_given_target(choices, actions)
+            )
             steps, owners, _, dependents = arc_ends(batch, rows, actions, system.rules.arcs)
             attached[offsets[owners] + dependents] = moves[steps]
             if (joins := actions["target"] != NONE).any():
@@ -114,7 +123,7 @@ class Witness:
                 categories = scorer.categories(batch, rows[joins], targets)
                 joined[rows[joins], state["links"][joins]] = np.column_stack(
                     [
-                        _target_shares(choices, scores, actions),
+                        _target_probabilities(choices, scores, actions),
                         _picked(categories, actions["category"][joins]),
                     ]
                 )
@@ -124,10 +133,10 @@ class Witness:
         return tagged, attached, joined
 
 
-def _target_shares(choices: Choices, scores: StepScores, actions: Array) -> Array:
+def _target_probabilities(choices: Choices, scores: StepScores, actions: Array) -> Array:
     odds = np.exp(scores.targets.astype(np.float64).clip(-50, 50))
-    shares = odds / (1 + np.bincount(choices.owners, odds))[choices.owners]
-    chosen: Array = shares[choices.targets == actions["target"][choices.owners]]
+    probabilities = odds / (1 + np.bincount(choices.owners, odds))[choices.owners]
+    chosen: Array = probabilities[choices.targets == actions["target"][choices.owners]]
     return chosen
 
 
@@ -141,23 +150,30 @@ def _links_of(analysis: Analysis) -> list[list[int]]:
 
 
 def add_confidence(
-    sentences: list[Sentence], kept: list[Sentence], witness: Witness, weights: ConfidenceWeights
+    sentences: list[Sentence],
+    kept: list[Sentence],
+    extractor: FeatureExtractor,
+    weights: ConfidenceWeights,
 ) -> None:
     """For the sentences and their alternatives. What was kept is no guess, and gets none."""
     ranked = [[sentence, *sentence.alternatives] for sentence in sentences]
     for rank in range(max(map(len, ranked))):
         chosen = [analyses[min(rank, len(analyses) - 1)] for analyses in ranked]
-        clues = witness.clues(chosen)
+        features = extractor.features(chosen)
         tags, attachments, expressions = (
-            iter(probabilities(own, getattr(weights, name)).round(4).tolist())
-            for name, own in clues._asdict().items()
+            iter(calibrated(own, getattr(weights, name)).round(4).tolist())
+            for name, own in features._asdict().items()
         )
         for row, sentence in enumerate(chosen):
             numbers = {n: e.ids[0] for n, e in sentence._numbered_expressions().items()}
-            shares = dict(zip(numbers, islice(expressions, len(numbers)), strict=True))
+            probabilities = dict(zip(numbers, islice(expressions, len(numbers)), strict=True))
             for word, tag, attachment in zip(sentence.words, tags, attachments, strict=False):
                 given = kept[row].words[word.id - 1] if kept else None
-                starts = {n: share for n, share in shares.items() if numbers[n] == word.id}
+                starts = {
+                    n: probability
+                    for n, probability in probabilities.items()
+                    if numbers[n] == word.id
+                }
                 word.confidence = Confidence(
                     None if word.upos is None or (given and given.upos) else tag,
                     None if word.head is None or (given and given.deprel) else attachment,

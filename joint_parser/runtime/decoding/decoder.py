@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from joint_parser.corpus.nonprojective import MARK, lower
+from joint_parser.corpus.nonprojective import SEPARATOR, deprojectivize
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.config import ModelConfig
 from joint_parser.runtime.decoding import kept_annotation
-from joint_parser.runtime.decoding.beam_scorer import Branching
-from joint_parser.runtime.decoding.confidence import Witness, add_confidence
+from joint_parser.runtime.decoding.beam_scorer import BeamScorer
+from joint_parser.runtime.decoding.confidence import FeatureExtractor, add_confidence
 from joint_parser.runtime.decoding.scorer import WordScorer
 from joint_parser.search.beam import beam_search
 from joint_parser.search.constraints import Constrained, given_of
 from joint_parser.search.greedy import greedy
 from joint_parser.search.hypotheses import Beam, slot_of
-from joint_parser.search.mst import spanning_tree
+from joint_parser.search.mst import maximum_spanning_tree
 from joint_parser.search.options import MAX_WIDTH, Options
 from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import NONE, ROOT, Array, Configurations
@@ -49,7 +49,7 @@ class Decoder:
         kept = [kept_annotation.kept_part(sentence, keep) for sentence in sentences if keep]
         given = given_of(kept, self._labels)
         _clamp(scorer.arcs, given["head"])
-        steered = Constrained(Branching.of(scorer, batch), given, rules.arcs, rules.drops)
+        steered = Constrained(BeamScorer.of(scorer, batch), given, rules.arcs, rules.drops)
         if self._options.n_best:
             self._n_best(sentences, kept, batch, steered, scorer)
         else:
@@ -57,8 +57,8 @@ class Decoder:
             for row, sentence in enumerate(sentences):
                 self._complete(sentence, kept[row] if kept else None, scorer, row)
         if self._options.confidence:
-            witness = Witness(self._config, self._labels, scorer)
-            add_confidence(sentences, kept, witness, self._config.confidence)
+            extractor = FeatureExtractor(self._config, self._labels, scorer)
+            add_confidence(sentences, kept, extractor, self._config.confidence)
 
     def _best(self, batch: Configurations, scorer: Constrained) -> Configurations:
         if self._width == 1:
@@ -104,7 +104,7 @@ class Decoder:
     def _annotate(self, sentences: Sequence[Sentence], batch: Configurations) -> None:
         self._labels.annotate(sentences, batch)
         for sentence in sentences if self._config.pseudo_projective else ():
-            lower(sentence)
+            deprojectivize(sentence)
         # What the training data did not teach stays unknown.
         for task, fields in (("tree", ("head", "deprel")), ("expressions", ("mwe",))):
             if task not in self._config.tasks:
@@ -118,7 +118,7 @@ class Decoder:
         if "tree" in self._config.tasks:
             if self._spans:
                 self._span(sentence, scorer, row, [])
-                lower(sentence)
+                deprojectivize(sentence)
             pairs = zip(sentence.words, kept.words, strict=True) if kept else ()
             if kept and any(given.head not in (None, word.head) for word, given in pairs):
                 self._span(sentence, scorer, row, [(sentence, _FOUND), (kept, _KEPT)])
@@ -138,18 +138,18 @@ class Decoder:
         for other, bonus in favoured:
             for word in (word for word in other.words if word.head is not None):
                 scores[word.id - 1, (word.head or word.id) - 1] += bonus
-        heads = spanning_tree(scores)
+        heads = maximum_spanning_tree(scores)
         logits = scorer.relations(np.full(length, row), heads.clip(0), np.arange(length))
         best = logits.argmax(1) if logits.size else np.full(length, NONE)
         for word, head, relation in zip(sentence.words, heads.tolist(), best, strict=True):
             word.head, name = head + 1, names[relation]
             if favoured and name:  # the arc is where it belongs
-                name = name.partition(MARK)[0]
+                name = name.partition(SEPARATOR)[0]
             word.deprel = self._labels.root if head == NONE else name
 
 
 def _clamp(arcs: Array, heads: Array) -> None:
-    """Make the biaffine head sure of the given heads, since the transitions follow its guidance."""
+    """Make the biaffine head sure of the given heads, since the transitions follow its arc features."""
     rows, words = (heads != NONE).nonzero()
     arcs[rows, words] = 0
     arcs[rows, words, np.where(heads[rows, words] == ROOT, words, heads[rows, words])] = 1

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 
 from joint_parser.corpus.sentence import Sentence, Word
-from joint_parser.corpus.trees import tree_faults
+from joint_parser.corpus.trees import tree_errors
 from joint_parser.errors import InputError
 from joint_parser.search.options import KEPT_FIELDS
 
 
 def check_heads(sentence: Sentence) -> Sentence:
     """Heads that pass can be completed to one tree."""
-    for fault in tree_faults(sentence):
-        raise fault
+    for error in tree_errors(sentence):
+        raise error
     for word in [word for word in sentence.words if word.head == 0][1:]:
         cause = "a second word has HEAD 0, so the heads cannot be kept; make one of them _"
         raise InputError(cause, sentence.source, sentence.line_of(word))

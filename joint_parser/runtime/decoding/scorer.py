@@ -18,8 +18,8 @@ from joint_parser.transitions.system import Choices
 
 
 class _Decision(NamedTuple):
-    marks: Array
-    guides: Array
+    feature_ids: Array
+    arc_features: Array
     weight: Array
     bias: Array
 
@@ -111,7 +111,7 @@ class WordScorer(NamedTuple):
 
     @compiled
     def relations(self, rows: Array, heads: Array, dependents: Array) -> Array:
-        seen = features.arc_features(rows, heads, dependents, self.offsets)
+        seen = features.relation_features(rows, heads, dependents, self.offsets)
         outputs = range(self.weights.relation_count)
         return _score_pairs(self.weights.relation, self.words.relation, seen, outputs)
 
@@ -125,7 +125,7 @@ def _dot(one: Array, other: Array) -> np.float32:
 
 
 @inlined
-def _add_product(total: Array, factors: Array, matrix: Array) -> None:
+def _add_matmul(total: Array, factors: Array, matrix: Array) -> None:
     """Four rows to a pass, since storing the sum takes longer than adding to it."""
     whole = len(factors) // 4 * 4
     for row in range(0, whole, 4):
@@ -146,10 +146,10 @@ def _add(total: Array, vector: Array) -> None:
 
 
 @inlined
-def _activate(layer: _Decision, hidden: Array, marks: Array, guides: Array) -> None:
-    for mark in marks:
-        _add(hidden, layer.marks[mark])
-    _add_product(hidden, guides, layer.guides)
+def _activate(layer: _Decision, hidden: Array, feature_ids: Array, arc_features: Array) -> None:
+    for id_ in feature_ids:
+        _add(hidden, layer.feature_ids[id_])
+    _add_matmul(hidden, arc_features, layer.arc_features)
     for k in range(len(hidden)):
         hidden[k] = hidden[k] if hidden[k] > 0 else np.float32(0)
 
@@ -169,7 +169,7 @@ def _score_steps(
         for place in range(seen.words.shape[1]):
             if seen.words[i, place] != NONE:
                 _add(hidden, places[seen.words[i, place], place * size :])
-        _activate(layer, hidden, seen.marks[i], seen.guides[i])
+        _activate(layer, hidden, seen.feature_ids[i], seen.arc_features[i])
         for k in range(move_count):
             moves[i, k] = _dot(hidden, layer.weight[k]) + layer.bias[k]
         front = seen.words[i, FRONT]
@@ -191,7 +191,7 @@ def _score_pairs(layer: _Decision, vectors: Array, seen: Features, outputs: rang
         theirs, their_factor = vectors[other, 2 * size :], vectors[other, 3 * size :]
         for k in range(size):
             hidden[k] = own[k] + theirs[k] + own_factor[k] * their_factor[k]
-        _activate(layer, hidden, seen.marks[i], seen.guides[i])
+        _activate(layer, hidden, seen.feature_ids[i], seen.arc_features[i])
         for k in outputs:
             scores[i, k - outputs.start] = _dot(hidden, layer.weight[k]) + layer.bias[k]
     return scores
@@ -217,7 +217,7 @@ def _arc_probabilities(
             dependent, scores = vectors[offset + d, :size], arcs[row, d]
             for k in range(size):
                 query[k] = head[k]
-            _add_product(query, dependent, bilinear)
+            _add_matmul(query, dependent, bilinear)
             for k in range(distance_bucket(-d), distance_bucket(length - 1 - d) + 1):
                 by_distance[k] = _dot(dependent, distances[k])
             for h in range(length):
@@ -234,12 +234,12 @@ def _arc_probabilities(
 
 
 @inlined
-def _normalise(shares: Array) -> None:
+def _normalise(probabilities: Array) -> None:
     total = np.float32(0)
-    for k in range(len(shares)):
-        total += shares[k]
-    for k in range(len(shares)):
-        shares[k] /= total
+    for k in range(len(probabilities)):
+        total += probabilities[k]
+    for k in range(len(probabilities)):
+        probabilities[k] /= total
 
 
 @inlined

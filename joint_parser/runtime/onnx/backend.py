@@ -8,11 +8,11 @@ import onnxruntime
 from llvmlite.binding import get_host_cpu_features
 
 from joint_parser.jit import compiled
-from joint_parser.model.features.subwords import Featuriser, Form, Inputs
+from joint_parser.model.features.subwords import Featurizer, Form, Inputs
 from joint_parser.runtime.backend import WordArrays
 from joint_parser.transitions.configuration import Array
 
-_PIECES_AT_ONCE = 192  # so that a layer's values stay in the processor's cache
+_SUBWORDS_AT_ONCE = 192  # so that a layer's values stay in the processor's cache
 _HALVES = np.arange(1 << 16, dtype=np.uint16).view(np.float16).astype(np.float32)  # by their bits
 
 
@@ -41,16 +41,16 @@ def convolutions(graph: Array) -> Callable[[Array], Array]:
 class OnnxBackend:
     batch_pieces = 512  # so that the words' arrays are still in the cache for the decoder
 
-    def __init__(self, arrays: dict[str, Array], featuriser: Featuriser) -> None:
+    def __init__(self, arrays: dict[str, Array], featurizer: Featurizer) -> None:
         self._encoder, self._heads = (
             open_session(arrays.pop(n).tobytes()) for n in ("encoder", "heads")
         )
-        self._arrays, self._featuriser = arrays, featuriser
+        self._arrays, self._featurizer = arrays, featurizer
 
     def __call__(self, sentences: Sequence[Sequence[Form]]) -> WordArrays:
         # Sentences of one width need no padding, which would change their last bits.
         groups = [
-            self._featuriser.batch(list(g)) for _, g in groupby(sentences, self._featuriser.width)
+            self._featurizer.batch(list(g)) for _, g in groupby(sentences, self._featurizer.width)
         ]
         shapes = self._arrays["words.shapes"][np.concatenate([g.shapes for g in groups])]
         suffixes = self._arrays["words.suffixes"][np.concatenate([g.suffixes for g in groups])]
@@ -61,13 +61,13 @@ class OnnxBackend:
         return WordArrays(*self._heads.run(None, feed))
 
     def _encode(self, inputs: Inputs) -> Array:
-        arrays, (windows, width) = self._arrays, inputs.pieces.shape
-        tables = arrays["pieces"].view(np.uint16), arrays["marks"], arrays["positions"], _HALVES
-        parts = -(-windows // max(1, _PIECES_AT_ONCE // width))
+        arrays, (windows, width) = self._arrays, inputs.subwords.shape
+        tables = arrays["subwords"].view(np.uint16), arrays["marks"], arrays["positions"], _HALVES
+        parts = -(-windows // max(1, _SUBWORDS_AT_ONCE // width))
         hidden = []
         for part in range(parts):
             rows = slice(part * windows // parts, (part + 1) * windows // parts)
-            embedded = _embed(inputs.pieces[rows], inputs.marks[rows], *tables)
+            embedded = _embed(inputs.subwords[rows], inputs.subword_shapes[rows], *tables)
             hidden += self._encoder.run(None, {"embedded": embedded})
         return _pool(
             np.concatenate(hidden).reshape(windows * width, -1), inputs.positions, inputs.counts
@@ -76,15 +76,20 @@ class OnnxBackend:
 
 @compiled
 def _embed(
-    pieces: Array, marks: Array, of_piece: Array, of_mark: Array, of_place: Array, halves: Array
+    subwords: Array,
+    subword_shapes: Array,
+    of_subword: Array,
+    of_shape: Array,
+    of_place: Array,
+    halves: Array,
 ) -> Array:
-    embedded = np.empty((len(pieces), pieces.shape[1], of_mark.shape[1]), np.float32)
-    for row in range(len(pieces)):
-        for at in range(pieces.shape[1]):
-            piece, mark = pieces[row, at], marks[row, at]
-            for k in range(of_mark.shape[1]):
+    embedded = np.empty((len(subwords), subwords.shape[1], of_shape.shape[1]), np.float32)
+    for row in range(len(subwords)):
+        for at in range(subwords.shape[1]):
+            subword, shape = subwords[row, at], subword_shapes[row, at]
+            for k in range(of_shape.shape[1]):
                 embedded[row, at, k] = (
-                    halves[of_piece[piece, k]] + of_mark[mark, k] + of_place[at, k]
+                    halves[of_subword[subword, k]] + of_shape[shape, k] + of_place[at, k]
                 )
     return embedded
 
@@ -94,9 +99,9 @@ def _pool(hidden: Array, positions: Array, counts: Array) -> Array:
     pooled = np.zeros((len(counts), hidden.shape[1]), np.float32)
     start = 0
     for word, count in enumerate(counts):
-        share = np.float32(1 / count)
+        weight = np.float32(1 / count)
         for position in positions[start : start + count]:
             for k in range(hidden.shape[1]):
-                pooled[word, k] += share * hidden[position, k]
+                pooled[word, k] += weight * hidden[position, k]
         start += count
     return pooled

@@ -21,7 +21,7 @@ def is_bert_like(settings: dict[str, Any]) -> bool:
 
 
 def bert_positions(settings: dict[str, Any], weights: dict[str, Array]) -> Array:
-    """What these encoders add to the piece at each place of a window."""
+    """What these encoders add to the subword at each place of a window."""
     first = 0 if settings["model_type"] == "bert" else settings["pad_token_id"] + 1
     positions = weights["encoder.embeddings.position_embeddings.weight"][first:]
     summed: Array = positions + weights["encoder.embeddings.token_type_embeddings.weight"][0]
@@ -49,11 +49,11 @@ def bert_graph(
         roles = [parameters(f"{layer}.self.{role}") for role in ("query", "key", "value")]
         weight, bias = parameters(f"{layer}.output.dense")
         if not ranges:
-            products = [graph.product(values, w.T) for w, _ in roles]
+            matmuls = [graph.matmul(values, w.T) for w, _ in roles]
             biases = np.concatenate([b for _, b in roles])
-            attended = graph.op("MultiHeadAttention", *products, biases, num_heads=heads)
-            return graph.op("Add", graph.product(attended, weight.T), bias)
-        # Attention only averages the values, so their weights can do the next product's smoothing.
+            attended = graph.op("MultiHeadAttention", *matmuls, biases, num_heads=heads)
+            return graph.op("Add", graph.matmul(attended, weight.T), bias)
+        # Attention only averages the values, so their weights can do the next matmul's smoothing.
         reach = ranges[f"{layer}.output.dense"]
         factors = smoothing(reach)
         roles[2] = roles[2][0] / factors[:, None], roles[2][1] / factors
@@ -66,7 +66,7 @@ def bert_graph(
     for number in range(settings["num_hidden_layers"]):
         layer = f"encoder.layer.{number}"
         inner, bias = parameters(f"{layer}.intermediate.dense")
-        # The last product's bias rides on the residual, and is taken out of the first product.
+        # The last matmul's bias rides on the residual, and is taken out of the first matmul.
         outer, shift = parameters(f"{layer}.output.dense")
         mixed = graph.op("Add", attention(hidden, f"{layer}.attention"), hidden)
         hidden, bias = normalised(mixed, f"{layer}.attention.output", shift), bias - inner @ shift
@@ -74,9 +74,9 @@ def bert_graph(
             reach = ranges[f"{layer}.intermediate.dense"] + np.abs(shift)
             wide = graph.op("Gelu", graph.linear(hidden, reach, inner, bias))
         else:
-            wide = graph.op("FastGelu", graph.product(hidden, inner.T), bias)
+            wide = graph.op("FastGelu", graph.matmul(hidden, inner.T), bias)
         # GELU's outputs have rare peaks, which one scale for all rows would pay for.
-        narrow = graph.product(wide, outer.T, after_gelu=True)
+        narrow = graph.matmul(wide, outer.T, after_gelu=True)
         hidden = normalised(graph.op("Add", narrow, hidden), f"{layer}.output")
     graph.op("Identity", hidden, output="hidden")
     return graph.model(["embedded"], ["hidden"])

@@ -5,9 +5,9 @@ import numpy as np
 from joint_parser.model.io import saved
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.io.weights import all_weights, check_heads, fitting, merged
-from joint_parser.model.shapes import MARK_SCALE
+from joint_parser.model.shapes import SHAPE_SCALE
 from joint_parser.runtime.onnx import bert, graph
-from joint_parser.runtime.onnx.quantize import quantise
+from joint_parser.runtime.onnx.quantize import quantize
 from joint_parser.transitions.configuration import Array
 
 
@@ -27,7 +27,7 @@ def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
         if bert.is_bert_like(settings):
             ranges = model.tensors(saved.CALIBRATION)[0] if saved.CALIBRATION in model.files else {}
             encoder = bert.bert_graph(settings, weights, ranges, weight_range)
-            pieces = weights["encoder.embeddings.word_embeddings.weight"]
+            subwords = weights["encoder.embeddings.word_embeddings.weight"]
             positions = bert.bert_positions(settings, weights)[:window]
     if not bert.is_bert_like(settings):
         import torch
@@ -37,22 +37,22 @@ def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
 
         network = load_network(model)
         try:
-            encoder = quantise(export_encoder(network, window), weight_range)
+            encoder = quantize(export_encoder(network, window), weight_range)
         except Exception as error:  # each architecture fails in its own way
             raise NotExportable(type(error).__name__) from error
         embeddings = network.encoder.get_input_embeddings()
-        pieces = embeddings(torch.arange(len(embeddings.state_dict()["weight"]))).numpy()
-        positions = np.zeros((window, pieces.shape[1]), np.float32)
+        subwords = embeddings(torch.arange(len(embeddings.state_dict()["weight"]))).numpy()
+        positions = np.zeros((window, subwords.shape[1]), np.float32)
     files = {
         "encoder": encoder.SerializeToString(),
-        "heads": quantise(heads, weight_range).SerializeToString(),
+        "heads": quantize(heads, weight_range).SerializeToString(),
         "segmenter": convolutions.SerializeToString(),
         "tokenizer": tokenizer,
     }
     return {name: np.frombuffer(data, np.uint8) for name, data in files.items()} | {
-        "pieces": pieces.astype(np.float16),
+        "subwords": subwords.astype(np.float16),
         "positions": positions,
-        "marks": np.float32(MARK_SCALE) * weights["marks"],
+        "marks": np.float32(SHAPE_SCALE) * weights["marks"],
         **{name: array for name, array in weights.items() if name.startswith("decoder.")},
         **{f"words.{name}": weights[f"words.{name}"] for name in ("shapes", "suffixes", "edits")},
     }

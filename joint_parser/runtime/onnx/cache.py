@@ -14,7 +14,7 @@ from joint_parser.transitions.configuration import Array
 
 logger = logging.getLogger(__name__)
 
-_BUILD_VERSION = 3  # raise it when `build` would give something else
+_BUILD_VERSION = 4  # raise it when `build` would give something else
 
 
 def _key(model: SavedModel, weight_range: int) -> str:

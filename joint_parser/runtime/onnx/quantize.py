@@ -1,4 +1,4 @@
-"""Turning a graph's matrix products into int8 ones.
+"""Turning a graph's matmuls into int8 ones.
 
 Activations take a calibrated scale, or else each row gets its own. Either way, a sentence's result
 cannot depend on its batch.
@@ -51,16 +51,14 @@ class Int8Graph(Graph):
         scales = (np.abs(weight).max(0).clip(1e-12) / self._range).astype(np.float32)
         return np.rint(weight / scales).astype(np.int8), scales
 
-    def product(
-        self, values: str, weight: Array, output: str = "", after_gelu: bool = False
-    ) -> str:
+    def matmul(self, values: str, weight: Array, output: str = "", after_gelu: bool = False) -> str:
         """`values @ weight`, with a scale for each row."""
         if values not in self._rows:
             self._rows[values] = self._by_row(values, after_gelu)
         (rows, step, zero), (integers, scales) = self._rows[values], self._weights(weight)
         one = np.array(1, np.float32)
-        product = self.op("MatMulIntegerToFloat", rows, integers, one, scales, zero)
-        return self.op("Mul", product, step, output=output)
+        matmul = self.op("MatMulIntegerToFloat", rows, integers, one, scales, zero)
+        return self.op("Mul", matmul, step, output=output)
 
     def _calibrated(
         self, values: str, reach: Array, weight: Array, smoothed: bool
@@ -86,7 +84,7 @@ class Int8Graph(Graph):
         return self.op("QAttention", rows, integers, bias, step, scales, "", zero, num_heads=heads)
 
 
-def quantise(model: onnx.ModelProto, weight_range: int) -> onnx.ModelProto:
+def quantize(model: onnx.ModelProto, weight_range: int) -> onnx.ModelProto:
     old, new = model.graph, Int8Graph(weight_range)
     matrices = {t.name: numpy_helper.to_array(t) for t in old.initializer if len(t.dims) == 2}
     for node in old.node:
@@ -98,10 +96,10 @@ def quantise(model: onnx.ModelProto, weight_range: int) -> onnx.ModelProto:
         if node.op_type == "Transpose" and node.input[0] in matrices:
             matrices[node.output[0]] = matrices[node.input[0]].transpose(options.get("perm"))
         if weight is not None and node.op_type == "MatMul":
-            new.product(node.input[0], weight, node.output[0])
+            new.matmul(node.input[0], weight, node.output[0])
         elif weight is not None and node.op_type == "Gemm" and len(node.input) == 3 and plain_gemm:
-            product = new.product(node.input[0], weight.T if options.get("transB") else weight)
-            new.op("Add", product, node.input[2], output=node.output[0])
+            matmul = new.matmul(node.input[0], weight.T if options.get("transB") else weight)
+            new.op("Add", matmul, node.input[2], output=node.output[0])
         else:
             new.nodes.append(node)
 

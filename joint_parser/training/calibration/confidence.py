@@ -7,11 +7,11 @@ from scipy.optimize import minimize
 
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.model.config import ConfidenceWeights
-from joint_parser.runtime.decoding.confidence import probabilities
-from joint_parser.runtime.pipeline import Analyser
+from joint_parser.runtime.decoding.confidence import calibrated
+from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.transitions.configuration import NONE, Array
 
-Sample = list[Array]  # for tags, attachments and expressions: rows of clues, then 1 if right
+Sample = list[Array]  # for tags, attachments and expressions: rows of features, then 1 if right
 
 
 def same_attachment(gold: Word, word: Word) -> bool:
@@ -35,12 +35,12 @@ def _verdicts(gold: Sequence[Sentence], parsed: Sequence[Sentence]) -> Iterator[
     ]
 
 
-def observe(analyser: Analyser, gold: Sequence[Sentence]) -> Iterator[Sample]:
+def observe(pipeline: Pipeline, gold: Sequence[Sentence]) -> Iterator[Sample]:
     copies = [sentence.copy() for sentence in gold]
     source = {id(copy): sentence for copy, sentence in zip(copies, gold, strict=True)}
-    for parsed, clues in analyser.clues(copies):
+    for parsed, features in pipeline.confidence_features(copies):
         verdicts = _verdicts([source[id(sentence)] for sentence in parsed], parsed)
-        rows = map(np.column_stack, zip(clues, verdicts, strict=True))
+        rows = map(np.column_stack, zip(features, verdicts, strict=True))
         yield [own[own[:, -1] != NONE] for own in rows]
 
 
@@ -54,11 +54,11 @@ def fit_confidence(samples: Iterable[Sample]) -> ConfidenceWeights:
 
 def _regress(rows: Array, prior: Array) -> list[float]:
     """Logistic regression. With little data it stays near the prior: the model's own word."""
-    clues, right = rows[:, :-1], rows[:, -1]
+    features, right = rows[:, :-1], rows[:, -1]
 
     def loss(weights: Array) -> tuple[float, Array]:
-        logits, shift = clues @ weights, weights - prior
+        logits, shift = features @ weights, weights - prior
         value = (np.logaddexp(0, logits) - right * logits).sum() + shift @ shift
-        return value, (probabilities(clues, weights.tolist()) - right) @ clues + 2 * shift
+        return value, (calibrated(features, weights.tolist()) - right) @ features + 2 * shift
 
     return [round(float(weight), 4) for weight in minimize(loss, prior, jac=True).x]

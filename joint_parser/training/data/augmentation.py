@@ -17,8 +17,8 @@ def _columns(rows: Rows, names: tuple[str, ...], row: int) -> "zip[tuple[object,
 
 
 class Substitution:
-    def __init__(self, examples: Dataset, share: float) -> None:
-        self._share = share
+    def __init__(self, examples: Dataset, rate: float) -> None:
+        self._rate = rate
         classes: dict[object, dict[tuple[object, ...], None]] = defaultdict(dict)
         for rows in examples.select_columns([*_CLASS, *_WORD, "language"]).iter(1000):
             for row, language in enumerate(rows["language"]):
@@ -35,6 +35,6 @@ class Substitution:
             for place, kind in enumerate(_columns(rows, _CLASS, row)):
                 chance, choice = draws[place]
                 words = self._words.get((language, kind))
-                if words and chance < self._share and place not in idiomatic:
+                if words and chance < self._rate and place not in idiomatic:
                     for name, value in zip(_WORD, words[int(choice * len(words))], strict=True):
                         rows[name][row][place] = value

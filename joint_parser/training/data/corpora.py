@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.corpus.trees import mark_expressions, tree_faults
+from joint_parser.corpus.trees import mark_expressions, tree_errors
 from joint_parser.errors import InputError, RecipeError
 from joint_parser.model.config import Credit
 from joint_parser.training.data.merge import FIELDS, Item, Part, has, join
@@ -17,7 +17,7 @@ from joint_parser.training.recipe.schema import TASKS, Corpus, Recipe
 logger = logging.getLogger(__name__)
 
 _MANY_LABELS = 5000
-_FAULTS_SHOWN = 50
+_ERRORS_SHOWN = 50
 
 
 @dataclass
@@ -61,11 +61,11 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
     sources = Sources(data_dir, encoding)
     train = [_read(sources, recipe, corpus, "train") for corpus in recipe.train]
     dev = [_read(sources, recipe, corpus, "dev") for corpus in recipe.dev]
-    _raise(sources.faults)
+    _raise(sources.errors)
     if not dev:  # a treebank or a dataset may bring its own
         whole = [corpus for corpus in recipe.train if not (corpus.path or corpus.split)]
         dev = [p for c in whole if (p := _read(sources, recipe, c, "dev", True)).sentences]
-        _raise(sources.faults)
+        _raise(sources.errors)
     for part in train:
         _mark_empty_features(part.sentences)
     # A language with no dev data would have no say in which epoch is kept.
@@ -88,12 +88,12 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
     return corpora
 
 
-def _raise(faults: list[InputError]) -> None:
-    if faults:
-        listed = list(dict.fromkeys(map(str, faults[:_FAULTS_SHOWN])))
-        title = f"the data has {len(faults):,} faults:\n  " if len(listed) > 1 else ""
-        if len(faults) > _FAULTS_SHOWN:
-            listed.append(f"and {len(faults) - _FAULTS_SHOWN:,} more")
+def _raise(errors: list[InputError]) -> None:
+    if errors:
+        listed = list(dict.fromkeys(map(str, errors[:_ERRORS_SHOWN])))
+        title = f"the data has {len(errors):,} errors:\n  " if len(listed) > 1 else ""
+        if len(errors) > _ERRORS_SHOWN:
+            listed.append(f"and {len(errors) - _ERRORS_SHOWN:,} more")
         raise InputError(title + "\n  ".join(listed))
 
 
@@ -110,7 +110,7 @@ def _read(
         for name in (name for task in unused for name in FIELDS[task]):
             for word in sentence.words:
                 setattr(word, name, None)
-        sources.faults.extend(tree_faults(sentence))
+        sources.errors.extend(tree_errors(sentence))
     return Part(corpus, sentences, credit)
 
 

@@ -27,12 +27,12 @@ def sampled(
 ) -> Array:
     """How often an epoch uses each sentence, on average.
 
-    A language's share is as its words to the power 1 / temperature. The epoch keeps its size.
+    A language's probability is as its words to the power 1 / temperature. The epoch keeps its size.
     """
     ids = np.unique(languages, return_inverse=True)[1]
     words = np.bincount(ids, np.multiply(repeats, lengths))
-    shares = words ** (1 / temperature)
-    uses: Array = (shares / shares.sum() * words.sum() / words)[ids] * repeats
+    weights = words ** (1 / temperature)
+    uses: Array = (weights / weights.sum() * words.sum() / words)[ids] * repeats
     return uses
 
 

@@ -19,14 +19,14 @@ class Sources:
     def __init__(self, data_dir: Path, encoding: str | None) -> None:
         self._data_dir, self._encoding = data_dir, encoding
         self._folders: dict[str, Path] = {}
-        self.faults: list[InputError] = []
+        self.errors: list[InputError] = []
 
     def read(
         self, corpus: Corpus, part: str, optional: bool = False
     ) -> tuple[list[Sentence], Credit]:
-        """`part` is train or dev. Faults are noted, so that all can be listed at once."""
+        """`part` is train or dev. Errors are noted, so that all can be listed at once."""
         credit = Credit(name=Path(corpus.source).name if corpus.path else corpus.source)
-        before, split = len(self.faults), corpus.split or part
+        before, split = len(self.errors), corpus.split or part
         try:
             if corpus.dataset:
                 sentences = self._dataset(corpus.dataset, split, credit)
@@ -36,10 +36,10 @@ class Sources:
                 sentences = self._file(self._data_dir / corpus.source, credit)
             if sentences is None and not optional:
                 raise InputError(f"there is no split {split!r}; set another", corpus.source)
-            if sentences == [] and len(self.faults) == before:
+            if sentences == [] and len(self.errors) == before:
                 raise InputError("the file holds no sentences", corpus.source)
-        except InputError as fault:
-            self.faults.append(fault)
+        except InputError as error:
+            self.errors.append(error)
             sentences = None
         given = corpus.model_dump(include=set(Credit.model_fields), exclude_none=True)
         return sentences or [], credit.model_copy(update=given)
@@ -53,7 +53,7 @@ class Sources:
                 text = readme.read_text("utf-8", "replace") if readme.is_file() else ""
                 if match := _LICENCE.search(text.partition("Machine-readable metadata")[2]):
                     credit.license = match[1]
-        return read_corpus(str(path), self._encoding, self.faults)
+        return read_corpus(str(path), self._encoding, self.errors)
 
     def _treebank(self, spec: str, split: str, credit: Credit) -> list[Sentence] | None:
         credit.name = " ".join(treebank_name(spec))
@@ -69,4 +69,4 @@ class Sources:
             return None
         credit.license = table.info.license or None
         source = f"{spec} ({split}, as CoNLL-U)"
-        return list(read_blocks(hf_datasets.as_conllu(table, source), source, self.faults))
+        return list(read_blocks(hf_datasets.as_conllu(table, source), source, self.errors))

@@ -8,7 +8,7 @@ from transformers import PreTrainedModel
 
 from joint_parser.errors import RecipeError
 from joint_parser.model.config import EncoderConfig, ModelConfig, Sizes, Vocabulary
-from joint_parser.model.features.subwords import Featuriser
+from joint_parser.model.features.subwords import Featurizer
 from joint_parser.model.io import saved
 from joint_parser.model.io.locate import locate
 from joint_parser.model.io.weights import all_weights, fitting, merged
@@ -31,30 +31,34 @@ logger = logging.getLogger(__name__)
 _SWAPS_PER_WORD = 8
 
 
-class Origin:
+class Initializer:
     """The tokenizer, vocabulary, settings and first weights of a run's model."""
 
     def __init__(self, recipe: Recipe, corpora: Corpora) -> None:
         self._recipe, self._corpora = recipe, corpora
         self.system = find_system(recipe.system, recipe.root, recipe.oracle)
-        self.model = model = saved.SavedModel(locate(recipe.origin)) if recipe.origin else None
+        self.model = model = (
+            saved.SavedModel(locate(recipe.from_model)) if recipe.from_model else None
+        )
         if model is None:
             name = recipe.encoder or ""
             self.tokenizer, framing = encoder.pretrained_tokenizer(name)
             self.vocabulary = learn_vocabulary(corpora.train)
         else:
             if model.config.system != recipe.system:
-                raise RecipeError(f"{recipe.origin} has the system {model.config.system}; set that")
+                raise RecipeError(
+                    f"{recipe.from_model} has the system {model.config.system}; set that"
+                )
             if model.config.pseudo_projective and not recipe.pseudo_projective:
-                raise RecipeError(f"{recipe.origin} has pseudo_projective: true; set that")
+                raise RecipeError(f"{recipe.from_model} has pseudo_projective: true; set that")
             name, framing = model.config.encoder.name, model.config.encoder.framing
-            logger.info("Continuing %s, whose encoder is %s", recipe.origin, name)
+            logger.info("Continuing %s, whose encoder is %s", recipe.from_model, name)
             self.tokenizer = model.tokenizer()
             own = learn_vocabulary(corpora.train, model.vocabulary.lexicon)
             self.vocabulary = grow_vocabulary(model.vocabulary, own)
         if not recipe.special_pieces:
             framing = framing.model_copy(update={"prefix": [], "suffix": []})
-        self.featuriser = Featuriser(self.tokenizer, framing, self.vocabulary.edits)
+        self.featurizer = Featurizer(self.tokenizer, framing, self.vocabulary.edits)
         self.config = self._configure(
             EncoderConfig(
                 name=Path(name).resolve().name if Path(name).is_dir() else name,
@@ -115,7 +119,7 @@ class Origin:
     def _adapt(self, module: PreTrainedModel) -> None:
         recipe = self._recipe
         if recipe.feed_forward:
-            narrow(module, recipe.feed_forward, sample(self._corpora.train, self.featuriser))
+            narrow(module, recipe.feed_forward, sample(self._corpora.train, self.featurizer))
         replace_dropout(module, recipe.encoder_dropout)
         if recipe.gradient_checkpointing:
             if not module.supports_gradient_checkpointing:

@@ -35,7 +35,7 @@ def narrow(encoder: PreTrainedModel, units: int, sample: Iterable[Inputs]) -> No
     module: nn.Module = encoder
     for inputs in sample:
         attended = torch.from_numpy(inputs.attended)
-        module.eval()(torch.from_numpy(inputs.pieces), attention_mask=attended.long())
+        module.eval()(torch.from_numpy(inputs.subwords), attention_mask=attended.long())
         for values in seen.values():
             values[-1] = values[-1][attended]
     for hook, (inner, outer) in zip(hooks, layers, strict=True):

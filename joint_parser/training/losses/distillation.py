@@ -18,7 +18,7 @@ from joint_parser.transitions.configuration import Array
 logger = logging.getLogger(__name__)
 
 
-class Lesson(NamedTuple):
+class SoftTargets(NamedTuple):
     """Probabilities for each word of a batch, over the student's labels. All 0 teaches nothing."""
 
     tags: Array
@@ -32,7 +32,7 @@ class Teacher:
     def __init__(self, name: str, recipe: Recipe, device: str) -> None:
         self.weight, self.temperature = recipe.teacher.weight, recipe.teacher.temperature
         self._model = model = SavedModel(locate(name))
-        self._analyser = load_runtime(model, "auto", device, None).analyser
+        self._pipeline = load_runtime(model, "auto", device, None).pipeline
         self._tasks = [task for task in model.config.tasks if getattr(recipe.weights, task)]
         self.credits = [*model.config.data, *model.config.inherited]
 
@@ -43,14 +43,16 @@ class Teacher:
         lacking = [(s, [t for t in tasks if not has(s, FIELDS[t][0])]) for s in sentences]
         lacking = [(sentence, missing) for sentence, missing in lacking if missing]
         logger.info("The teacher completes %s sentences", f"{len(lacking):,}")
-        parsed = self._analyser.analyse(sentence.copy() for sentence, _ in lacking)
+        parsed = self._pipeline.analyse(sentence.copy() for sentence, _ in lacking)
         for (sentence, missing), own in zip(lacking, parsed, strict=True):
             for word in own.words:
                 word.feats = word.feats or "_"
             fill(sentence, own, missing)
 
-    def lesson(self, forms: list[list[str]], heads: list[list[int]], student: Vocabulary) -> Lesson:
-        scorer = self._analyser.scorer(forms, arc_sharpness=1 / self.temperature)
+    def soft_targets(
+        self, forms: list[list[str]], heads: list[list[int]], student: Vocabulary
+    ) -> SoftTargets:
+        scorer = self._pipeline.scorer(forms, arc_sharpness=1 / self.temperature)
         own, words, given = self._model.vocabulary, scorer.words, np.concatenate(heads)
         rows = np.repeat(np.arange(len(heads)), list(map(len, heads)))
         relations = scorer.relations(
@@ -58,16 +60,16 @@ class Teacher:
         )
 
         def soft(task: str, scores: Array, names: list[str], wanted: list[str]) -> Array:
-            shares = np.zeros((len(scores), len(wanted)), np.float32)
+            probabilities = np.zeros((len(scores), len(wanted)), np.float32)
             ids = {name: i for i, name in enumerate(names) if task in self._tasks}
             if shared := [(i, ids[name]) for i, name in enumerate(wanted) if name in ids]:
                 ours, theirs = np.array(shared).T
                 scores = scores[:, theirs] / np.float32(self.temperature)
                 odds = np.exp((scores - scores.max(1, keepdims=True)).clip(-30))
-                shares[:, ours] = odds / odds.sum(1, keepdims=True)
-            return shares
+                probabilities[:, ours] = odds / odds.sum(1, keepdims=True)
+            return probabilities
 
-        return Lesson(
+        return SoftTargets(
             soft("upos", words.tags, own.labels.tags, student.labels.tags),
             soft("xpos", words.xpos, own.xpos, student.xpos),
             soft("feats", words.feats, own.feats, student.feats),

@@ -8,7 +8,7 @@ from joint_parser.model.nn.heads import WordVectors
 from joint_parser.model.nn.network import Network
 from joint_parser.runtime.backend import WordArrays
 from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
-from joint_parser.training.losses.oracle import Lessons, Policy, static_policy
+from joint_parser.training.losses.oracle import OracleBatch, Policy, static_policy
 from joint_parser.transitions.configuration import Array, Configurations
 from joint_parser.transitions.oracles.dynamic import DynamicOracle
 from joint_parser.transitions.oracles.gold import Gold
@@ -16,7 +16,7 @@ from joint_parser.transitions.system import Choices, System
 
 
 def current_scorer(
-    network: Network, vocabulary: Vocabulary, vectors: WordVectors, lessons: Lessons
+    network: Network, vocabulary: Vocabulary, vectors: WordVectors, examples: OracleBatch
 ) -> WordScorer:
     """The compiled decoder with the weights of this step. As in the loss, links change no arcs."""
     arrays = {
@@ -26,9 +26,9 @@ def current_scorer(
     }
     weights = DecoderWeights.of(arrays, vocabulary)._replace(link_odds=np.ones((0, 2), np.float32))
     words = WordArrays(*(part.detach().cpu().contiguous().numpy() for part in vectors))
-    followed = np.zeros(len(lessons.analyses), np.int64)
+    followed = np.zeros(len(examples.analyses), np.int64)
     return WordScorer(
-        weights, words, lessons.offsets, lessons.evidence, lessons.arcs, followed, 0.0
+        weights, words, examples.offsets, examples.evidence, examples.arcs, followed, 0.0
     )
 
 

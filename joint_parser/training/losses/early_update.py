@@ -12,7 +12,7 @@ from joint_parser.model.features.decoder import Features, pointer_features, step
 from joint_parser.search.beam import advance
 from joint_parser.search.hypotheses import Beam
 from joint_parser.search.scorer import Scorer
-from joint_parser.training.losses.oracle import Derivations, Lessons, concatenated
+from joint_parser.training.losses.oracle import Derivations, OracleBatch, concatenated
 from joint_parser.transitions.configuration import ACTION, NONE, Array
 
 Action = tuple[int, int, int, int, int]  # as ACTION
@@ -25,7 +25,7 @@ class Path(NamedTuple):
     prefixes: tuple[int, ...]
 
 
-class Contests(NamedTuple):
+class BeamUpdates(NamedTuple):
     """Paths share the scores of their common steps, so dropout treats those alike in all."""
 
     steps: Features  # of each distinct configuration
@@ -44,17 +44,22 @@ def _choice(action: Action) -> tuple[int, int]:
 
 
 def early_update(
-    lessons: Lessons, gold: Derivations, scorer: Scorer, width: int, whole: Array, joining: Array
+    examples: OracleBatch,
+    gold: Derivations,
+    scorer: Scorer,
+    width: int,
+    whole: Array,
+    joining: Array,
 ) -> dict[int, list[Path]]:
-    """For each sentence with a `whole` tree: the gold path, then its rivals."""
-    batch = lessons.start()
+    """For each sentence with a `whole` tree: the gold path, then those in the beam."""
+    batch = examples.start()
     batch.state["max_joins"] *= joining
     beam = Beam.of(batch, width, normalised=False, labelled=False)
     beam.kept.counts[:] = whole
     rows = whole.nonzero()[0].tolist()
     scripts = {row: gold.actions[gold.sentences == row].tolist() for row in rows}
     paths, golden = {row: [Path((), (row,))] for row in rows}, dict.fromkeys(rows, 0)
-    count, contests = len(whole), {}
+    count, updates = len(whole), {}
 
     def extended(path: Path, action: Action) -> Path:
         nonlocal count
@@ -63,7 +68,7 @@ def early_update(
 
     while paths:
         progress = beam.kept.hypotheses["progress"].copy()
-        if not advance(lessons.system.rules, beam, scorer):
+        if not advance(examples.system.rules, beam, scorer):
             break
         for row, before in list(paths.items()):
             size, own = beam.kept.counts[row], before[golden[row]]
@@ -80,22 +85,22 @@ def early_update(
             if slots:
                 golden[row] = slots[0]
             else:
-                contests[row] = [extended(own, due[0]) if due else own, *paths.pop(row)]
+                updates[row] = [extended(own, due[0]) if due else own, *paths.pop(row)]
                 beam.kept.counts[row] = 0
-    return contests | {row: [last.pop(golden[row]), *last] for row, last in paths.items()}
+    return updates | {row: [last.pop(golden[row]), *last] for row, last in paths.items()}
 
 
-def replayed(lessons: Lessons, contests: dict[int, list[Path]], width: int) -> Contests:
+def replayed(examples: OracleBatch, updates: dict[int, list[Path]], width: int) -> BeamUpdates:
     """The features of the paths' steps."""
-    rules, stride = lessons.system.rules, lessons.stride
-    paths = [path for own in contests.values() for path in own]
-    counts = np.array([len(own) for own in contests.values()])
+    rules, stride = examples.system.rules, examples.stride
+    paths = [path for own in updates.values() for path in own]
+    counts = np.array([len(own) for own in updates.values()])
     present = np.arange(width + 1) < counts[:, None]
-    sentences = np.repeat(list(contests), counts)
+    sentences = np.repeat(list(updates), counts)
     batch, arcs, offsets = (
-        lessons.start(sentences),
-        lessons.arcs[sentences],
-        lessons.offsets[sentences],
+        examples.start(sentences),
+        examples.arcs[sentences],
+        examples.offsets[sentences],
     )
     lengths = np.array([len(path.actions) for path in paths])
     steps, targets, entries = [], [], []
@@ -105,10 +110,10 @@ def replayed(lessons: Lessons, contests: dict[int, list[Path]], width: int) -> C
         joins = actions["target"] != NONE
         joined = rows[joins], actions["target"][joins].astype(np.int64)
         steps.append(step_features(batch, rows, arcs, offsets, stride))
-        targets.append(pointer_features(batch, *joined, arcs, lessons.evidence, offsets, stride))
+        targets.append(pointer_features(batch, *joined, arcs, examples.evidence, offsets, stride))
         prefixes = [paths[row].prefixes[time] for row in rows]
         entries.append(np.column_stack([rows, prefixes, actions["move"], actions["target"]]))
-        rules.apply(batch, rows, actions)
+        rules.batch_apply(batch, rows, actions)
     path, prefix, move, target = table = np.concatenate(entries).T
     _, first, step = np.unique(prefix, return_index=True, return_inverse=True)
     joins = target != NONE
@@ -116,7 +121,7 @@ def replayed(lessons: Lessons, contests: dict[int, list[Path]], width: int) -> C
         table[[1, 3]][:, joins], axis=1, return_index=True, return_inverse=True
     )
     target[joins] = own_target.ravel()
-    return Contests(
+    return BeamUpdates(
         Features(*(part[first] for part in concatenated(steps))),
         Features(*(part[first_join] for part in concatenated(targets))),
         present.ravel().nonzero()[0][path],

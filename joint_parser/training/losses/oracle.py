@@ -14,7 +14,7 @@ from joint_parser.transitions.system import Choices, System
 Policy = Callable[[Choices], tuple[Array, Array]]
 
 
-class Lessons(NamedTuple):
+class OracleBatch(NamedTuple):
     """A batch's gold analyses, and what the decoder's features are made from."""
 
     system: System
@@ -44,7 +44,7 @@ class Derivations(NamedTuple):
     sentences: Array  # [steps] whose step it is
     actions: Array  # [steps] ACTION
     right: Array  # [steps, moves] bool
-    rivals: Array  # [steps, moves] bool: the moves that compete, the right ones among them
+    legal: Array  # [steps, moves] bool: the legal moves, the right ones among them
     steps: Features
     owners: Array  # [targets] the step at which each target was open
     chosen: Array  # [targets] bool
@@ -53,7 +53,7 @@ class Derivations(NamedTuple):
 
 def static_policy(system: System, batch: Configurations, gold: Gold) -> Policy:
     def choose(choices: Choices) -> tuple[Array, Array]:
-        actions = system.rules.oracle(batch, choices.rows, gold)
+        actions = system.rules.batch_oracle(batch, choices.rows, gold)
         return actions, actions["move"][:, None] == np.arange(len(system.moves))
 
     return choose
@@ -64,10 +64,11 @@ def concatenated(parts: list[Features] | tuple[Features, ...]) -> Features:
 
 
 def derive(
-    lessons: Lessons, policy_of: Callable[[System, Configurations, Gold], Policy] = static_policy
+    examples: OracleBatch,
+    policy_of: Callable[[System, Configurations, Gold], Policy] = static_policy,
 ) -> Derivations:
-    system, analyses, _, arcs, evidence, stride = lessons
-    batch, offsets = lessons.start(), lessons.offsets
+    system, analyses, _, arcs, evidence, stride = examples
+    batch, offsets = examples.start(), examples.offsets
     policy = policy_of(system, batch, system.gold(analyses))
     parts: list[Derivations] = []
     done = 0
@@ -76,27 +77,27 @@ def derive(
         nonlocal done
         actions, right = policy(choices)
         rows, owners = choices.rows, choices.owners
-        chosen, rivals = (
+        chosen, legal = (
             choices.targets == actions["target"][owners],
-            system.rivals(choices, actions),
+            system.legal_given_target(choices, actions),
         )
         steps = step_features(batch, rows, arcs, offsets, stride)
         targets = pointer_features(
             batch, rows[owners], choices.targets, arcs, evidence, offsets, stride
         )
         parts.append(
-            Derivations(rows, actions, right, rivals, steps, owners + done, chosen, targets)
+            Derivations(rows, actions, right, legal, steps, owners + done, chosen, targets)
         )
         done += len(actions)
         return actions
 
     system.run(batch, choose)
-    sentences, actions, right, rivals, steps, owners, chosen, targets = zip(*parts, strict=True)
+    sentences, actions, right, legal, steps, owners, chosen, targets = zip(*parts, strict=True)
     return Derivations(
         np.concatenate(sentences),
         np.concatenate(actions),
         np.concatenate(right),
-        np.concatenate(rivals),
+        np.concatenate(legal),
         concatenated(steps),
         np.concatenate(owners),
         np.concatenate(chosen),

@@ -25,7 +25,7 @@ def _nearest(name: str, known: Sequence[str]) -> str:
     return max(known, key=likeness)
 
 
-def load_recipe(name: str, overrides: Sequence[str] = (), origin: str | None = None) -> Recipe:
+def load_recipe(name: str, overrides: Sequence[str] = (), from_model: str | None = None) -> Recipe:
     """A bundled recipe or a YAML file, with `KEY=VALUE` overrides and a model to continue."""
     settings = _read(_locate(name, Path()), ())
     for override in overrides:
@@ -37,17 +37,17 @@ def load_recipe(name: str, overrides: Sequence[str] = (), origin: str | None = N
             value = {part: value}
         settings = _merge(settings, value)
     try:
-        recipe = Recipe.model_validate(settings | ({"from": origin} if origin else {}))
+        recipe = Recipe.model_validate(settings | ({"from": from_model} if from_model else {}))
     except ValidationError as error:
-        faults = {_key(item["loc"]): _explain(item) for item in reversed(error.errors())}
-        raise RecipeError(f"recipe {name}: " + "; ".join(reversed(faults.values()))) from None
+        errors = {_key(item["loc"]): _explain(item) for item in reversed(error.errors())}
+        raise RecipeError(f"recipe {name}: " + "; ".join(reversed(errors.values()))) from None
     try:
         find_system(recipe.system, recipe.root, recipe.oracle, recipe.pseudo_projective)
     except JointParserError as error:
         raise RecipeError(f"recipe {name}: {error}") from None
-    if not (recipe.encoder or recipe.origin):
+    if not (recipe.encoder or recipe.from_model):
         raise RecipeError(f"recipe {name}: the key 'encoder' is missing")
-    if recipe.segmenter.epochs == 0 and not recipe.origin:
+    if recipe.segmenter.epochs == 0 and not recipe.from_model:
         raise RecipeError(f"recipe {name}: segmenter.epochs can be 0 only with --from")
     return recipe
 

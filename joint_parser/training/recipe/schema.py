@@ -17,7 +17,7 @@ from joint_parser.search.options import MAX_WIDTH, DecoderName
 
 Task = Literal["upos", "xpos", "feats", "lemmas", "tree", "expressions"]
 TASKS: tuple[Task, ...] = get_args(Task)
-Share = Annotated[float, Field(ge=0, lt=1)]
+Fraction = Annotated[float, Field(ge=0, lt=1)]
 Weight = Annotated[float, Field(ge=0)]
 Rate = Annotated[float, Field(gt=0)]
 
@@ -88,7 +88,7 @@ class Weights(_Section):
 class Optimizer(_Section):
     encoder_rate: Rate = 1e-4
     head_rate: Rate = 1e-3
-    warmup: Share = 0.06
+    warmup: Fraction = 0.06
     weight_decay: Weight = 0.01
     clip: Rate = 2.0
 
@@ -105,7 +105,7 @@ class Teacher(_Section):
 
 class Recipe(_Section):
     encoder: str | None = None
-    origin: str | None = Field(None, alias="from")
+    from_model: str | None = Field(None, alias="from")
     system: str = "joint"
     root: str = "none"
     oracle: str | None = None
@@ -129,10 +129,10 @@ class Recipe(_Section):
     accumulation: PositiveInt = 1
     precision: Literal["auto", "fp32", "bf16", "fp16"] = "auto"
     gradient_checkpointing: bool = False
-    dropout: Share = 0.2
-    encoder_dropout: Share = 0.1
-    masking: Share = 0.05
-    substitution: Share = 0.0
+    dropout: Fraction = 0.2
+    encoder_dropout: Fraction = 0.1
+    masking: Fraction = 0.05
+    substitution: Fraction = 0.0
     checkpoint_minutes: Weight = 5
     trackers: Annotated[list[str], BeforeValidator(_as_list)] = []
     weights: Weights = Weights()

@@ -126,12 +126,12 @@ class _Network(nn.Module):
         super().__init__()
         self.shapes = nn.Parameter(torch.randn(segmenter.SHAPE_ROWS, _WIDTH) * 0.3)
         self.symbols = nn.Parameter(torch.randn(symbols + 1, _WIDTH) * 0.05)
-        # A grade's vector is a sum over its three shares, each at its frequency.
-        uses, *shares = np.unravel_index(np.arange(GRADES), _GRADE_SHAPE)
+        # A grade's vector is a sum over its three rates, each at its frequency.
+        uses, *rates = np.unravel_index(np.arange(GRADES), _GRADE_SHAPE)
         facets = np.hstack(
             [
-                np.eye(_GRADE_SHAPE[0] * size)[uses * size + share]
-                for share, size in zip(shares, _GRADE_SHAPE[1:], strict=True)
+                np.eye(_GRADE_SHAPE[0] * size)[uses * size + rate]
+                for rate, size in zip(rates, _GRADE_SHAPE[1:], strict=True)
             ]
         )
         self.register_buffer("facets", torch.from_numpy(np.pad(facets, ((1, 0), (0, 0)))).float())

@@ -26,15 +26,16 @@ def choose_segmenter(
     arrays, settings = train_segmenter(corpora.train, passes, recipe.seed)
     if earlier is not None:
         old, new = (
-            _merit(s, corpora.dev) for s in (earlier.segmenter(), Segmenter(arrays, settings))
+            _selection_score(s, corpora.dev)
+            for s in (earlier.segmenter(), Segmenter(arrays, settings))
         )
         if old >= new:
-            logger.info("Keeping the segmenter of %s, which does better on dev", recipe.origin)
+            logger.info("Keeping the segmenter of %s, which does better on dev", recipe.from_model)
             return earlier.tensors(saved.SEGMENTER)
     return arrays, settings.model_dump()
 
 
-def _merit(segmenter: Segmenter, dev: list[Sentence]) -> float:
+def _selection_score(segmenter: Segmenter, dev: list[Sentence]) -> float:
     found = [s for text, _ in paragraphs(dev) for s in from_text([text], segmenter)]
     scores = evaluate(dev, found).scores
     return scores["Words"].f1 + 0.1 * scores["Sentences"].f1

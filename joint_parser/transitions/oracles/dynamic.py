@@ -48,7 +48,9 @@ class DynamicOracle:
         for move in range(len(MOVES)):
             legal, trial = choices.moves[:, move], batch.copy()
             rows = choices.rows[legal]
-            self._rules.apply(trial, rows, self.actions(batch, rows, np.full(len(rows), move)))
+            self._rules.batch_apply(
+                trial, rows, self.actions(batch, rows, np.full(len(rows), move))
+            )
             costs[legal, move] = before[legal] - self.reachable(trial, rows)
         return costs
 

@@ -9,9 +9,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from joint_parser.corpus.nonprojective import lower, projectivise
+from joint_parser.corpus.nonprojective import deprojectivize, projectivize
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.corpus.trees import tree_faults
+from joint_parser.corpus.trees import tree_errors
 from joint_parser.transitions.configuration import (
     NONE,
     ROOT,
@@ -28,7 +28,7 @@ from joint_parser.transitions.system import Choices, System
 class Coverage:
     sentences: int = 0
     trees_rebuilt: int = 0
-    trees_underivable: int = 0  # the oracle builds these with arcs lifted
+    trees_underivable: int = 0  # the oracle builds these with arcs projectivized
     expressions: int = 0
     expressions_rebuilt: int = 0
     actions: dict[str, int] = field(default_factory=dict)
@@ -73,11 +73,11 @@ def coverage(
     result = Coverage(actions={move.name: 0 for move in system.moves})
     sentences = iter(sentences)
     while group := list(islice(sentences, 256)):
-        derived = list(map(projectivise, group)) if pseudo_projective else group
+        derived = list(map(projectivize, group)) if pseudo_projective else group
         result.trees_underivable += derivable(system, derived).count(False)
         for given, built in zip(group, _rebuild(system, derived, result.actions), strict=True):
             if pseudo_projective:
-                lower(built)
+                deprojectivize(built)
             result.sentences += 1
             result.trees_rebuilt += all(
                 (a.upos, a.head, a.deprel) == (b.upos, b.head, b.deprel)
@@ -95,7 +95,7 @@ def _rebuild(system: System, sentences: list[Sentence], counts: dict[str, int]) 
     labels, gold, batch = _start(system, sentences)
 
     def choose(choices: Choices) -> Array:
-        actions = system.rules.oracle(batch, choices.rows, gold)
+        actions = system.rules.batch_oracle(batch, choices.rows, gold)
         for move, count in Counter(actions["move"].tolist()).items():
             counts[system.moves[move].name] += count
         return actions
@@ -108,23 +108,23 @@ def _rebuild(system: System, sentences: list[Sentence], counts: dict[str, int]) 
 
 def traceable(system: System, sentence: Sentence, pseudo_projective: bool) -> Sentence:
     """The sentence as the system derives it, with a warning if that is not as it was given."""
-    for fault in tree_faults(sentence):
-        raise fault
-    own = projectivise(sentence) if pseudo_projective else sentence.copy()
+    for error in tree_errors(sentence):
+        raise error
+    own = projectivize(sentence) if pseudo_projective else sentence.copy()
     heads = Labels.of([own]).encode(own).heads
-    lifted = [
+    moved_up = [
         (word, new)
         for word, old, new in zip(own.words, heads, system.fit([heads])[0], strict=True)
         if old != new
     ]
-    for word, head in lifted:
+    for word, head in moved_up:
         word.head = head + 1
-    if lifted:
+    if moved_up:
         logging.getLogger(__name__).warning(
-            "%s cannot derive %s; the trace lifts %d of its arcs",
+            "%s cannot derive %s; the trace projectivizes %d of its arcs",
             system.name,
             f"the sentence {sentence.sent_id or sentence.text[:40]!r}",
-            len(lifted),
+            len(moved_up),
         )
     return own
 
@@ -134,7 +134,7 @@ def trace(system: System, sentence: Sentence) -> Iterator[Step]:
     history: list[tuple[Record, Configurations]] = []
 
     def choose(choices: Choices) -> Array:
-        actions = system.rules.oracle(batch, choices.rows, gold)
+        actions = system.rules.batch_oracle(batch, choices.rows, gold)
         history.append((actions[0], batch.copy()))
         return actions
 

@@ -37,7 +37,7 @@ def _headless(state: Record, words: Array) -> int:
 
 
 @inlined
-def allow(state: Record, words: Array, legal: Array) -> None:
+def legal_moves(state: Record, words: Array, legal: Array) -> None:
     top, front = item(state, words, TOP), item(state, words, FRONT)
     last = at_last_word(state, words)
     legal[SHIFT] = front >= 0 and (top == NONE or not last)
@@ -48,7 +48,7 @@ def allow(state: Record, words: Array, legal: Array) -> None:
 
 
 @inlined
-def make(state: Record, words: Array, action: Record) -> None:
+def apply(state: Record, words: Array, action: Record) -> None:
     if action.move == SHIFT:
         shift(state, words, action.tag)
     elif action.move == LEFT_ARC:
@@ -61,7 +61,7 @@ def make(state: Record, words: Array, action: Record) -> None:
 
 
 @inlined
-def advise(state: Record, words: Array, gold: Array) -> int:
+def oracle(state: Record, words: Array, gold: Array) -> int:
     top, front = item(state, words, TOP), item(state, words, FRONT)
     if is_gold(gold, front, top):
         return LEFT_ARC
@@ -72,7 +72,8 @@ def advise(state: Record, words: Array, gold: Array) -> int:
 
 
 class ArcEager(Classic):
-    allow, make, advise = staticmethod(allow), staticmethod(make), staticmethod(advise)
+    legal_moves = staticmethod(legal_moves)
+    apply, oracle = staticmethod(apply), staticmethod(oracle)
 
 
 ARC_EAGER = System(

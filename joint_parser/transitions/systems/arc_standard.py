@@ -33,7 +33,7 @@ def can_attach(state: Record, words: Array, head: int, dependent: int) -> bool:
 
 
 @inlined
-def allow(state: Record, words: Array, legal: Array) -> None:
+def legal_moves(state: Record, words: Array, legal: Array) -> None:
     front = item(state, words, FRONT)
     legal[SHIFT] = front >= 0 or (front == ROOT and state.depth == 1)
     legal[LEFT_ARC] = can_attach(state, words, TOP, SECOND)
@@ -41,7 +41,7 @@ def allow(state: Record, words: Array, legal: Array) -> None:
 
 
 @inlined
-def make(state: Record, words: Array, action: Record) -> None:
+def apply(state: Record, words: Array, action: Record) -> None:
     if action.move == SHIFT:
         shift(state, words, action.tag)
     elif action.move == LEFT_ARC:
@@ -51,7 +51,7 @@ def make(state: Record, words: Array, action: Record) -> None:
 
 
 @inlined
-def advise(state: Record, words: Array, gold: Array) -> int:
+def oracle(state: Record, words: Array, gold: Array) -> int:
     top, second = item(state, words, TOP), item(state, words, SECOND)
     if complete_under(words, gold, top, second):
         return LEFT_ARC
@@ -59,7 +59,8 @@ def advise(state: Record, words: Array, gold: Array) -> int:
 
 
 class ArcStandard(Classic):
-    allow, make, advise = staticmethod(allow), staticmethod(make), staticmethod(advise)
+    legal_moves = staticmethod(legal_moves)
+    apply, oracle = staticmethod(apply), staticmethod(oracle)
 
 
 ARC_STANDARD = System("arc-standard", (*MOVES, LINK), ArcStandard, projective=True)

@@ -32,7 +32,7 @@ SHIFT, LEFT_ARC, RIGHT_ARC = range(len(MOVES))
 
 
 @inlined
-def allow(state: Record, words: Array, legal: Array) -> None:
+def legal_moves(state: Record, words: Array, legal: Array) -> None:
     """The last word waits until the stack is empty, so that one tree is left."""
     top, front = item(state, words, TOP), item(state, words, FRONT)
     last = at_last_word(state, words)
@@ -42,7 +42,7 @@ def allow(state: Record, words: Array, legal: Array) -> None:
 
 
 @inlined
-def make(state: Record, words: Array, action: Record) -> None:
+def apply(state: Record, words: Array, action: Record) -> None:
     if action.move == SHIFT:
         shift(state, words, action.tag)
     elif action.move == LEFT_ARC:
@@ -55,7 +55,7 @@ def make(state: Record, words: Array, action: Record) -> None:
 
 
 @inlined
-def advise(state: Record, words: Array, gold: Array) -> int:
+def oracle(state: Record, words: Array, gold: Array) -> int:
     top, front = item(state, words, TOP), item(state, words, FRONT)
     if complete_under(words, gold, front, top):
         return LEFT_ARC
@@ -63,7 +63,8 @@ def advise(state: Record, words: Array, gold: Array) -> int:
 
 
 class ArcStandardBuffer(Classic):
-    allow, make, advise = staticmethod(allow), staticmethod(make), staticmethod(advise)
+    legal_moves = staticmethod(legal_moves)
+    apply, oracle = staticmethod(apply), staticmethod(oracle)
 
 
 ARC_STANDARD_BUFFER = System(

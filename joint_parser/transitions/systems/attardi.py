@@ -22,14 +22,14 @@ ARCS = tuple(move.arc for move in MOVES if move.arc)  # of the moves after Shift
 
 
 @inlined
-def allow(state: Record, words: Array, legal: Array) -> None:
-    arc_standard.allow(state, words, legal)
+def legal_moves(state: Record, words: Array, legal: Array) -> None:
+    arc_standard.legal_moves(state, words, legal)
     for k, (head, dependent) in enumerate(ARCS):
         legal[1 + k] = can_attach(state, words, head, dependent)
 
 
 @inlined
-def make(state: Record, words: Array, action: Record) -> None:
+def apply(state: Record, words: Array, action: Record) -> None:
     if action.move == SHIFT:
         shift(state, words, action.tag)
     else:
@@ -38,7 +38,7 @@ def make(state: Record, words: Array, action: Record) -> None:
 
 
 @inlined
-def advise(state: Record, words: Array, gold: Array) -> int:
+def oracle(state: Record, words: Array, gold: Array) -> int:
     """Any complete word leaves at once, since that only brings the others closer."""
     for k, (head, dependent) in enumerate(ARCS):
         if complete_under(words, gold, item(state, words, head), item(state, words, dependent)):
@@ -47,7 +47,8 @@ def advise(state: Record, words: Array, gold: Array) -> int:
 
 
 class Attardi(Classic):
-    allow, make, advise = staticmethod(allow), staticmethod(make), staticmethod(advise)
+    legal_moves = staticmethod(legal_moves)
+    apply, oracle = staticmethod(apply), staticmethod(oracle)
 
 
 ATTARDI = System("attardi", (*MOVES, LINK), Attardi, focus=DEEP)

@@ -73,7 +73,7 @@ def _can_finish(state: Record, words: Array, depth: int) -> bool:
 
 
 @inlined
-def allow(state: Record, words: Array, legal: Array) -> None:
+def legal_moves(state: Record, words: Array, legal: Array) -> None:
     top, front = item(state, words, TOP), item(state, words, FRONT)
     if front < 0:
         if front == ROOT and words[ROOT].dependents == 0:
@@ -92,7 +92,7 @@ def allow(state: Record, words: Array, legal: Array) -> None:
 
 
 @inlined
-def make(state: Record, words: Array, action: Record) -> None:
+def apply(state: Record, words: Array, action: Record) -> None:
     top, front = item(state, words, TOP), item(state, words, FRONT)
     if action.move == SHIFT:
         state.depth = _full_depth(state)
@@ -106,7 +106,7 @@ def make(state: Record, words: Array, action: Record) -> None:
 
 
 @inlined
-def advise(state: Record, words: Array, gold: Array) -> int:
+def oracle(state: Record, words: Array, gold: Array) -> int:
     front = item(state, words, FRONT)
     for height in range(state.depth - 1, -1, -1):
         word = words[height].stack
@@ -118,7 +118,8 @@ def advise(state: Record, words: Array, gold: Array) -> int:
 
 
 class Covington(Classic):
-    allow, make, advise = staticmethod(allow), staticmethod(make), staticmethod(advise)
+    legal_moves = staticmethod(legal_moves)
+    apply, oracle = staticmethod(apply), staticmethod(oracle)
 
 
 COVINGTON = System("covington", (*MOVES, LINK), Covington, focus=AT_FRONT)

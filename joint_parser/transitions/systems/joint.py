@@ -57,7 +57,7 @@ def chunk(state: Record, words: Array, links: Array, action: Record) -> None:
 
 
 @compiled
-def legal(batch: Configurations, rows: Array) -> Choices:
+def batch_legal_moves(batch: Configurations, rows: Array) -> Choices:
     room = 0
     for row in rows:
         state = batch.state[row]
@@ -93,7 +93,7 @@ def legal(batch: Configurations, rows: Array) -> Choices:
 
 
 @compiled
-def apply(batch: Configurations, rows: Array, actions: Array) -> None:
+def batch_apply(batch: Configurations, rows: Array, actions: Array) -> None:
     for i, row in enumerate(rows):
         state, words, links, action = (
             batch.state[row],
@@ -116,7 +116,7 @@ def apply(batch: Configurations, rows: Array, actions: Array) -> None:
 
 
 @compiled
-def oracle(batch: Configurations, rows: Array, gold: Gold) -> Array:
+def batch_oracle(batch: Configurations, rows: Array, gold: Gold) -> Array:
     """The static oracle. It takes Chunk wherever it fits."""
     actions = np.empty(len(rows), ACTION)
     for i, row in enumerate(rows):
@@ -148,7 +148,8 @@ def oracle(batch: Configurations, rows: Array, gold: Gold) -> Array:
 
 
 class Joint(Rules):
-    legal, apply, oracle = staticmethod(legal), staticmethod(apply), staticmethod(oracle)
+    batch_legal_moves = staticmethod(batch_legal_moves)
+    batch_apply, batch_oracle = staticmethod(batch_apply), staticmethod(batch_oracle)
 
 
 JOINT = System("joint", MOVES, Joint, roots=("none",), oracles=("lazy", "eager"))

@@ -38,27 +38,28 @@ def must_swap(state: Record, words: Array, gold: Array) -> bool:
 
 
 @inlined
-def allow(state: Record, words: Array, legal: Array) -> None:
-    arc_standard.allow(state, words, legal)
+def legal_moves(state: Record, words: Array, legal: Array) -> None:
+    arc_standard.legal_moves(state, words, legal)
     legal[SWAP] = can_swap(state, words)
 
 
 @inlined
-def make(state: Record, words: Array, action: Record) -> None:
+def apply(state: Record, words: Array, action: Record) -> None:
     if action.move == SWAP:
         swap(state, words)
     else:
-        arc_standard.make(state, words, action)
+        arc_standard.apply(state, words, action)
 
 
 @inlined
-def advise(state: Record, words: Array, gold: Array) -> int:
-    move = arc_standard.advise(state, words, gold)
+def oracle(state: Record, words: Array, gold: Array) -> int:
+    move = arc_standard.oracle(state, words, gold)
     return SWAP if move == SHIFT and must_swap(state, words, gold) else move
 
 
 class Swap(Classic):
-    allow, make, advise = staticmethod(allow), staticmethod(make), staticmethod(advise)
+    legal_moves = staticmethod(legal_moves)
+    apply, oracle = staticmethod(apply), staticmethod(oracle)
 
 
 WITH_SWAP = System("swap", (*MOVES, LINK), Swap, oracles=("lazy", "eager"))
