@@ -18,7 +18,7 @@ from evaluation.measure import Cost, measure
 from evaluation.report import Figures, plot, table
 from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.sentence import Sentence, Word
-from joint_parser.scoring.evaluation import evaluate
+from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.text.tokenize import paragraphs
 
 MODES = ("words", "text")
@@ -58,7 +58,7 @@ def compare(
     for contender, mode in itertools.product(contenders, MODES):
         trials = [(run(contender, mode, test, s).seconds, s) for s in contender.settings]
         best[contender.name, mode] = min(trials)[1]
-        las = evaluate(gold, read_corpus(str(output))).scores["LAS"].f1
+        las = Evaluation(gold, read_corpus(str(output))).scores["LAS"].f1
         samples[contender.name][f"las_{mode}"].append(las)
     for _, contender in itertools.product(range(repeats), contenders):
         own = samples[contender.name]

@@ -1,41 +1,46 @@
-"""Expressions as one tag per word, for a tagger to learn in the XPOS column.
+"""Expressions as spans, for a task of the type `bio` to learn.
 
-The tags are B-category, I and O. Inside another expression's gap they are in lower case, so the
-tagger can find gaps too. It cannot find overlaps, or gaps within gaps.
+An expression with gaps is several spans: the first has the type `CATEGORY+`, and the others the
+type `+`. A gap may hold expressions without gaps. Overlaps, and gaps within gaps, are lost.
 """
 
-from joint_parser.corpus.sentence import Sentence
+from itertools import pairwise
+
+from joint_parser import Sentence
+from joint_parser.tasks.column import Column
+
+TASK, COLUMN = "expression", Column("MISC:Expression")
+_MORE = "+"
 
 
 def encode(sentence: Sentence) -> None:
-    words = sentence.words
-    for word in words:
-        word.xpos = "O"
+    tags, open_until = ["O"] * len(sentence.words), 0
     for expression in sorted(sentence.expressions, key=lambda e: e.ids):
-        span = words[expression.ids[0] - 1 : expression.ids[-1]]
-        tags = {word.xpos for word in span}
-        if tags == {"O"} or (tags == {"o"} and not expression.has_gap):
-            begin, inside = "BI" if tags == {"O"} else "bi"
-            for word in span:
-                word.xpos = inside if word.id in expression.ids else "o"
-            span[0].xpos = f"{begin}-{expression.category or '_'}"
+        ids, gappy = expression.ids, expression.has_gap
+        if any(tags[id_ - 1] != "O" for id_ in ids) or (gappy and ids[0] < open_until):
+            continue
+        kind = (expression.category or "none") + _MORE * gappy
+        tags[ids[0] - 1] = f"B-{kind}"
+        for before, id_ in pairwise(ids):
+            kind = kind if id_ == before + 1 else _MORE
+            tags[id_ - 1] = f"{'I' if id_ == before + 1 else 'B'}-{kind}"
+        open_until = ids[-1] if gappy else open_until
+    COLUMN.write(sentence, tags)
 
 
 def decode(sentence: Sentence) -> None:
-    """An I that nothing began is dropped, and so is a B that nothing continues."""
+    """A `+` that nothing began is dropped, and so is an expression of one word."""
     found: list[tuple[list[int], str]] = []
-    open_: dict[bool, list[int]] = {}  # by whether it is in a gap
-    for word in sentence.words:
-        tag = word.xpos or "O"
-        kind, inner = tag[0].upper(), tag[0].islower()
-        if not inner:
-            open_.pop(True, None)
-        if kind == "B":
-            open_[inner] = [word.id]
-            found.append((open_[inner], tag[2:]))
-        elif kind == "I":
-            open_.get(inner, []).append(word.id)
-        else:
-            open_.pop(inner, None)
-        word.xpos = None
+    gappy: list[int] = []
+    current: list[int] = []
+    for word, tag in zip(sentence.words, COLUMN.read(sentence), strict=True):
+        position, _, kind = (tag or "O").partition("-")
+        if position == "B" and kind == _MORE:
+            current = gappy
+        elif position == "B":
+            current = []
+            found.append((current, kind.removesuffix(_MORE)))
+            gappy = current if kind.endswith(_MORE) else gappy
+        if position != "O":
+            current.append(word.id)
     sentence.set_expressions((tuple(ids), category) for ids, category in found if len(ids) > 1)

@@ -14,13 +14,15 @@ from joint_parser import Parser, Sentence
 from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.writers import render
 from joint_parser.files import open_output
+from joint_parser.tasks import annotations, make_tasks
 
 SEEDS = (1, 2, 3)
 SYSTEMS = {
     "joint": [],
     "without": ["weights={expressions: 0}"],
     "bio": [
-        "weights={upos: 0, xpos: 1, feats: 0, lemmas: 0, tree: 0, expressions: 0}",
+        f"extra_tasks.{bio.TASK}={{type: bio, column: '{bio.COLUMN.name}'}}",
+        *(f"weights.{task.name}=0" for task in annotations(make_tasks({}))),
         # Most tags are O. With the recipe's short warm-up, some seeds never predict another.
         "optimizer.warmup=0.25",
     ],
@@ -57,15 +59,16 @@ def main() -> None:
     options.add_argument("data", type=Path, help="the folder that holds mwe/streusle")
     options.add_argument("-o", "--output", type=Path, default=Path("models/joint-training"))
     options.add_argument("--set", action="append", default=[], help="a recipe key, for all runs")
+    options.add_argument("--only", choices=SYSTEMS, action="append", help="default: all systems")
     arguments = options.parse_args()
     corpus, folder = arguments.data / "mwe/streusle", arguments.output
     folder.mkdir(parents=True, exist_ok=True)
     plain = [corpus / "train.cupt", corpus / "dev.cupt"]
     tagged = [as_tags(path, folder) for path in plain]
     for seed in SEEDS:
-        for name, own in SYSTEMS.items():
+        for name in arguments.only or SYSTEMS:
             (train, dev), model = tagged if name == "bio" else plain, folder / f"{name}-{seed}"
-            keys = [f"seed={seed}", *own, "segmenter.epochs=1", *arguments.set]
+            keys = [f"seed={seed}", *SYSTEMS[name], "segmenter.epochs=1", *arguments.set]
             command = [sys.executable, "-m", "joint_parser", "train", "small", "--resume"]
             command += [f"--train={train}", f"--dev={dev}", f"--output={model}"]
             if not (model / "README.md").exists():

@@ -13,7 +13,7 @@ import numpy as np
 
 from joint_parser import Parser, Sentence
 from joint_parser.corpus.readers import read_corpus
-from joint_parser.scoring.evaluation import evaluate
+from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.training.calibration.confidence import same_attachment
 
 SEARCHES: dict[str, dict[str, Any]] = {
@@ -72,7 +72,7 @@ def main() -> None:
     results = timed(parsers, gold, arguments.repeats)
     print("| Search | UPOS | LAS | MWE | Words/s | Time against greedy |\n|---|" + "---:|" * 5)
     for name, (parsed, speed) in results.items():
-        scores = evaluate(gold, parsed).scores
+        scores = Evaluation(gold, parsed).scores
         cells = [f"{scores[m].f1:.2f}" if m in scores else "" for m in ("UPOS", "LAS", "MWE")]
         print(
             f"| {name} | {' | '.join(cells)} | {speed:,.0f} | {results['greedy'][1] / speed:.2f} |"

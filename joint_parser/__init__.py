@@ -27,6 +27,15 @@ __all__ = [
 ]
 
 
+def _repr_html(shown: Sentence | Document) -> str:
+    from joint_parser.display.notebook import html
+
+    return html(shown)
+
+
+# Attached here, above both packages, so that `corpus` need not know of `display`.
+Sentence._repr_html_ = Document._repr_html_ = _repr_html  # type: ignore[attr-defined]
+
 _ON_DEMAND = {"Parser": "parser", "Report": "reports.report", "evaluate": "reports.report"}
 
 

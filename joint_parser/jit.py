@@ -92,7 +92,7 @@ def compiled_methods(*names: str) -> None:
     A search is thus written once, and compiled for each system and scorer that it meets.
     """
 
-    def expose(name: str) -> None:
+    def register(name: str) -> None:
         def choose(self: Any, *arguments: Any) -> Any:
             method = inspect.getattr_static(self.instance_class, name)
             if isinstance(method, staticmethod):
@@ -103,4 +103,4 @@ def compiled_methods(*names: str) -> None:
         cast(Any, overload_method)(types.BaseNamedTuple, name, strict=False)(choose)
 
     for name in names:
-        expose(name)
+        register(name)

@@ -1,24 +1,25 @@
 """The parser as programs use it."""
 
+import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import cached_property, lru_cache
+from itertools import count
 from pathlib import Path
 
 from joint_parser.corpus.readers import MAX_WORDS, too_long
-from joint_parser.corpus.reannotate import refresh
+from joint_parser.corpus.reannotate import drop_stale, repeat_tree
 from joint_parser.corpus.sentence import Document, Sentence, Word
 from joint_parser.errors import InputError, ModelError
 from joint_parser.model.io.locate import BUNDLED, locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.runtime.decoding.kept_annotation import check_heads
 from joint_parser.runtime.loading import load_runtime
-from joint_parser.runtime.pipeline import Analysing
 from joint_parser.search.options import Options
 from joint_parser.text.inputs import identified
 from joint_parser.text.segmenter import Segmenter
-from joint_parser.text.tokenize import from_text
+from joint_parser.text.tokenize import from_lines, from_text
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -32,8 +33,7 @@ class Parser:
         self._model, self._settings = model, (backend, device, threads)
         self._identity = model.folder.absolute(), model.digest()
         runtime = load_runtime(model, backend, device, threads)
-        self._pipeline: Analysing = runtime.pipeline
-        self._own_pipeline, self._options = runtime.pipeline, Options()
+        self._pipeline, self._options = runtime.pipeline, Options()
         self._load_segmenter = runtime.segmenter
 
     @classmethod
@@ -67,8 +67,13 @@ class Parser:
         other = object.__new__(type(self))  # `copy` would go through the pickle
         vars(other).update(vars(self))
         other._options = Options(beam, decoder, n_best, confidence, tuple(names))
-        other._pipeline = self._own_pipeline.with_options(other._options)
+        other._pipeline = self._pipeline.with_options(other._options)
         return other
+
+    @property
+    def folder(self) -> Path:
+        """Where the model's files are."""
+        return self._model.folder
 
     def save_pretrained(self, folder: str | Path) -> None:
         """Copy the model to a new or empty folder."""
@@ -103,36 +108,52 @@ class Parser:
         if isinstance(texts, str):
             raise InputError("pipe takes several texts; for one, call parser(text)")
         return self._pipeline.analyse_each(
-            map(self._segment, texts), lambda document: document.sentences
+            map(self._document, texts), lambda document: document.sentences
         )
 
     def parse_words(self, sentences: Iterable[Sequence[str]]) -> list[Sentence]:
         """Analyse sentences whose words are given. No word is split or joined."""
         given = [_sentence(words, number) for number, words in enumerate(sentences, 1)]
-        return list(self._analyse(identified(given)))
+        return list(self.annotate(identified(given)))
 
     def parse_sentences(self, sentences: Iterable[Sentence]) -> list[Sentence]:
         """Analyse copies of the sentences. Their annotation counts only as far as `keep` says."""
-        parsed = list(self._analyse(_anew(s, number) for number, s in enumerate(sentences, 1)))
-        for sentence in (sentence for sentence in parsed if sentence.line):
-            refresh(sentence)
-        return parsed
+        return list(self.annotate(_anew(s, number) for number, s in enumerate(sentences, 1)))
+
+    def segment(
+        self, text: str | Iterable[str], *, lines: bool = False, source: str = "the text"
+    ) -> Iterator[Sentence]:
+        """Find the sentences and words of a text, which may come in blocks, and no more.
+
+        With `lines`, each line is a sentence. Errors name the `source`.
+        """
+        blocks = filter(None, map(_checked_text, [text] if isinstance(text, str) else text))
+        if lines:
+            return from_lines(blocks, source, self._segmenter)
+        return from_text(blocks, self._segmenter)
+
+    def annotate(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+        """Analyse the sentences themselves: lazily, in batches and in order."""
+        for sentence in self._pipeline.analyse(map(self._prepared, sentences, count(1))):
+            if sentence.line:  # it came from a treebank
+                repeat_tree(sentence)
+            yield sentence
+
+    def _prepared(self, sentence: Sentence, number: int) -> Sentence:
+        _check_sentence(sentence, number)
+        sentence.rank, sentence.score, sentence.alternatives = 1, None, ()
+        for word in sentence.words:
+            word.confidence = None
+        if sentence.line:
+            drop_stale(sentence)
+        return check_heads(sentence) if "heads" in self._options.keep else sentence
 
     @cached_property
     def _segmenter(self) -> Segmenter:
         return self._load_segmenter()
 
-    def _segment(self, text: str) -> Document:
-        if not isinstance(text, str):
-            kind = type(text).__name__
-            raise InputError(f"a text must be a str, not {kind}; for words, use parse_words")
-        _check_unicode(text)
-        return Document(text, list(identified(from_text([text], self._segmenter))))
-
-    def _analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
-        if "heads" in self._options.keep:
-            sentences = map(check_heads, sentences)
-        return self._pipeline.analyse(sentences)
+    def _document(self, text: str) -> Document:
+        return Document(text, list(identified(self.segment([text]))))
 
 
 @lru_cache(2)  # a pool sends the parser along with every task
@@ -145,8 +166,19 @@ def _unpickle(
 ) -> Parser:
     model = SavedModel(locate(name))
     if model.digest() != digest:
-        raise ModelError(f"the model {name} has changed since the parser was pickled; load it anew")
+        change = f"the model {name} has changed since the parser was pickled"
+        if model.folder.parent != BUNDLED:
+            raise ModelError(f"{change}; load it anew")
+        logging.getLogger(__name__).warning("%s; using that of this release", change)
     return kind(model, *settings).with_options(**asdict(options))
+
+
+def _checked_text(text: str) -> str:
+    if not isinstance(text, str):
+        kind = type(text).__name__
+        raise InputError(f"a text must be a str, not {kind}; for words, use parse_words")
+    _check_unicode(text)
+    return text
 
 
 def _check_unicode(text: str) -> None:
@@ -156,16 +188,21 @@ def _check_unicode(text: str) -> None:
         )
 
 
-def _anew(sentence: Sentence, number: int) -> Sentence:
+def _check_sentence(sentence: Sentence, number: int) -> None:
     place = f"sentence {number}"
     if not isinstance(sentence, Sentence):
         raise InputError("must be a Sentence; for lists of words, use parse_words", place)
-    bare = _sentence([word.form for word in sentence.words], number)
-    if [word.id for word in sentence.words] != [word.id for word in bare.words]:
-        raise InputError("its words must have the ids 1, 2, 3 and so on", place)
-    words = [replace(word, confidence=None) for word in sentence.words]
-    fresh = replace(sentence, words=words, rank=1, score=None, alternatives=())
-    fresh.comments, fresh.source = list(sentence.comments), sentence.source or place
+    if len(sentence.words) > MAX_WORDS:
+        raise too_long(place, 0)
+    if [word.id for word in sentence.words] != [*range(1, max(1, len(sentence.words)) + 1)]:
+        raise InputError("must have one or more words, with the ids 1, 2, 3 and so on", place)
+
+
+def _anew(sentence: Sentence, number: int) -> Sentence:
+    _check_sentence(sentence, number)
+    _sentence([word.form for word in sentence.words], number)
+    fresh = sentence.copy()
+    fresh.source = sentence.source or f"sentence {number}"
     return fresh
 
 

@@ -5,7 +5,7 @@ teacher:
   model: en
 layers: 3
 feed_forward: 768      # of 1,536 units
-special_pieces: false  # [CLS] and [SEP] are a tenth of all pieces
+special_pieces: false  # [CLS] and [SEP] are a tenth of all subwords
 lora_rank: 0           # what is left is small enough to bundle whole
 substitution: 0.1      # new text to hear the teacher's opinion on
 encoder_dropout: 0.05

@@ -30,7 +30,7 @@ def bundle(source: Path, target: Path) -> None:
     target.mkdir(parents=True, exist_ok=True)
     for name in (saved.VOCABULARY, saved.SEGMENTER, saved.ENCODER, saved.CALIBRATION):
         shutil.copyfile(model.path(name), target / name)
-    weights = model.tensors(saved.WEIGHTS)[0]
+    weights = saved.read_weights(model.path(saved.WEIGHTS))
     save_tensors(target / saved.WEIGHTS, {k: v.astype(np.float16) for k, v in weights.items()})
     saved.write_json(target / saved.CONFIG, model.config.model_dump())
 

@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--predicted", metavar="FILE", **several, help="one for each GOLD, or folders")  # type: ignore[arg-type]
     add("-m", "--model", **several, help="each parses every GOLD")  # type: ignore[arg-type]
     add("--seen", metavar="FILE", help="training data, to tell seen expressions")
+    add("--recipe", help="score its extra tasks in the predicted files; a model knows its own")
     add("--raw", action="store_true", help="models start from the text, not words")
     add("--data-dir", metavar="DIR", type=Path, default=Path(), help="where a suite's gold starts")
     add("-o", "--output", metavar="FILE", help="default: standard output")
@@ -52,13 +53,12 @@ def _evaluate(arguments: argparse.Namespace, load: Load) -> None:
     for target in (output, arguments.html):
         check_files((name for name in names if name and os.path.isfile(name)), target)
     format = arguments.format or _FORMATS.get(Path(output or "").suffix.lower(), "text")
+    runner = Runner(load, arguments.encoding, arguments.resamples, arguments.seed, arguments.recipe)
     with ExitStack() as stack:  # opened first, so that a bad name costs no work
         streams = [(stack.enter_context(open_output(output)), format)]
         if arguments.html:
             streams.append((stack.enter_context(open_output(arguments.html)), "html"))
-        report = Report(
-            Runner(load, arguments.encoding, arguments.resamples, arguments.seed).run(pairs)
-        )
+        report = Report(runner.run(pairs))
         failed = sum("error" in result for result in report.results)
         if failed == len(pairs):
             raise JointParserError("\n  ".join(report.errors))

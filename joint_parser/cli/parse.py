@@ -1,13 +1,10 @@
 """Analyse text or a treebank."""
 
 import argparse
-from collections.abc import Iterator
 from pathlib import Path
 
 from joint_parser.cli.launch import Load, run_on_main
 from joint_parser.cli.options import add_input, add_runtime, add_search, check_files
-from joint_parser.corpus.reannotate import refresh
-from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.writers import FORMATS, render
 from joint_parser.files import open_output
 
@@ -38,15 +35,9 @@ def _parse(arguments: argparse.Namespace, load: Load) -> None:
     suffixes = [suffix[1:] for suffix in Path(output or "").suffixes[-2:]]
     format = arguments.format or next((s for s in suffixes[::-1] if s in FORMATS), "conllu")
 
-    def analysed() -> Iterator[Sentence]:
+    with open_output(output) as stream:
         parser = load(arguments.model)
         sentences = read_inputs(
-            arguments.inputs, arguments.input_format, arguments.encoding, lambda: parser._segmenter
+            arguments.inputs, arguments.input_format, arguments.encoding, parser.segment
         )
-        for sentence in parser._analyse(sentences):
-            if sentence.line:  # it came from a treebank
-                refresh(sentence)
-            yield sentence
-
-    with open_output(output) as stream:
-        stream.writelines(render(analysed(), format))
+        stream.writelines(render(parser.annotate(sentences), format))

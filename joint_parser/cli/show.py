@@ -79,12 +79,15 @@ def _sentences(arguments: argparse.Namespace) -> Iterator[Sentence]:
 
     parser = cache(lambda: load_parser(arguments.model or "en", arguments))
     read = read_inputs(
-        [arguments.input], arguments.input_format, arguments.encoding, lambda: parser()._segmenter
+        [arguments.input],
+        arguments.input_format,
+        arguments.encoding,
+        lambda *text, **options: parser().segment(*text, **options),
     )
     first = list(islice(read, _LOOKED_AT))
     annotated = any(w.upos or w.mwe or w.head is not None for s in first for w in s.words)
     chosen = _chosen(chain(first, read), arguments.sentence)
-    return chosen if annotated and not arguments.model else parser()._analyse(chosen)
+    return chosen if annotated and not arguments.model else parser().annotate(chosen)
 
 
 def _chosen(sentences: Iterator[Sentence], wanted: list[str] | None) -> Iterator[Sentence]:

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from joint_parser.training.data.corpora import load_corpora
-    from joint_parser.training.recipe.load import load_recipe
+    from joint_parser.training.recipe.load import inherit_tasks, load_recipe
     from joint_parser.training.recipe.schema import Corpus
     from joint_parser.training.run_directory import check_free
 
@@ -45,6 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
         recipe.train, recipe.dev = list(map(given, arguments.train)), []
     recipe.dev = list(map(given, arguments.dev or ())) or recipe.dev
     group.on_main(lambda: check_free(arguments.output, arguments.resume))
+    recipe = inherit_tasks(recipe, arguments.recipe)
     corpora = group.on_main(lambda: load_corpora(recipe, arguments.data_dir, arguments.encoding))
 
     from joint_parser.training.trainer import Trainer

@@ -1,7 +1,7 @@
 """The columns of CoNLL-U and its relatives."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 CONLLU = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 MWE = "PARSEME:MWE"
@@ -33,3 +33,9 @@ class Layout:
     def extra(self) -> tuple[str, ...]:
         """The columns that have no field of their own in a word."""
         return tuple(name for name in self.columns if name not in CUPT)
+
+    def adding(self, name: str) -> "Layout":
+        return self if name in self.columns else _declared((*self.columns, name))
+
+
+_declared = lru_cache(64)(Layout.declaring)

@@ -181,7 +181,7 @@ class _Reader:
         if head := known("HEAD"):
             word.head = int(head) if head.isdecimal() and len(head) < 10 else BAD_HEAD
         if layout.extra:
-            word.extra = {name: row[name] for name in layout.extra}
+            word.cells = {name: row[name] for name in layout.extra}
         if columns.MWE in row:
             codes = row[columns.MWE]
         elif columns.STRONG_MWE in row:

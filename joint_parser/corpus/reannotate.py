@@ -8,25 +8,29 @@ from joint_parser.corpus.writers import CONFIDENCE_KEYS, RANK, SCORE
 _COMMENTS = ("# mwe =", RANK, SCORE)
 
 
-def refresh(sentence: Sentence) -> None:
-    """Replace or drop whatever restated the old tree and expressions."""
+def drop_stale(sentence: Sentence) -> None:
+    """Before parsing: drop whatever restates the old tree and expressions."""
     layout = sentence.layout
     if not RESTATING.isdisjoint(layout.extra):
         kept = tuple(name for name in layout.columns if name not in RESTATING)
         sentence.layout = Layout.declaring(kept)
     sentence.comments = [line for line in sentence.comments if not line.startswith(_COMMENTS)]
-    root = next((word.id for word in sentence.words if word.head == 0), None)
     for word in sentence.words:
-        # An empty node is valid only if every sentence of its file has an enhanced graph.
-        word.deps = None if word.head is None else f"{word.head}:{word.deprel or 'dep'}"
         if word.misc:
             word.misc = misc.put(word.misc, "MWE", None)
             for key in CONFIDENCE_KEYS if "Conf=" in (word.misc or "") else ():
                 word.misc = misc.put(word.misc, key, None)
-        if word.extra:
-            word.extra = {name: word.extra[name] for name in sentence.layout.extra}
+        if word.cells:
+            word.cells = {name: word.cells.get(name, "_") for name in sentence.layout.extra}
+
+
+def repeat_tree(sentence: Sentence) -> None:
+    """After parsing: an empty node is valid only if every sentence of its file has DEPS."""
+    for word in sentence.words:
+        word.deps = None if word.head is None else f"{word.head}:{word.deprel or 'dep'}"
     if sentence.empty_nodes:  # new ones, since a sentence's copies share them
+        root = next((word.id for word in sentence.words if word.head == 0), None)
         deps = {"DEPS": f"{root}:dep" if root else "_"}
         sentence.empty_nodes = [n._replace(cells=n.cells | deps) for n in sentence.empty_nodes]
     for alternative in sentence.alternatives:
-        refresh(alternative)
+        repeat_tree(alternative)

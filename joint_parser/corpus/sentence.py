@@ -1,7 +1,8 @@
 """Words, tokens, expressions, and the sentence that holds them."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from conllu.parser import parse_pair_value
@@ -11,7 +12,6 @@ from joint_parser.corpus.columns import Layout
 
 NO_EXPRESSION = "*"
 PLAIN = Layout()
-_DRAWN = 50  # sentences of a document, in a notebook
 
 
 class Confidence(NamedTuple):
@@ -27,7 +27,7 @@ class Word:
     """One numbered CoNLL-U line. `None` stands for `_`.
 
     `start` and `end` are character offsets into raw input. `mwe` is the word's expressions in
-    PARSEME's notation, and `extra` holds the values of any further columns.
+    PARSEME's notation. `extra` has the results of a model's extra tasks, by their names.
     """
 
     id: int
@@ -43,8 +43,20 @@ class Word:
     mwe: str | None = None
     start: int | None = None
     end: int | None = None
-    extra: dict[str, str] | None = field(default=None, repr=False)
+    extra: dict[str, str | None] = field(default_factory=dict, repr=False)
     confidence: Confidence | None = field(default=None, repr=False)
+    cells: dict[str, str] | None = field(default=None, repr=False)  # its line's further columns
+
+    def __reduce__(self) -> tuple[type["Word"], tuple[object, ...]]:
+        return Word, _WORD_FIELDS(self)  # several times faster than the default for slots
+
+    def copy(self) -> "Word":
+        word = Word(*_WORD_FIELDS(self))
+        word.extra = dict(self.extra)
+        return word
+
+
+_WORD_FIELDS = attrgetter(*(own.name for own in fields(Word)))
 
 
 @dataclass(slots=True)
@@ -216,17 +228,12 @@ class Sentence:
         return self.line + before + word.id - 1
 
     def copy(self) -> "Sentence":
-        return replace(self, words=[replace(w) for w in self.words], comments=list(self.comments))
+        return replace(self, words=[w.copy() for w in self.words], comments=list(self.comments))
 
     def __str__(self) -> str:
         from joint_parser.corpus.writers import render
 
         return "".join(render([self], "conllu"))
-
-    def _repr_html_(self) -> str:
-        from joint_parser.display import page, svg
-
-        return page.scrolling(svg.draw(self))
 
 
 @dataclass(slots=True)
@@ -240,9 +247,6 @@ class Document:
         return iter(self.sentences)
 
     def __str__(self) -> str:
-        return "".join(map(str, self.sentences))
+        from joint_parser.corpus.writers import render
 
-    def _repr_html_(self) -> str:
-        rest = len(self.sentences) - _DRAWN
-        drawn = "".join(sentence._repr_html_() for sentence in self.sentences[:_DRAWN])
-        return drawn + f"<p>and {rest:,} more sentences</p>" * (rest > 0)
+        return "".join(render(self.sentences, "conllu"))

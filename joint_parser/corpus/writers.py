@@ -11,6 +11,14 @@ from joint_parser.corpus.sentence import NO_EXPRESSION, PLAIN, Sentence, Word
 
 FORMATS = ("conllu", "cupt", "jsonl")
 CONFIDENCE_KEYS = ("TagConf", "ArcConf", "MweConf")
+OWN_MISC_KEYS = (
+    "SpaceAfter",
+    "SpacesAfter",
+    "SpacesBefore",
+    "SpacesInToken",
+    "MWE",
+    *CONFIDENCE_KEYS,
+)
 RANK, SCORE = "# analysis_rank = ", "# analysis_score = "
 
 
@@ -72,7 +80,7 @@ def _table(sentence: Sentence, layout: Layout) -> list[str]:
             lines.append("\t".join(cells))
         else:
             row = dict(zip(CUPT, (*cells, word.mwe or "_"), strict=True))
-            lines.append(lay_out(row | (word.extra or {})))
+            lines.append(lay_out(row | (word.cells or {})))
     lines.extend(map(lay_out, others.get(len(sentence.words) + 1, ())))
     return lines
 
@@ -81,7 +89,8 @@ def _cells(word: Word, expressions_in_misc: bool) -> tuple[str, ...]:
     notes = word.misc
     if word.mwe is not None:
         if expressions_in_misc and word.mwe != NO_EXPRESSION:
-            notes = misc.put(notes, "MWE", misc.escape(word.mwe))
+            if misc.unescape(misc.get(notes, "MWE") or "") != word.mwe:
+                notes = misc.put(notes, "MWE", misc.escape(word.mwe))
         elif notes and (misc.get(notes, "MWE") or "")[:1].isdigit():
             notes = misc.put(notes, "MWE", None)
     if word.confidence is not None:
@@ -129,7 +138,7 @@ def _json_line(sentence: Sentence) -> str:
             for t in tokens
         ],
         "words": [
-            {name: getattr(word, name) for name in fields} | (word.extra or {})
+            {name: getattr(word, name) for name in fields} | (word.cells or {})
             for word in sentence.words
         ],
         "expressions": [
@@ -139,6 +148,8 @@ def _json_line(sentence: Sentence) -> str:
     if sentence.score is not None:
         record["rank"], record["score"] = sentence.rank, sentence.score
     for word, own in zip(sentence.words, record["words"], strict=True):
+        if word.extra:
+            own["extra"] = word.extra
         if word.confidence is not None:
             own["confidence"] = {
                 "tag": word.confidence.tag,
@@ -153,3 +164,9 @@ def _json_line(sentence: Sentence) -> str:
     breaks = {ord(character): f"\\u{ord(character):04x}" for character in "\x85\u2028\u2029"}
     line = json.dumps(record, ensure_ascii=False)
     return (line if line.isascii() else line.translate(breaks)) + "\n"
+
+
+def annotation_record(word: Word) -> list[object]:
+    """All that a word may teach, in a fixed order."""
+    cells = [word.form, word.lemma, word.upos, word.xpos, word.feats, word.head, word.deprel]
+    return [*cells, word.mwe, *(value for _, value in sorted(word.extra.items()))]

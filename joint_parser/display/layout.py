@@ -46,3 +46,10 @@ def bands(sentence: Sentence) -> list[Band]:
         ends[lane : lane + 1] = [words[-1]]
         found.append(Band(expression, words, lane))
     return found
+
+
+def extra_labels(sentence: Sentence) -> list[list[str]]:
+    """For each extra task, the label of each word."""
+    names = dict.fromkeys(name for word in sentence.words for name in word.extra)
+    labels = ([word.extra.get(name) or "" for word in sentence.words] for name in names)
+    return [["" if label == "_" else label for label in row] for row in labels]

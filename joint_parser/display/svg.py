@@ -9,6 +9,7 @@ from joint_parser.display import layout
 from joint_parser.display.text import markup, pixels, right_to_left
 
 _WORD, _SMALL = 16, 11  # font sizes
+_ROW = 16
 _LEVEL, _LANE, _GAP, _FOOT, _MARGIN = 22, 22, 14, 7, 10
 _INK, _GREY, _CROSSING, _WRONG = "#1b1f24", "#57606a", "#8250df", "#cf222e"
 _BANDS = ("#9ecbff", "#a7e3a5", "#ffd58a", "#f5b5d9", "#9fe3df", "#d0c2f7")
@@ -77,6 +78,10 @@ def columns(*sentences: Sentence) -> list[tuple[float, float]]:
             root = pixels(word.deprel or "", _SMALL) * (word.head == 0)
             own = pixels(word.form, _WORD), pixels(word.upos or "", _SMALL), _FOOT * len(feet[i])
             widths[i] = max(widths[i], root, *own)
+        for labels in layout.extra_labels(sentence):
+            widths = [
+                max(w, pixels(label, _SMALL)) for w, label in zip(widths, labels, strict=True)
+            ]
         for band in layout.bands(sentence):
             label = pixels(band.expression.category or "", _SMALL) + 6
             widths[band.words[0]] = max(widths[band.words[0]], label)
@@ -100,7 +105,9 @@ class _Drawing:
         self._feet = _feet(sentence, self._arcs)
         self._floor = _MARGIN + 8 + _LEVEL * (1 + max((arc.level for arc in self._arcs), default=0))
         lanes = max((band.lane + 1 for band in self._bands), default=0)
-        self.height = self._floor + 42 + _LANE * lanes + _MARGIN
+        self._extra = layout.extra_labels(sentence)
+        self._below_tags = self._floor + 42 + _ROW * len(self._extra)
+        self.height = self._below_tags + _LANE * lanes + _MARGIN
 
     def _x(self, x: float) -> float:
         return self.width - x if self._reversed else x
@@ -154,12 +161,15 @@ class _Drawing:
             parts.append(
                 text(x, self._floor + 35, word.upos or "", _SMALL, _WRONG if wrong else _GREY, more)
             )
+            for row, labels in enumerate(self._extra, 1):
+                y, label = self._floor + 35 + _ROW * row, labels[word.id - 1]
+                parts.append(text(x, y, label, _SMALL, _GREY, ' class="extra" font-style="italic"'))
         return parts
 
     def expressions(self) -> list[str]:
         parts = []
         for number, (expression, words, lane) in enumerate(self._bands):
-            top, colour = self._floor + 43 + _LANE * lane, _BANDS[number % len(_BANDS)]
+            top, colour = self._below_tags + 1 + _LANE * lane, _BANDS[number % len(_BANDS)]
             wrong = expression.ids in self._highlights.expressions
             ends = self._x(self._edges[words[0]][0]), self._x(self._edges[words[-1]][1])
             parts.append(

@@ -67,6 +67,7 @@ def draw(sentence: Sentence, colour: bool = False) -> str:
         _padded([visible(word.deprel or "") for word in words]),
         [head.rjust(max(map(len, heads))) for head in heads],
         _padded([visible(word.upos or "") for word in words]),
+        *(_padded(list(map(visible, labels))) for labels in layout.extra_labels(sentence)),
         _padded(categories),
         marks,
         [visible(word.form) for word in words],

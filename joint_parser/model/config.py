@@ -1,15 +1,17 @@
 """What a saved model says of itself in JSON."""
 
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from joint_parser.search.options import MAX_WIDTH, DecoderName
-from joint_parser.text.lemmas import Edit
+from joint_parser.tasks import ExtraTasks, make_tasks
+from joint_parser.tasks.base import Task
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class _Strict(BaseModel):
@@ -47,7 +49,7 @@ class Sizes(_Strict):
     arc: int = 128
     relation: int = 128
     pointer: int = 96
-    morphology: int = 256
+    morphology: int = 256  # the hidden layer that tags and all tasks read
 
 
 class Credit(_Strict):
@@ -91,10 +93,19 @@ class ModelConfig(_Strict):
 
 class Vocabulary(_Strict):
     labels: Labels
-    xpos: list[str]
-    feats: list[str]
-    edits: list[Edit]
+    extra_tasks: ExtraTasks = {}
+    task_labels: dict[str, list[Any]]
     # For each category, the odds that a word hangs on the one before it in an expression, and the
     # odds of the reverse.
     link_odds: list[tuple[float, float]]
     lexicon: list[tuple[tuple[str, ...], tuple[int, int, int, int]]]
+
+    @cached_property
+    def tasks(self) -> list[Task]:
+        """All that have rows in the network, taught or not."""
+        return make_tasks(self.extra_tasks, self.task_labels)
+
+    @model_validator(mode="after")
+    def _type_labels(self) -> Self:
+        self.task_labels = {task.name: task.labels for task in self.tasks}
+        return self

@@ -1,9 +1,8 @@
 """How the word layer's weights are laid out, for every back end alike."""
 
-import numpy as np
+from itertools import accumulate
 
 from joint_parser.model.config import Sizes, Vocabulary
-from joint_parser.text.lemmas import CASES
 from joint_parser.transitions.configuration import PLACES, Array
 
 SHAPE_SCALE = 0.1  # shapes learn at the heads' rate, which is fast for subword embeddings
@@ -19,23 +18,23 @@ def projection_sizes(sizes: Sizes) -> list[int]:
     ]
 
 
+def task_rows(vocabulary: Vocabulary) -> dict[str, slice]:
+    """Each task's place among the logits. In the weights, those follow the rows of the tags."""
+    ends = accumulate(task.rows for task in vocabulary.tasks)
+    return {t.name: slice(end - t.rows, end) for t, end in zip(vocabulary.tasks, ends, strict=True)}
+
+
 def label_counts(vocabulary: Vocabulary) -> list[int]:
-    return [len(vocabulary.labels.tags), len(vocabulary.xpos), len(vocabulary.feats), len(CASES)]
+    return [len(vocabulary.labels.tags), *(task.rows for task in vocabulary.tasks)]
 
 
-def single_features(vocabulary: Vocabulary) -> dict[str, int]:
-    names = {name for bundle in vocabulary.feats for name in bundle.split("|")}
-    return {name: i for i, name in enumerate(sorted(names))}
+def table_shapes(sizes: Sizes, vocabulary: Vocabulary) -> dict[str, tuple[int, ...]]:
+    shapes = (task.table_shapes(sizes.morphology) for task in vocabulary.tasks)
+    return dict(sorted(item for own in shapes for item in own.items()))
 
 
-def feature_sets(vocabulary: Vocabulary) -> Array:
-    """[bundles, features] which single features each bundle has.
-
-    A bundle's score adds a term for each, so rare bundles learn from common ones.
-    """
-    bundles = [bundle.split("|") for bundle in vocabulary.feats]
-    single = single_features(vocabulary)
-    sets = np.zeros((len(bundles), len(single)), np.float32)
-    for row, bundle in enumerate(bundles):
-        sets[row, [single[name] for name in bundle]] = 1
-    return sets
+def task_tables(
+    sizes: Sizes, vocabulary: Vocabulary, weights: dict[str, Array]
+) -> dict[str, Array]:
+    tables = {name: weights[f"words.{name}"] for name in table_shapes(sizes, vocabulary)}
+    return tables | {k: v for task in vocabulary.tasks for k, v in task.constants().items()}

@@ -18,7 +18,7 @@ def _row(parts: list[str]) -> str:
 
 
 def _score_plots(outcomes: Sequence[Outcome]) -> Iterator[str]:
-    for measure in _PLOTTED:
+    for measure in (*_PLOTTED, *tables.extra_tasks(outcomes)):
         groups: dict[str, dict[str, Dot]] = defaultdict(dict)
         for outcome in outcomes:
             if score := outcome.measures.get(measure):

@@ -8,7 +8,6 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from joint_parser.corpus.detect_format import TREEBANK_NAME
 from joint_parser.errors import InputError, JointParserError
-from joint_parser.scoring.evaluation import MEASURES
 from joint_parser.yaml_files import parse_yaml
 
 
@@ -68,8 +67,6 @@ def _suite(
     pairs = []
     for test in suite.tests:
         name = test.name or test.gold + " (raw)" * test.raw
-        if unknown := set(test.measures) - set(MEASURES):
-            raise InputError(f"no measure {min(unknown)!r}; use {', '.join(MEASURES)}", path)
         if not (test.models or test.predicted or models):
             raise InputError(f"the test {name!r} has no models and no predicted files", path)
         gold, train = str(data_dir / test.gold), str(data_dir / test.seen) if test.seen else seen

@@ -120,6 +120,7 @@ def evaluate(
     predicted: Names = (),
     raw: bool = False,
     seen: str | Path | None = None,
+    recipe: str | Path | None = None,
     data_dir: str | Path = ".",
     encoding: str | None = None,
     resamples: int = 1000,
@@ -140,4 +141,4 @@ def evaluate(
 
     names = _listed(gold), _listed(models), _listed(predicted)
     pairs = plan(*names, raw, str(seen) if seen else None, Path(data_dir))
-    return Report(Runner(load, encoding, resamples, seed).run(pairs))
+    return Report(Runner(load, encoding, resamples, seed, recipe).run(pairs))

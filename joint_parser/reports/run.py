@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from joint_parser.corpus.readers import read_corpus
@@ -11,11 +12,12 @@ from joint_parser.corpus.trees import mark_expressions
 from joint_parser.errors import InputError, JointParserError
 from joint_parser.reports.plan import Pair
 from joint_parser.scoring import significance
-from joint_parser.scoring.evaluation import Evaluation, Mistake
+from joint_parser.scoring.evaluation import MEASURES, Evaluation, Mistake
 from joint_parser.scoring.score import Score
 
 if TYPE_CHECKING:
-    from joint_parser.parser import Parser
+    from joint_parser.runtime.data_parallel import Annotator
+    from joint_parser.tasks.base import Task
 
 WORST = 10
 _OF_TREES = {"UAS", "LAS", "CLAS", "MLAS", "BLEX", "Joint", "Joint-Sentences", "Crossing"}
@@ -27,6 +29,7 @@ class Outcome:
     record: dict[str, Any]  # as JSON has it
     counts: dict[str, significance.Counts] = field(default_factory=dict)
     worst: list[Mistake] = field(default_factory=list)
+    extra_tasks: Sequence[str] = ()
 
     @property
     def measures(self) -> dict[str, dict[str, float]]:
@@ -35,13 +38,19 @@ class Outcome:
 
 class Runner:
     def __init__(
-        self, load: Callable[[str], "Parser"], encoding: str | None, resamples: int, seed: int
+        self,
+        load: Callable[[str], "Annotator"],
+        encoding: str | None,
+        resamples: int,
+        seed: int,
+        recipe: str | Path | None = None,
     ) -> None:
         if resamples < 1 or seed < 0:
             raise JointParserError("resamples must be 1 or more, and the seed 0 or more")
         self._load, self._encoding, self._resamples, self._seed = load, encoding, resamples, seed
         self._cached = lru_cache(4)(self._read)
         self._piped: list[Sentence] = []
+        self._tasks_of_files = _tasks_of(recipe) if recipe else []
 
     def run(self, pairs: Sequence[Pair]) -> list[Outcome]:
         done: dict[Pair, Outcome] = {}
@@ -78,14 +87,23 @@ class Runner:
             self._piped = sentences
         return sentences
 
-    def _score(self, pair: Pair, parser: "Parser | None", record: dict[str, Any]) -> Outcome:
+    def _score(self, pair: Pair, parser: "Annotator | None", record: dict[str, Any]) -> Outcome:
         gold, seen = self._cached(pair.gold), self._cached(pair.seen) if pair.seen else None
+        tasks, relations = _learned(parser) if parser else (self._tasks_of_files, None)
+        known = [*MEASURES, *(task.name for task in tasks)]
+        if unknown := set(pair.measures).difference(known):
+            cause = f"no measure {min(unknown)!r}; use {', '.join(known)}"
+            raise InputError(cause, pair.test)
         predicted = _predict(parser, gold, pair.raw) if parser else self._read(pair.source)
-        relations = parser._model.config.expression_relations if parser else None
+        if tasks:  # other pairs read the same gold
+            gold = [sentence.copy() for sentence in gold]
+        for task in tasks:
+            task.load(gold)
+            task.load(predicted)
         annotated = any(word.mwe for sentence in gold for word in sentence.words)
         if relations and not annotated:
             gold, seen = _derived(gold, relations), seen and _derived(seen, relations)
-        evaluation, derived = Evaluation(gold, predicted, seen), None
+        evaluation, derived = Evaluation(gold, predicted, seen, tasks), None
         if relations:
             derived = f"relations {', '.join(relations)}"
         shown = set(pair.measures or (*evaluation.scores, *evaluation.joint))
@@ -116,7 +134,7 @@ class Runner:
             "gold_expressions_from": "annotation" if annotated else derived,
             "model_expressions_from": (derived or "annotation") if parser else None,
         }
-        return Outcome(pair, record, counts, evaluation.worst(WORST))
+        return Outcome(pair, record, counts, evaluation.worst(WORST), known[len(MEASURES) :])
 
     def _compare(self, outcomes: list[Outcome]) -> None:
         """Test each system against the first that was scored on the same test."""
@@ -134,6 +152,22 @@ class Runner:
                 outcome.record["against"] = {"system": first.pair.source, "measures": differences}
 
 
+def _tasks_of(recipe: str | Path) -> list["Task"]:
+    from joint_parser.tasks import extra_only
+    from joint_parser.training.recipe.load import load_recipe
+
+    return extra_only(load_recipe(str(recipe)).tasks)
+
+
+def _learned(parser: "Annotator") -> tuple[list["Task"], list[str] | None]:
+    """A model's extra tasks, and the relations that its expressions come from."""
+    from joint_parser.model.io.saved import SavedModel
+    from joint_parser.tasks import extra_only
+
+    model = SavedModel(parser.folder)
+    return extra_only(model.tasks), model.config.expression_relations
+
+
 def _parts(parts: dict[str, dict[str, Score]]) -> dict[str, Any]:
     return {kind: {name: s.as_dict() for name, s in part.items()} for kind, part in parts.items()}
 
@@ -145,10 +179,11 @@ def _derived(sentences: list[Sentence], relations: list[str]) -> list[Sentence]:
     return copies
 
 
-def _predict(parser: "Parser", gold: list[Sentence], raw: bool) -> list[Sentence]:
+def _predict(parser: "Annotator", gold: list[Sentence], raw: bool) -> list[Sentence]:
     from joint_parser.text.tokenize import paragraphs
 
     if raw:
-        documents = parser.pipe(text for text, _ in paragraphs(gold))
-        return [sentence for document in documents for sentence in document]
-    return list(parser._analyse(sentence.copy() for sentence in gold))
+        return list(
+            parser.annotate(s for text, _ in paragraphs(gold) for s in parser.segment(text))
+        )
+    return list(parser.annotate(sentence.copy() for sentence in gold))

@@ -6,15 +6,8 @@ from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
 from joint_parser.reports.run import Outcome
-from joint_parser.scoring.evaluation import MEASURES
+from joint_parser.scoring.evaluation import MEASURE_GROUPS, MEASURES
 
-TASKS = {
-    "Segmentation": ("Tokens", "Sentences", "Words"),
-    "Tags and morphology": ("UPOS", "XPOS", "UFeats", "Lemmas"),
-    "Trees": ("UAS", "LAS", "CLAS", "MLAS", "BLEX", "Crossing"),
-    "Expressions": ("MWE", "MWE-Tokens", "MWE-Spans"),
-    "All at once": ("Joint", "Joint-Sentences"),
-}
 MACRO = "Macro average"
 _CONFUSIONS_SHOWN = 10
 _TITLES = ["Precision", "Recall", "F1", "Gold"]
@@ -39,11 +32,15 @@ def values(group: Sequence[Outcome], measure: str) -> list[float]:
     return [outcome.measures[measure]["f1"] for outcome in group if measure in outcome.measures]
 
 
+def extra_tasks(outcomes: Sequence[Outcome]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for outcome in outcomes for name in outcome.extra_tasks))
+
+
 def macro(outcomes: Sequence[Outcome]) -> dict[str, dict[str, dict[str, float]]]:
     """Each system's mean F1 over the tests that have the measure, and the number of those."""
     means: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for (_, system), group in runs(outcomes).items():
-        for measure in MEASURES:
+        for measure in (*MEASURES, *extra_tasks(group)):
             if own := values(group, measure):
                 means[system][measure].append(fmean(own))
     return {
@@ -61,7 +58,7 @@ def _cell(group: Sequence[Outcome], measure: str) -> str:
 
 def summary(outcomes: Sequence[Outcome]) -> Iterator[Table]:
     groups, averages = runs(outcomes), macro(outcomes)
-    for task, names in TASKS.items():
+    for task, names in (MEASURE_GROUPS | {"Extra tasks": extra_tasks(outcomes)}).items():
         measures = [name for name in names if values(outcomes, name)]
         if task == "Segmentation" and all(v == 100 for m in measures for v in values(outcomes, m)):
             continue
@@ -87,7 +84,7 @@ def differences(outcomes: Sequence[Outcome]) -> Iterator[Table]:
         for outcome in outcomes
         if (against := outcome.record.get("against"))
         for name, d in against["measures"].items()
-        if name in ("UPOS", "LAS", "MWE")
+        if name in ("UPOS", "LAS", "MWE", *outcome.extra_tasks)
     ]
     if rows:
         titles = ["Test", "Systems", "Measure", "Difference", "95% interval", "p"]
@@ -115,7 +112,7 @@ def notes(outcome: Outcome) -> list[str]:
 def details(outcome: Outcome, errors: bool) -> Iterator[Table]:
     """One pair's measures and expressions; with `errors`, LAS in parts and confusions too."""
     record, rows = outcome.record, [["Measure", *_TITLES, "95% interval"]]
-    for name in outcome.pair.measures or MEASURES:
+    for name in outcome.pair.measures or (*MEASURES, *outcome.extra_tasks):
         score = outcome.measures.get(name)
         spread = f"{score['low']:.2f} to {score['high']:.2f}" if score and "low" in score else ""
         rows.append([name, *_figures(score), spread])

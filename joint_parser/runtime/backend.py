@@ -14,11 +14,9 @@ class WordArrays(NamedTuple):
     arc: Array
     relation: Array
     pointer: Array
-    morphology: Array
+    hidden: Array
     tags: Array
-    xpos: Array
-    feats: Array
-    cases: Array
+    logits: Array
 
 
 class Backend(Protocol):

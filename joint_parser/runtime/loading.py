@@ -59,7 +59,7 @@ def load_runtime(
 
 
 def _featurizer(model: SavedModel, tokenizer: Tokenizer) -> Featurizer:
-    return Featurizer(tokenizer, model.config.encoder.framing, model.vocabulary.edits)
+    return Featurizer(tokenizer, model.config.encoder.framing)
 
 
 def _has_gpu() -> bool:

@@ -1,10 +1,9 @@
-"""From words to a full analysis: vectors, morphology, then the transitions."""
+"""From words to a full analysis: vectors, the tasks of single words, then the transitions."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from copy import copy
-from itertools import chain
+from itertools import islice, repeat
 from typing import TypeVar
 
 import numpy as np
@@ -13,47 +12,21 @@ from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features.lexicon import Lexicon
 from joint_parser.model.features.subwords import Featurizer, Form
+from joint_parser.model.shapes import task_rows, task_tables
 from joint_parser.runtime.backend import Backend, WordArrays, batches
 from joint_parser.runtime.decoding.confidence import ConfidenceFeatures, FeatureExtractor
 from joint_parser.runtime.decoding.decoder import Decoder
-from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer, best_edits
+from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.search.options import Options
-from joint_parser.text.lemmas import CASES
-from joint_parser.transitions.configuration import NONE, Array
+from joint_parser.tasks.base import Outputs, Task
+from joint_parser.transitions.configuration import Array
 
 Item = TypeVar("Item")
 
 WINDOW = 10_000  # words that are sorted into batches of like length
 
 
-class Analysing(ABC):
-    def analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
-        """Overwrite the sentences' annotation. Only forms and kept annotation are read."""
-        return self.analyse_each(sentences, lambda sentence: [sentence])
-
-    @abstractmethod
-    def analyse_each(
-        self, items: Iterable[Item], sentences_of: Callable[[Item], list[Sentence]]
-    ) -> Iterator[Item]:
-        """Yield the items in order, each once its sentences are analysed."""
-
-
-class Delegating(Analysing):
-    """Hands the work to several processes, a few windows for each at a time."""
-
-    def __init__(self, analyse: Callable[[list[Sentence]], None], processes: int) -> None:
-        self._delegate, self._words = analyse, 3 * WINDOW * processes
-
-    def analyse_each(
-        self, items: Iterable[Item], sentences_of: Callable[[Item], list[Sentence]]
-    ) -> Iterator[Item]:
-        items = iter(items)
-        while window := _take(items, sentences_of, self._words):
-            self._delegate([sentence for item in window for sentence in sentences_of(item)])
-            yield from window
-
-
-class Pipeline(Analysing):
+class Pipeline:
     def __init__(
         self,
         config: ModelConfig,
@@ -67,6 +40,8 @@ class Pipeline(Analysing):
         self._featurizer, self._backend = featurizer, backend
         self._workers = workers
         self._weights = DecoderWeights.of(weights, vocabulary)
+        self._rows = task_rows(vocabulary)
+        self._tables = task_tables(config.sizes, vocabulary, weights)
         self._lexicon = Lexicon(vocabulary.lexicon)
         self._decoder = Decoder(config, vocabulary.labels, Options())
 
@@ -75,16 +50,23 @@ class Pipeline(Analysing):
         other._decoder = Decoder(self._config, self._vocabulary.labels, options)
         return other
 
+    def analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+        """Overwrite the sentences' annotation. Only forms and kept annotation are read."""
+        return self.analyse_each(sentences, lambda sentence: [sentence])
+
     def analyse_each(
         self, items: Iterable[Item], sentences_of: Callable[[Item], list[Sentence]]
     ) -> Iterator[Item]:
-        """While the workers are at one window, the caller reads the next and uses the last."""
+        """Yield the items in order, each once its sentences are analysed.
+
+        While the workers are at one window, the caller reads the next and uses the last.
+        """
         items = iter(items)
         pool = ThreadPoolExecutor(self._workers)
         last: list[Item] = []
         awaited: list[Future[None]] = []
         try:
-            while (window := _take(items, sentences_of, WINDOW)) or last:
+            while (window := take_window(items, sentences_of, WINDOW)) or last:
                 work = self._batches([s for item in window for s in sentences_of(item)])
                 started = []
                 for batch in work:
@@ -129,42 +111,24 @@ class Pipeline(Analysing):
         self._decoder(sentences, self._encode(sentences, forms))
 
     def _encode(self, sentences: list[Sentence], forms: list[list[Form]]) -> WordScorer:
-        """Give the words their morphology, and score all else."""
+        """Give the words the results of their tasks, and score all else."""
         arrays = self._backend(forms)
-        self._add_morphology(sentences, list(chain.from_iterable(forms)), arrays)
+        for task in self._vocabulary.tasks:
+            if task.name in self._config.tasks:
+                values = iter(task.decode(self.outputs(task, arrays), sentences))
+            else:  # the input's own annotation must not pass for a result
+                values = repeat(None)
+            for sentence in sentences:
+                task.write(sentence, list(islice(values, len(sentence.words))))
         lengths = np.array([len(sentence.words) for sentence in sentences])
         evidence = self._lexicon.evidence(sentences)
         return WordScorer.of(self._weights, arrays, lengths, evidence, self._config)
 
-    def _add_morphology(
-        self, sentences: list[Sentence], forms: list[Form], arrays: WordArrays
-    ) -> None:
-        vocabulary = self._vocabulary
-        fitting = [form.edits for form in forms]
-        edits = best_edits(
-            arrays.morphology,
-            self._weights.edits,
-            np.concatenate(fitting),
-            np.array([len(ids) for ids in fitting]),
-        )
-        for word, form, xpos, feats, edit, case in zip(
-            chain.from_iterable(sentence.words for sentence in sentences),
-            forms,
-            _best(arrays.xpos, vocabulary.xpos),
-            _best(arrays.feats, vocabulary.feats),
-            edits.tolist(),
-            arrays.cases.argmax(1).tolist(),
-            strict=True,
-        ):
-            word.xpos, word.feats = xpos, None if feats == "_" else feats
-            if (key := edit * len(CASES) + case) not in form.lemmas and edit != NONE:
-                form.lemmas[key] = (
-                    vocabulary.edits[edit].apply(form.plain, case).strip() or form.plain
-                )
-            word.lemma = form.lemmas.get(key)
+    def outputs(self, task: Task, arrays: WordArrays) -> Outputs[Array]:
+        return Outputs(arrays.logits[:, self._rows[task.name]], arrays.hidden, self._tables)
 
 
-def _take(
+def take_window(
     items: Iterator[Item], sentences_of: Callable[[Item], list[Sentence]], words: int
 ) -> list[Item]:
     window, size = [], 0
@@ -176,7 +140,3 @@ def _take(
         if size >= words:
             break
     return window
-
-
-def _best(scores: Array, labels: list[str]) -> Sequence[str | None]:
-    return [labels[i] for i in scores.argmax(1).tolist()] if labels else [None] * len(scores)

@@ -25,10 +25,10 @@ def choose_device(name: str | None) -> torch.device:
 class TorchBackend:
     def __init__(self, network: Network, featurizer: Featurizer) -> None:
         self._network, self._featurizer = network, featurizer
-        self.batch_pieces = 2048 if network.marks.device.type == "cpu" else 8192
+        self.batch_pieces = 2048 if network.subword_shapes.device.type == "cpu" else 8192
 
     def __call__(self, sentences: Sequence[Sequence[Form]]) -> WordArrays:
-        device = self._network.marks.device
+        device = self._network.subword_shapes.device
         half = torch.autocast("cuda", torch.float16, enabled=device.type == "cuda")
         with torch.inference_mode(), half:
             vectors = self._network(self._featurizer.batch(sentences))

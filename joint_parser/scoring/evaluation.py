@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,6 +15,19 @@ from joint_parser.scoring.significance import Counts
 from joint_parser.scoring.ud import UD_MEASURES, Comparison, Tally
 
 MEASURES = UD_MEASURES + parseme.MWE_MEASURES + breakdown.JOINT_MEASURES
+MEASURE_GROUPS = {
+    "Segmentation": ("Tokens", "Sentences", "Words"),
+    "Tags and morphology": ("UPOS", "XPOS", "UFeats", "Lemmas"),
+    "Trees": ("UAS", "LAS", "CLAS", "MLAS", "BLEX", "Crossing"),
+    "Expressions": ("MWE", "MWE-Tokens", "MWE-Spans"),
+    "All at once": ("Joint", "Joint-Sentences"),
+}
+
+
+class ExtraTask(Protocol):
+    name: str
+
+    def tally(self, both: Comparison) -> Tally: ...
 
 
 class Marked(NamedTuple):
@@ -40,12 +53,15 @@ class Evaluation:
         gold: Sequence[Sentence],
         system: Sequence[Sentence],
         seen: Sequence[Sentence] | None = None,
+        tasks: Sequence[ExtraTask] = (),
     ) -> None:
         for sentence in (*gold, *system):
             for error in tree_errors(sentence):
                 raise error
         self._both = both = Comparison(Side(gold), Side(system))
         self._seen, self._tallies = seen, both.tallies()
+        extra = {task.name: task.tally(both) for task in tasks}
+        self._tallies |= {name: tally for name, tally in extra.items() if tally.gold}
         self._wanted, self._found = parseme.collect(both.gold, both.system, both.pairs)
         if not self._wanted:
             self._found = []
@@ -162,9 +178,3 @@ def _marked(
             if frozenset(before + i for i in e.ids) in expressions
         },
     )
-
-
-def evaluate(
-    gold: Sequence[Sentence], system: Sequence[Sentence], seen: Sequence[Sentence] | None = None
-) -> Evaluation:
-    return Evaluation(gold, system, seen)

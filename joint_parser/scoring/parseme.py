@@ -1,4 +1,4 @@
-"""PARSEME's measures of expressions, and seqeval's of those without gaps."""
+"""PARSEME's measures of expressions (Savary et al. 2017), and seqeval's of those without gaps."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence

@@ -1,5 +1,6 @@
 """How far a score, or a difference, could be the luck of the test's sentences.
 
+The bootstrap (Efron 1979) gives intervals, and approximate randomisation (Noreen 1989) p-values.
 Counts are [sentences, 3]: correct, gold and system.
 """
 

@@ -1,4 +1,4 @@
-"""The CoNLL 2018 measures."""
+"""The measures of the CoNLL 2018 shared task (Zeman et al. 2018)."""
 
 from collections.abc import Callable
 from typing import NamedTuple

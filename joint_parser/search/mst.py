@@ -1,4 +1,7 @@
-"""The best tree with a single root, by Chu-Liu-Edmonds in quadratic time."""
+"""The best tree with a single root, in quadratic time (Chu and Liu 1965; Edmonds 1967).
+
+McDonald et al. (2005) brought it to parsing.
+"""
 
 import numpy as np
 

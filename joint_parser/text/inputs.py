@@ -8,15 +8,16 @@ from joint_parser.corpus.encodings import read_text, source_name
 from joint_parser.corpus.readers import read_blocks
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import InputError
-from joint_parser.text.segmenter import Segmenter
-from joint_parser.text.tokenize import from_lines, from_text
+from joint_parser.text.tokenize import from_lines
+
+Segment = Callable[..., Iterator[Sentence]]  # as `Parser.segment`
 
 
 def read_inputs(
-    paths: Sequence[str], format: str, encoding: str | None, segmenter: Callable[[], Segmenter]
+    paths: Sequence[str], format: str, encoding: str | None, segment: Segment
 ) -> Iterator[Sentence]:
     def sentences(path: str) -> Iterator[Sentence]:
-        for number, sentence in enumerate(_read(path, format, encoding, segmenter)):
+        for number, sentence in enumerate(_read(path, format, encoding, segment)):
             if not number and len(paths) > 1 and not sentence.line:
                 name = " ".join(source_name(path).split()).encode(errors="replace").decode()
                 sentence.comments.insert(0, f"# newdoc id = {name}")
@@ -25,9 +26,7 @@ def read_inputs(
     return identified(chain.from_iterable(map(sentences, paths)))
 
 
-def _read(
-    path: str, format: str, encoding: str | None, segmenter: Callable[[], Segmenter]
-) -> Iterator[Sentence]:
+def _read(path: str, format: str, encoding: str | None, segment: Segment) -> Iterator[Sentence]:
     name, rest = source_name(path), read_text(path, encoding)
     if not (head := next(rest, "")):
         return
@@ -41,10 +40,10 @@ def _read(
             raise InputError(
                 f"{error} (read as CoNLL-U; for prose, use --input-format text)"
             ) from None
-    elif format in ("lines", "words"):
-        yield from from_lines(blocks, name, segmenter() if format == "lines" else None)
+    elif format == "words":
+        yield from from_lines(blocks, name, None)
     else:
-        yield from from_text(blocks, segmenter())
+        yield from segment(blocks, lines=format == "lines", source=name)
 
 
 def identified(sentences: Iterable[Sentence]) -> Iterator[Sentence]:

@@ -8,6 +8,7 @@ import torch
 
 from joint_parser.errors import ModelError
 from joint_parser.model.config import FORMAT_VERSION
+from joint_parser.model.io.migrations import migrate_tensors
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.model.nn.network import Network
 from joint_parser.transitions.configuration import Array
@@ -46,7 +47,7 @@ def read_checkpoint(folder: Path) -> tuple[dict[str, Array], Progress]:
     if notes["format_version"] > FORMAT_VERSION:
         raise ModelError(f"{folder / CHECKPOINT} is from a newer release; upgrade joint-parser")
     notes["progress"].pop("best", None)  # some checkpoints have it; it follows from `epochs`
-    return arrays, Progress(**notes["progress"])
+    return migrate_tensors(arrays), Progress(**notes["progress"])
 
 
 def restore(arrays: dict[str, Array], network: Network, optimizer: torch.optim.Optimizer) -> None:

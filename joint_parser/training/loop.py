@@ -18,10 +18,11 @@ from joint_parser.model.nn.dropout import seed_noise
 from joint_parser.model.nn.network import Network
 from joint_parser.training.checkpoint import Progress, read_checkpoint, restore, save_checkpoint
 from joint_parser.training.cpu_parallel import Workers
-from joint_parser.training.data.sampler import Step, dealt, rate_factor, step_seed
+from joint_parser.training.data.sampler import Step, dealt
 from joint_parser.training.losses.joint import JointLoss
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.training.run_directory import portable
+from joint_parser.training.schedule import rate_factor, step_seed
 
 logger = logging.getLogger(__name__)
 

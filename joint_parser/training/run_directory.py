@@ -5,10 +5,11 @@ import json
 from pathlib import Path
 from typing import Any
 
+from joint_parser.corpus.writers import annotation_record
 from joint_parser.errors import JointParserError
 from joint_parser.files import PARTIAL
 from joint_parser.model.config import Vocabulary
-from joint_parser.model.io.saved import VOCABULARY, write_json
+from joint_parser.model.io.saved import VOCABULARY, read_vocabulary, write_json
 from joint_parser.model.io.tensors import damaged
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.recipe.schema import Recipe
@@ -21,6 +22,8 @@ def portable(recipe: Recipe) -> dict[str, Any]:
     """The recipe without the folders of this machine, since models are shared."""
     settings = recipe.model_dump()
     corpora = [*settings["train"], *settings["dev"]]
+    for corpus in (corpus for corpus in corpora if corpus["tasks"] is None):
+        corpus["tasks"] = list(recipe.weights)
     places = [(settings, "encoder"), (settings, "from"), (settings["teacher"], "model")]
     for section, key in (
         *places,
@@ -36,10 +39,7 @@ def portable(recipe: Recipe) -> dict[str, Any]:
 def fingerprint(corpora: Corpora) -> str:
     digest = hashlib.sha256()
     for sentence in (*corpora.train, *corpora.dev):
-        fields = [
-            (w.form, w.lemma, w.upos, w.xpos, w.feats, w.head, w.deprel, w.mwe)
-            for w in sentence.words
-        ]
+        fields = list(map(annotation_record, sentence.words))
         digest.update(json.dumps(fields).encode())
     return digest.hexdigest()
 
@@ -86,12 +86,9 @@ def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
 
 def keep_vocabulary(folder: Path, vocabulary: Vocabulary) -> None:
     """Save it; but a resumed run whose labels have moved would spoil the weights."""
-    path, ids = folder / VOCABULARY, {"labels", "xpos", "feats", "edits"}
+    path, ids = folder / VOCABULARY, {"labels", "task_labels"}
     if path.exists():
-        try:
-            before = Vocabulary.model_validate_json(path.read_bytes())
-        except ValueError as error:
-            raise damaged(path, error) from error
+        before = read_vocabulary(path)
         if before.model_dump(include=ids) != vocabulary.model_dump(include=ids):
             raise JointParserError(
                 f"{folder} was started with other labels; has its teacher or its --from changed?"

@@ -14,7 +14,7 @@ from joint_parser.model.io import saved
 from joint_parser.model.io.card import write_card
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.model.nn import encoder
-from joint_parser.training import run_directory
+from joint_parser.training import run_directory, schedule
 from joint_parser.training.accelerator import start_accelerator
 from joint_parser.training.calibration.int8 import calibrate, sample
 from joint_parser.training.checkpoint import Progress
@@ -28,7 +28,7 @@ from joint_parser.training.losses.distillation import Teacher
 from joint_parser.training.losses.joint import JointLoss
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.training.segmenter.selection import choose_segmenter
-from joint_parser.training.validation import Scores, Validation, selection_score
+from joint_parser.training.validation import Scores, Validation, selection_score, selection_weights
 
 logger = logging.getLogger(__name__)
 
@@ -80,7 +80,9 @@ class Trainer:
         examples = self._examples()
         widths = [featurizer.width(featurizer.forms(forms)) for forms in examples["forms"]]
         lengths = [len(sentence.words) for sentence in corpora.train]
-        count = sampler.automatic_epochs(sum(lengths)) if recipe.epochs == "auto" else recipe.epochs
+        count = (
+            schedule.automatic_epochs(sum(lengths)) if recipe.epochs == "auto" else recipe.epochs
+        )
         uses = sampler.sampled(
             corpora.repeats, lengths, corpora.languages, recipe.sampling_temperature
         )
@@ -91,15 +93,16 @@ class Trainer:
             for n in range(count)
         ]
         sizes = f"{len(widths):,} sentences, {sum(lengths):,} words, {count} epochs"
-        logger.info("%s; tasks: %s", sizes, ", ".join(corpora.tasks))
-        if "expressions" in corpora.tasks and (relations := corpora.expression_relations):
+        logger.info("%s; tasks: %s", sizes, ", ".join(taught := corpora.tasks(recipe)))
+        if "expressions" in taught and (relations := corpora.expression_relations):
             logger.info("Expressions come from the relations %s", ", ".join(relations))
-        vary = Substitution(examples, recipe.substitution) if recipe.substitution else None
+        tasks = initializer.vocabulary.tasks
+        vary = Substitution(examples, tasks, recipe.substitution) if recipe.substitution else None
         joint_loss = JointLoss(self._network, initializer, recipe, vary, self._teacher)
         loop = Loop(self._accelerator, self._group, joint_loss, recipe, self._folder)
         dev_words = sum(len(sentence.words) for sentence in corpora.dev)
         loop.run(
-            examples, epochs, sampler.scored_epochs(count, sum(lengths), dev_words), self._score
+            examples, epochs, schedule.scored_epochs(count, sum(lengths), dev_words), self._score
         )
         self._finish(loop.progress)
         self._accelerator.end_training()
@@ -121,9 +124,9 @@ class Trainer:
 
     def _score(self, epoch: int, progress: Progress) -> None:
         (scores,) = self._validation.scores([self._initializer.config])
-        count = sum(len(sentence.expressions) for sentence in self._corpora.dev)
+        weights = selection_weights(self._initializer.vocabulary.tasks, self._corpora.dev)
         kept = [record["dev"] for record in progress.epochs if record["kept"]]
-        best = not kept or selection_score(scores, count) >= selection_score(kept[-1], count)
+        best = not kept or selection_score(scores, weights) >= selection_score(kept[-1], weights)
         if best:
             self._group.on_main(self._keep_weights)
         progress.epochs.append({"epoch": epoch, "dev": scores, "kept": best})
@@ -136,7 +139,7 @@ class Trainer:
 
     def _finish(self, progress: Progress) -> None:
         """With the best weights, choose the decoder's settings and calibrate its confidence."""
-        best = self._group.on_main(lambda: load_tensors(self._folder / saved.WEIGHTS)[0])
+        best = self._group.on_main(lambda: saved.read_weights(self._folder / saved.WEIGHTS))
         self._network.assign(self._network.weights(trained=False) | best)
         config, scores = self._validation.tuned(self._initializer.config)
         config, scores = self._validation.with_decoder(self._recipe.decoder, config, scores)
@@ -153,7 +156,7 @@ class Trainer:
             save_tensors(self._folder / saved.CALIBRATION, ranges)
         saved.write_json(self._folder / saved.CONFIG, config.model_dump())
         if not (self._folder / saved.CARD).exists():  # the user may have edited it
-            write_card(self._folder, config, scores, self._corpora.dev_name)
+            write_card(self._folder, scores, self._corpora.dev_name)
         results = {"dev": scores, "epochs": progress.epochs, "seconds": round(progress.seconds)}
         saved.write_json(self._folder / run_directory.RUN, self._record | results)
 

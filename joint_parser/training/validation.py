@@ -14,7 +14,10 @@ from joint_parser.model.nn.network import Network
 from joint_parser.runtime.backend import WordArrays
 from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.runtime.torch_backend import TorchBackend
-from joint_parser.scoring.evaluation import evaluate
+from joint_parser.scoring.evaluation import Evaluation
+from joint_parser.tasks import annotations, extra_only
+from joint_parser.tasks.base import Task
+from joint_parser.tasks.transition import EXPRESSIONS
 from joint_parser.training.calibration.confidence import fit_confidence, observe
 from joint_parser.training.initialize.model import Initializer
 
@@ -22,26 +25,22 @@ logger = logging.getLogger(__name__)
 
 Scores = dict[str, float]
 
-# What each score counts towards the best epoch. Expressions are few, so theirs is noisy.
-_SELECTION_WEIGHTS = {
-    "UPOS": 0.5,
-    "XPOS": 0.1,
-    "UFeats": 0.25,
-    "Lemmas": 0.25,
-    "UAS": 0.1,
-    "LAS": 1,
-}
-_SELECTION_WEIGHTS |= {"MWE": 0.15}
 _ENOUGH_EXPRESSIONS = 200  # among a handful, one right by chance would outweigh a point of LAS
 _SHARPNESSES, _EXPRESSION_BIASES = (1.0, 1.5, 2.0), (0.0, 0.5, 1.0, 1.5)
 _CHUNK = 128  # sentences; the same however many processes share them
 
 
-def selection_score(scores: Scores, expressions: int) -> float:
-    """One number for the scores on dev data that has so many `expressions`."""
-    weights = _SELECTION_WEIGHTS | {
-        "MWE": _SELECTION_WEIGHTS["MWE"] * min(1, expressions / _ENOUGH_EXPRESSIONS)
+def selection_weights(tasks: Sequence[Task], dev: Sequence[Sentence]) -> Scores:
+    """What each measure counts towards the best epoch."""
+    enough = min(1, sum(len(sentence.expressions) for sentence in dev) / _ENOUGH_EXPRESSIONS)
+    return {
+        measure: weight * (enough if task is EXPRESSIONS else 1)
+        for task in annotations(tasks)
+        for measure, weight in task.measures.items()
     }
+
+
+def selection_score(scores: Scores, weights: Scores) -> float:
     return sum(weights[name] * value for name, value in scores.items())
 
 
@@ -90,12 +89,12 @@ class Validation:
         starts = range(0, len(dev), _CHUNK)
         parts = group.gather(lambda: {at: parse(at) for at in starts[group.rank :: group.size]})
         chunks = {start: parsed for part in parts for start, parsed in part.items()}
-        results = []
+        results, tasks = [], initializer.vocabulary.tasks
+        measures = [measure for task in annotations(tasks) for measure in task.measures]
         for trial in range(len(configs)):
-            scores = evaluate(dev, list(chain(*(chunks[start][trial] for start in starts)))).scores
-            results.append(
-                {name: round(scores[name].f1, 2) for name in _SELECTION_WEIGHTS if name in scores}
-            )
+            parsed = list(chain(*(chunks[start][trial] for start in starts)))
+            scores = Evaluation(dev, parsed, tasks=extra_only(tasks)).scores
+            results.append({name: round(scores[name].f1, 2) for name in measures if name in scores})
         return results
 
     def calibrated(self, config: ModelConfig) -> ConfidenceWeights:

@@ -10,7 +10,6 @@ import numpy as np
 from tokenizers import Tokenizer
 
 from joint_parser.model.config import Framing
-from joint_parser.text.lemmas import Edit, EditIndex
 from joint_parser.text.normalize import lower, plain
 from joint_parser.transitions.configuration import Array
 
@@ -29,8 +28,6 @@ class Form(NamedTuple):
     subwords: list[int]
     shape: int
     suffixes: tuple[int, ...]
-    edits: Array  # the lemma edits that fit
-    lemmas: dict[int, str]  # those made so far, by edit and case
 
 
 class Inputs(NamedTuple):
@@ -57,11 +54,11 @@ def shape_of(form: str) -> int:
 
 
 class Featurizer:
-    def __init__(self, tokenizer: Tokenizer, framing: Framing, edits: Sequence[Edit]) -> None:
+    def __init__(self, tokenizer: Tokenizer, framing: Framing) -> None:
         tokenizer.no_truncation()
         tokenizer.no_padding()
         tokenizer.encode_special_tokens = True
-        self._tokenizer, self._framing, self._edits = tokenizer, framing, EditIndex(edits)
+        self._tokenizer, self._framing = tokenizer, framing
         added = tokenizer.get_added_tokens_decoder()
         self._special = {id_ for id_, token in added.items() if token.special} - {framing.unknown}
         self._cached = lru_cache(_CACHED_FORMS)(self._describe)
@@ -87,8 +84,6 @@ class Featurizer:
             subwords or [self._framing.unknown],
             shape_of(short),
             tuple([suffix % SUFFIX_BUCKETS for suffix in suffixes]),
-            np.array(self._edits.fitting(form), np.int32),
-            {},
         )
 
     def _split(self, text: str) -> list[int]:

@@ -10,20 +10,14 @@ from joint_parser.files import write_bytes
 from joint_parser.model.config import Credit, ModelConfig
 from joint_parser.model.io import saved
 from joint_parser.model.io.base_encoder import HUB_ID
+from joint_parser.tasks import annotations, extra_only
+from joint_parser.tasks.base import Annotation
 
 _USAGE = re.compile(r'(?<=^parser = Parser\.from_pretrained\(")[^"\n]*(?="\)$)', re.MULTILINE)
 _LICENCES = re.compile(  # those that the Hub has an identifier for
     r"cc-by-(2\.0|2\.5|[34]\.0)|cc-by-sa-[34]\.0|cc-by-nc(-sa)?-[234]\.0|cc-by-nc-nd-[34]\.0"
     r"|cc0-1\.0|lgpl-lr|a?gpl-3\.0|gpl-2\.0|lgpl-(2\.1|3\.0)|apache-2\.0|mit|c-uda|odbl"
 )
-_TASKS = {
-    "Part-of-speech tagging": ("UPOS", "XPOS"),
-    "Morphological analysis": ("UFeats", "Lemmas"),
-    "Dependency parsing": ("UAS", "LAS"),
-    "Multiword expression identification": ("MWE",),
-}
-_OUTPUTS = {"upos": "UPOS", "xpos": "XPOS", "feats": "features", "tree": "a dependency tree"}
-_OUTPUTS |= {"lemmas": "lemmas", "expressions": "multiword expressions"}
 
 
 def naming(card: str, repo_id: str) -> str:
@@ -50,7 +44,12 @@ def _licence(credits: list[Credit]) -> dict[str, str]:
     return {"license": "other", "license_name": "-and-".join(sorted(names))}
 
 
-def _metadata(name: str, config: ModelConfig, scores: dict[str, float], dev: str) -> dict[str, Any]:
+def _metadata(
+    name: str, config: ModelConfig, taught: list[Annotation], scores: dict[str, float], dev: str
+) -> dict[str, Any]:
+    titled: dict[str, list[str]] = {}
+    for task in taught:
+        titled.setdefault(task.title, []).extend(task.measures)
     dataset = {"name": dev, "type": re.sub(r"[^\w.-]+", "_", dev, flags=re.ASCII), "split": "dev"}
     results = [
         {
@@ -60,7 +59,7 @@ def _metadata(name: str, config: ModelConfig, scores: dict[str, float], dev: str
                 {"type": "f1", "name": m, "value": scores[m]} for m in measures if m in scores
             ],
         }
-        for task, measures in _TASKS.items()
+        for task, measures in titled.items()
         if not scores.keys().isdisjoint(measures)
     ]
     fields: dict[str, Any] = {
@@ -81,14 +80,18 @@ def _credit(credit: Credit) -> str:
     return f"- {_code(credit.name)}{language}, licence {licence}"
 
 
-def write_card(folder: Path, config: ModelConfig, scores: dict[str, float], dev: str) -> None:
-    text = card_text(folder.resolve().name, config, scores, dev)
+def write_card(folder: Path, scores: dict[str, float], dev: str) -> None:
+    text = card_text(folder.resolve().name, saved.SavedModel(folder), scores, dev)
     write_bytes(folder / saved.CARD, text.encode(errors="replace"))
 
 
-def card_text(name: str, config: ModelConfig, scores: dict[str, float], dev: str) -> str:
+def card_text(name: str, model: saved.SavedModel, scores: dict[str, float], dev: str) -> str:
+    config, extra = model.config, extra_only(model.tasks)
+    taught = [task for task in annotations(model.tasks) if task.name in config.tasks]
+    outputs = [task.description for task in taught if task.description]
+    outputs += [f"{_code(task.name)} (in {_code(task.column.name)})" for task in extra]
     # Without allow_unicode, YAML escapes every line break that is not \n, and indents after that.
-    header = yaml.safe_dump(_metadata(name, config, scores, dev), sort_keys=False)
+    header = yaml.safe_dump(_metadata(name, config, taught, scores, dev), sort_keys=False)
     recipe = yaml.safe_dump(_without_nulls(config.recipe), sort_keys=False)
     origin = "annotated in the data"
     if config.expression_relations:
@@ -97,7 +100,7 @@ def card_text(name: str, config: ModelConfig, scores: dict[str, float], dev: str
     lines = [
         f"---\n{header}---\n\n# {_code(name)}\n",
         f"A joint-parser model on the encoder {_code(config.encoder.name)}. It segments text, and "
-        f"gives {', '.join(_OUTPUTS[task] for task in config.tasks)}."
+        f"gives {', '.join(outputs)}."
         + f" Its expressions are those {origin}."
         * ("expressions" in config.tasks),
         "\n## Use\n\n```python\nfrom joint_parser import Parser\n",

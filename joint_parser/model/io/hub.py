@@ -84,7 +84,7 @@ def push(
     for name in files:
         if name.endswith(".safetensors"):
             model.tensors(name)  # damage must not be published
-    card = card_text(repo_id, model.config, {}, "")
+    card = card_text(repo_id, model, {}, "")
     if (model.folder / saved.CARD).exists():
         card = model.path(saved.CARD).read_text("utf-8", "replace")
     api = HfApi(library_name="joint-parser", token=token)

@@ -14,7 +14,9 @@ from joint_parser.errors import JointParserError, ModelError
 from joint_parser.files import replacing, write_bytes
 from joint_parser.model.config import FORMAT_VERSION, ModelConfig, Vocabulary
 from joint_parser.model.io.base_encoder import fetch_base
+from joint_parser.model.io.migrations import migrate_tensors, migrate_vocabulary
 from joint_parser.model.io.tensors import damaged, load_tensors
+from joint_parser.tasks.base import Task
 from joint_parser.text.segmenter import Layers, Segmenter, Settings
 from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import Array
@@ -42,6 +44,22 @@ def _json(path: Path) -> dict[str, Any]:
     return value
 
 
+def _validated(path: Path, content: dict[str, Any], schema: type[Schema]) -> Schema:
+    try:
+        return schema.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise damaged(path, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from error
+
+
+def read_vocabulary(path: Path) -> Vocabulary:
+    return _validated(path, migrate_vocabulary(_json(path)), Vocabulary)
+
+
+def read_weights(path: Path) -> dict[str, Array]:
+    return migrate_tensors(load_tensors(path)[0])
+
+
 def check_version(folder: Path, name: str) -> None:
     if not (folder / CONFIG).is_file():
         raise ModelError(f"{name} is not a joint-parser model: it has no {CONFIG}")
@@ -59,8 +77,8 @@ class SavedModel:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         check_version(folder, str(folder))
-        self.config = self._validated(CONFIG, ModelConfig)
-        self.vocabulary = self._validated(VOCABULARY, Vocabulary)
+        self.config = _validated(folder / CONFIG, self.json(CONFIG), ModelConfig)
+        self.vocabulary = read_vocabulary(self.path(VOCABULARY))
         try:
             find_system(self.config.system, self.config.root, self.config.recipe.get("oracle"))
         except JointParserError as error:
@@ -100,16 +118,13 @@ class SavedModel:
     def json(self, name: str) -> dict[str, Any]:
         return _json(self.path(name))
 
-    def _validated(self, name: str, schema: type[Schema]) -> Schema:
-        try:
-            return schema.model_validate(self.json(name))
-        except ValidationError as error:
-            first = error.errors()[0]
-            cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
-            raise damaged(self.folder / name, cause) from error
-
     def tensors(self, name: str) -> tuple[dict[str, Array], Any]:
         return load_tensors(self.path(name))
+
+    @property
+    def tasks(self) -> list[Task]:
+        """Those that it was taught."""
+        return [task for task in self.vocabulary.tasks if task.name in self.config.tasks]
 
     @cached_property
     def base_folder(self) -> Path | None:

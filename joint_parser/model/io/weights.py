@@ -12,7 +12,7 @@ from joint_parser.model.features import subwords
 from joint_parser.model.io import saved
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.io.tensors import damaged
-from joint_parser.model.shapes import label_counts, projection_sizes
+from joint_parser.model.shapes import label_counts, projection_sizes, table_shapes
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import Array
 
@@ -30,7 +30,7 @@ def fitting(model: SavedModel) -> Iterator[None]:
 
 
 def all_weights(model: SavedModel) -> dict[str, Array]:
-    trained = model.tensors(saved.WEIGHTS)[0]
+    trained = saved.read_weights(model.path(saved.WEIGHTS))
     if model.base_folder is None:
         frozen = model.tensors(saved.FROZEN)[0]
     else:
@@ -62,10 +62,10 @@ def check_heads(model: SavedModel, weights: dict[str, Array]) -> None:
     labels, stride = vocabulary.labels, features.stride_of(vocabulary.labels)
     moves = len(SYSTEMS[model.config.system].moves)
     shapes: dict[str, tuple[int, ...]] = {
-        "marks": (subwords.SUBWORD_SHAPES, weights["marks"].shape[1]),
+        "subword_shapes": (subwords.SUBWORD_SHAPES, weights["subword_shapes"].shape[1]),
         "words.project.bias": (sum(projection_sizes(sizes)),),
         "words.classify.weight": (sum(label_counts(vocabulary)), sizes.morphology),
-        "words.edits": (len(vocabulary.edits), sizes.morphology),
+        **{f"words.{name}": shape for name, shape in table_shapes(sizes, vocabulary).items()},
         "decoder.arcs.bilinear": (sizes.arc, sizes.arc),
         "decoder.arcs.head": (sizes.arc,),
         "decoder.arcs.root": (sizes.arc,),
@@ -87,7 +87,7 @@ def check_heads(model: SavedModel, weights: dict[str, Array]) -> None:
         ("relation", features.DISTANCES, 0, max(1, len(labels.relations))),
     ):
         size = getattr(sizes, name)
-        shapes[f"decoder.{name}.marks"], shapes[f"decoder.{name}.guides"] = (
+        shapes[f"decoder.{name}.feature_embeddings"], shapes[f"decoder.{name}.arc_weights"] = (
             (feature_ids, size),
             (arc_features, size),
         )

@@ -1,4 +1,7 @@
-"""Hugging Face encoders: fetching one, rebuilding one, and choosing which weights train."""
+"""Hugging Face encoders: fetching one, rebuilding one, and choosing which weights train.
+
+The adapters are LoRA's (Hu et al. 2022).
+"""
 
 from typing import Any
 

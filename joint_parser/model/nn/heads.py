@@ -1,4 +1,7 @@
-"""The layers above the encoder. `runtime.decoding.scorer` repeats the decoder's without torch."""
+"""The layers above the encoder. `runtime.decoding.scorer` repeats the decoder's without torch.
+
+Arcs are scored by biaffine attention (Dozat and Manning 2017).
+"""
 
 from typing import NamedTuple
 
@@ -11,7 +14,7 @@ from joint_parser.model.config import Sizes, Vocabulary
 from joint_parser.model.features import decoder as features
 from joint_parser.model.features import subwords
 from joint_parser.model.nn.dropout import Dropout
-from joint_parser.model.shapes import feature_sets, label_counts, projection_sizes
+from joint_parser.model.shapes import label_counts, projection_sizes, table_shapes
 from joint_parser.transitions.configuration import PLACES
 
 _SHAPE_SIZE, _SUFFIX_SIZE = 16, 24
@@ -24,11 +27,9 @@ class WordVectors(NamedTuple):
     arc: Tensor  # as a dependent, then as a head
     relation: Tensor  # likewise
     pointer: Tensor  # as the joining word, then as the one before it
-    morphology: Tensor
+    hidden: Tensor  # what the tags and the tasks are read from
     tags: Tensor
-    xpos: Tensor
-    feats: Tensor
-    cases: Tensor
+    logits: Tensor  # of all tasks, side by side
 
 
 def _table(rows: int, size: int, std: float = 0.1) -> nn.Parameter:
@@ -36,8 +37,6 @@ def _table(rows: int, size: int, std: float = 0.1) -> nn.Parameter:
 
 
 class WordLayer(nn.Module):
-    feature_sets: Tensor
-
     def __init__(self, width: int, sizes: Sizes, vocabulary: Vocabulary, dropout: float) -> None:
         super().__init__()
         self.shapes = _table(subwords.SHAPES, _SHAPE_SIZE)
@@ -47,10 +46,15 @@ class WordLayer(nn.Module):
         width += _SHAPE_SIZE + _SUFFIX_SIZE * len(subwords.SUFFIX_LENGTHS)
         self.project = nn.Linear(width, sum(self.parts))
         self.classify = nn.Linear(sizes.morphology, sum(self.labels))
-        self.edits = _table(len(vocabulary.edits), sizes.morphology, 0.02)
-        sets = torch.from_numpy(feature_sets(vocabulary))
-        self.register_buffer("feature_sets", sets, persistent=False)
-        self.features = _table(sets.shape[1], sizes.morphology, 0.02)
+        self.tasks = vocabulary.tasks
+        for name, shape in table_shapes(sizes, vocabulary).items():
+            self.register_parameter(name, nn.Parameter(torch.randn(shape) * 0.02))
+        for name, array in (item for task in self.tasks for item in task.constants().items()):
+            self.register_buffer(name, torch.from_numpy(array), persistent=False)
+
+    @property
+    def tables(self) -> dict[str, Tensor]:
+        return {**dict(self.named_parameters(recurse=False)), **dict(self.named_buffers())}
 
     def forward(self, pooled: Tensor, shapes: Tensor, suffixes: Tensor) -> WordVectors:
         spelling = functional.embedding(suffixes, self.suffixes).flatten(1)
@@ -58,12 +62,14 @@ class WordLayer(nn.Module):
             [self.norm(pooled), functional.embedding(shapes, self.shapes), spelling], 1
         )
         projected = self.project(self.dropout(words))
-        places, arc, relation, pointer, morphology = projected.split(self.parts, 1)
-        morphology = self.dropout(morphology.relu())
-        tags, xpos, feats, cases = self.classify(morphology).split(self.labels, 1)
-        feats = feats + morphology @ (self.feature_sets @ self.features).T
+        places, arc, relation, pointer, hidden = projected.split(self.parts, 1)
+        hidden, tables = self.dropout(hidden.relu()), self.tables
+        tags, *logits = self.classify(hidden).split(self.labels, 1)
+        for place, task in enumerate(self.tasks):
+            if (added := task.added_weight(tables)) is not None:
+                logits[place] = logits[place] + hidden @ added.T
         arc = functional.leaky_relu(arc, 0.1)
-        return WordVectors(places, arc, relation, pointer, morphology, tags, xpos, feats, cases)
+        return WordVectors(places, arc, relation, pointer, hidden, tags, torch.cat(logits, 1))
 
 
 class ArcScorer(nn.Module):
@@ -96,13 +102,16 @@ class Decision(nn.Module):
         self, size: int, feature_ids: int, arc_features: int, outputs: int, dropout: float
     ) -> None:
         super().__init__()
-        self.marks, self.guides = _table(feature_ids, size), _table(arc_features, size)
+        self.feature_embeddings = _table(feature_ids, size)
+        self.arc_weights = _table(arc_features, size)
         self.dropout = Dropout(dropout)
         self.output = nn.Linear(size, outputs)
 
     def forward(self, terms: Tensor, feature_ids: Tensor, arc_features: Tensor) -> Tensor:
-        hidden = terms + functional.embedding_bag(feature_ids, self.marks, mode="sum")
-        scores: Tensor = self.output(self.dropout((hidden + arc_features @ self.guides).relu()))
+        hidden = terms + functional.embedding_bag(feature_ids, self.feature_embeddings, mode="sum")
+        scores: Tensor = self.output(
+            self.dropout((hidden + arc_features @ self.arc_weights).relu())
+        )
         return scores
 
 

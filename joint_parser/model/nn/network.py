@@ -29,17 +29,19 @@ class Network(nn.Module):
         self.encoder = encoder
         # Added to the subword embeddings, so that every layer sees case and where words begin.
         size = encoder.get_input_embeddings().state_dict()["weight"].shape[1]
-        self.marks = nn.Parameter(torch.zeros(SUBWORD_SHAPES, size))
+        self.subword_shapes = nn.Parameter(torch.zeros(SUBWORD_SHAPES, size))
         self.words = WordLayer(encoder.config.hidden_size, config.sizes, vocabulary, dropout)
         self.decoder = Decoder(config.sizes, vocabulary, len(SYSTEMS[config.system].moves), dropout)
 
     def tensor(self, array: Array) -> Tensor:
-        return torch.from_numpy(array).to(self.marks.device, non_blocking=True)
+        return torch.from_numpy(array).to(self.subword_shapes.device, non_blocking=True)
 
     def encode(self, subwords: Tensor, subword_shapes: Tensor, attended: Tensor) -> Tensor:
         """[windows, width] to [windows, width, hidden]."""
         embedded = self.encoder.get_input_embeddings()(subwords)
-        embedded = embedded + SHAPE_SCALE * functional.embedding(subword_shapes, self.marks)
+        embedded = embedded + SHAPE_SCALE * functional.embedding(
+            subword_shapes, self.subword_shapes
+        )
         hidden: Tensor = self.encoder(inputs_embeds=embedded, attention_mask=attended.long())[0]
         return hidden
 

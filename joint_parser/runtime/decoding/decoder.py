@@ -149,7 +149,7 @@ class Decoder:
 
 
 def _clamp(arcs: Array, heads: Array) -> None:
-    """Make the biaffine head sure of the given heads, since the transitions follow its arc features."""
+    """Make the biaffine head sure of the given heads, since the transitions follow it."""
     rows, words = (heads != NONE).nonzero()
     arcs[rows, words] = 0
     arcs[rows, words, np.where(heads[rows, words] == ROOT, words, heads[rows, words])] = 1

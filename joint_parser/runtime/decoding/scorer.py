@@ -18,10 +18,13 @@ from joint_parser.transitions.system import Choices
 
 
 class _Decision(NamedTuple):
-    feature_ids: Array
-    arc_features: Array
+    feature_embeddings: Array
+    arc_weights: Array
     weight: Array
     bias: Array
+
+
+_LAYER = ("feature_embeddings", "arc_weights", "output.weight", "output.bias")
 
 
 class DecoderWeights(NamedTuple):
@@ -29,7 +32,6 @@ class DecoderWeights(NamedTuple):
     pointer: _Decision
     relation: _Decision
     biaffine: tuple[Array, ...]
-    edits: Array
     link_odds: Array
     stride: int
     relation_count: int
@@ -40,15 +42,13 @@ class DecoderWeights(NamedTuple):
             return tuple(np.array(weights[f"{prefix}.{name}"], np.float32) for name in names)
 
         step, pointer, relation = (
-            _Decision(*take(f"decoder.{name}", "marks", "guides", "output.weight", "output.bias"))
-            for name in ("step", "pointer", "relation")
+            _Decision(*take(f"decoder.{name}", *_LAYER)) for name in ("step", "pointer", "relation")
         )
         return cls(
             step,
             pointer,
             relation,
             take("decoder.arcs", "bilinear", "head", "root", "distances"),
-            take("words", "edits")[0],
             np.array(vocabulary.link_odds, np.float32).reshape(-1, 2).clip(1),
             features.stride_of(vocabulary.labels),
             len(vocabulary.labels.relations),
@@ -148,8 +148,8 @@ def _add(total: Array, vector: Array) -> None:
 @inlined
 def _activate(layer: _Decision, hidden: Array, feature_ids: Array, arc_features: Array) -> None:
     for id_ in feature_ids:
-        _add(hidden, layer.feature_ids[id_])
-    _add_matmul(hidden, arc_features, layer.arc_features)
+        _add(hidden, layer.feature_embeddings[id_])
+    _add_matmul(hidden, arc_features, layer.arc_weights)
     for k in range(len(hidden)):
         hidden[k] = hidden[k] if hidden[k] > 0 else np.float32(0)
 
@@ -258,18 +258,3 @@ def _follow_links(batch: Configurations, followed: Array, odds: Array, arcs: Arr
             for word in (link.word, link.anchor):
                 follow_link(link, word, odds, arcs[row, word, : batch.state[row].length])
         followed[row] = batch.state[row].links
-
-
-@compiled
-def best_edits(morphology: Array, table: Array, edits: Array, counts: Array) -> Array:
-    """The best of each word's fitting lemma edits, which are listed word after word."""
-    chosen = np.full(len(counts), NONE, np.int64)
-    start = 0
-    for word, count in enumerate(counts):
-        best = np.float32(0)
-        for edit in edits[start : start + count]:
-            score = _dot(morphology[word], table[edit])
-            if chosen[word] == NONE or score > best:
-                chosen[word], best = edit, score
-        start += count
-    return chosen

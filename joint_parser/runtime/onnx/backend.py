@@ -62,7 +62,12 @@ class OnnxBackend:
 
     def _encode(self, inputs: Inputs) -> Array:
         arrays, (windows, width) = self._arrays, inputs.subwords.shape
-        tables = arrays["subwords"].view(np.uint16), arrays["marks"], arrays["positions"], _HALVES
+        tables = (
+            arrays["subwords"].view(np.uint16),
+            arrays["subword_shapes"],
+            arrays["positions"],
+            _HALVES,
+        )
         parts = -(-windows // max(1, _SUBWORDS_AT_ONCE // width))
         hidden = []
         for part in range(parts):

@@ -5,7 +5,7 @@ import numpy as np
 from joint_parser.model.io import saved
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.io.weights import all_weights, check_heads, fitting, merged
-from joint_parser.model.shapes import SHAPE_SCALE
+from joint_parser.model.shapes import SHAPE_SCALE, table_shapes
 from joint_parser.runtime.onnx import bert, graph
 from joint_parser.runtime.onnx.quantize import quantize
 from joint_parser.transitions.configuration import Array
@@ -43,6 +43,7 @@ def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
         embeddings = network.encoder.get_input_embeddings()
         subwords = embeddings(torch.arange(len(embeddings.state_dict()["weight"]))).numpy()
         positions = np.zeros((window, subwords.shape[1]), np.float32)
+    tables = ["shapes", "suffixes", *table_shapes(model.config.sizes, model.vocabulary)]
     files = {
         "encoder": encoder.SerializeToString(),
         "heads": quantize(heads, weight_range).SerializeToString(),
@@ -52,7 +53,7 @@ def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
     return {name: np.frombuffer(data, np.uint8) for name, data in files.items()} | {
         "subwords": subwords.astype(np.float16),
         "positions": positions,
-        "marks": np.float32(SHAPE_SCALE) * weights["marks"],
+        "subword_shapes": np.float32(SHAPE_SCALE) * weights["subword_shapes"],
         **{name: array for name, array in weights.items() if name.startswith("decoder.")},
-        **{f"words.{name}": weights[f"words.{name}"] for name in ("shapes", "suffixes", "edits")},
+        **{f"words.{name}": weights[f"words.{name}"] for name in tables},
     }

@@ -26,7 +26,7 @@ class _FromEmbeddings(nn.Module):
 
 def export_encoder(network: Network, window: int) -> onnx.ModelProto:
     """A graph from `embedded` to `hidden`. Raises whatever the exporter does."""
-    module, size = _FromEmbeddings(network.encoder).eval(), network.marks.shape[1]
+    module, size = _FromEmbeddings(network.encoder).eval(), network.subword_shapes.shape[1]
     generator = torch.Generator().manual_seed(0)
 
     def probe(windows: int, width: int) -> Tensor:

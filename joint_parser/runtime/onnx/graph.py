@@ -7,7 +7,7 @@ import onnx
 from onnx import TensorProto, helper, numpy_helper
 
 from joint_parser.model.config import ModelConfig, Vocabulary
-from joint_parser.model.shapes import feature_sets, label_counts, projection_sizes
+from joint_parser.model.shapes import label_counts, projection_sizes, task_tables
 from joint_parser.runtime.backend import WordArrays
 from joint_parser.text.segmenter import DILATIONS, LAYERS
 from joint_parser.transitions.configuration import Array
@@ -70,20 +70,23 @@ def heads_graph(
     def linear(values: str, weight: Array, bias: Array, output: str = "") -> str:
         return graph.op("Add", graph.op("MatMul", values, weight.T), bias, output=output)
 
-    places, arc, relation, pointer, morphology = layer("project", projection_sizes(config.sizes))
+    places, arc, relation, pointer, hidden = layer("project", projection_sizes(config.sizes))
     linear(words, *places, "places")
     graph.op("LeakyRelu", linear(words, *arc), alpha=0.1, output="arc")
     linear(words, *relation, "relation")
     linear(words, *pointer, "pointer")
-    graph.op("Relu", linear(words, *morphology), output="morphology")
-    labels = layer("classify", label_counts(vocabulary))
-    for name, (weight, bias) in zip(WordArrays._fields[5:], labels, strict=True):
-        if name == "feats":
-            weight = weight + feature_sets(vocabulary) @ weights["words.features"]
-        if len(bias):
-            linear("morphology", weight, bias, name)
-        else:
-            graph.op("Slice", "morphology", *np.array([[0], [0], [1]]), output=name)
+    graph.op("Relu", linear(words, *hidden), output="hidden")
+    tags, *rows = layer("classify", label_counts(vocabulary))
+    if len(tags[1]):
+        linear("hidden", *tags, "tags")
+    else:
+        graph.op("Slice", "hidden", *np.array([[0], [0], [1]]), output="tags")
+    tables = task_tables(config.sizes, vocabulary, weights)
+    for place, (task, (weight, bias)) in enumerate(zip(vocabulary.tasks, rows, strict=True)):
+        if (added := task.added_weight(tables)) is not None:
+            rows[place] = weight + added, bias
+    weight, bias = map(np.concatenate, zip(*rows, strict=True))
+    linear("hidden", weight, bias, "logits")
     return graph.model(["pooled", "spelling"], list(WordArrays._fields))
 
 

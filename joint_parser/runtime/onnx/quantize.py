@@ -1,7 +1,7 @@
 """Turning a graph's matmuls into int8 ones.
 
 Activations take a calibrated scale, or else each row gets its own. Either way, a sentence's result
-cannot depend on its batch.
+cannot depend on its batch. Outliers are smoothed as in SmoothQuant (Xiao et al. 2023).
 """
 
 import numpy as np

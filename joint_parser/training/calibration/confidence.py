@@ -1,4 +1,4 @@
-"""Fitting the weights that turn a model's scores into calibrated probabilities."""
+"""Fitting the weights that turn a model's scores into calibrated probabilities (Platt 1999)."""
 
 from collections.abc import Iterable, Iterator, Sequence
 

@@ -2,17 +2,23 @@
 
 import logging
 import random
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.trees import mark_expressions, tree_errors
 from joint_parser.errors import InputError, RecipeError
 from joint_parser.model.config import Credit
-from joint_parser.training.data.merge import FIELDS, Item, Part, has, join
+from joint_parser.tasks import annotations, extra_only
+from joint_parser.tasks.base import NO_LABEL, Annotation, Task
+from joint_parser.tasks.column import Column
+from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
+from joint_parser.training.data.merge import Item, Part, join
 from joint_parser.training.data.sources import Sources
-from joint_parser.training.recipe.schema import TASKS, Corpus, Recipe
+from joint_parser.training.recipe.schema import Corpus, Recipe
 
 logger = logging.getLogger(__name__)
 
@@ -22,7 +28,7 @@ _ERRORS_SHOWN = 50
 
 @dataclass
 class Corpora:
-    """In `train`, FEATS is `_` for a word known to have none, and None where it is unknown."""
+    """A task's value is NO_LABEL for a word known to have none, and None where it is unknown."""
 
     train: list[Sentence]
     repeats: list[int]
@@ -32,12 +38,15 @@ class Corpora:
     dev_name: str
     expression_relations: list[str] | None = None  # None if the corpora annotate expressions
 
-    @property
-    def tasks(self) -> list[str]:
-        taught = [task for task in TASKS[:-1] if any(has(s, FIELDS[task][0]) for s in self.train)]
-        if any(s.knows_expressions and s.expressions for s in self.train):
-            taught.append("expressions")
-        return list(taught)
+    def tasks(self, recipe: Recipe) -> list[str]:
+        """Those that the training data teaches."""
+
+        def teaches(task: Annotation, sentence: Sentence) -> bool:
+            if task is EXPRESSIONS:
+                return sentence.knows_expressions and bool(sentence.expressions)
+            return task.annotates(sentence)
+
+        return [t.name for t in annotations(recipe.tasks) if any(teaches(t, s) for s in self.train)]
 
     def completed(self, complete: Callable[[list[Sentence]], None]) -> "Corpora":
         complete(self.train)
@@ -45,20 +54,20 @@ class Corpora:
 
     def settle(self, recipe: Recipe) -> None:
         """Once no more annotation is to come, take expressions from relations if there are none."""
-        if not any(has(sentence, "mwe") for sentence in self.train):
-            relations = recipe.expression_relations if recipe.weights.expressions else []
+        if not any(EXPRESSIONS.annotates(sentence) for sentence in self.train):
+            relations = recipe.expression_relations if recipe.weights[EXPRESSIONS.name] else []
             for sentence in (*self.train, *self.dev):
-                if relations and not has(sentence, "mwe"):
+                if relations and not EXPRESSIONS.annotates(sentence):
                     mark_expressions(sentence, relations)
             self.expression_relations = relations
-        if not self.tasks:
+        if not self.tasks(recipe):
             raise InputError("no annotation to learn from; give a treebank", recipe.train[0].source)
 
 
 def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) -> Corpora:
     if not recipe.train:
         raise RecipeError("the recipe names no training data; give --train FILE")
-    sources = Sources(data_dir, encoding)
+    sources = Sources(data_dir, encoding, [t.column.name for t in extra_only(recipe.tasks)])
     train = [_read(sources, recipe, corpus, "train") for corpus in recipe.train]
     dev = [_read(sources, recipe, corpus, "dev") for corpus in recipe.dev]
     _raise(sources.errors)
@@ -66,12 +75,14 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
         whole = [corpus for corpus in recipe.train if not (corpus.path or corpus.split)]
         dev = [p for c in whole if (p := _read(sources, recipe, c, "dev", True)).sentences]
         _raise(sources.errors)
-    for part in train:
-        _mark_empty_features(part.sentences)
+    tasks = recipe.tasks
     # A language with no dev data would have no say in which epoch is kept.
-    items, scored = join(train), {part.credit.language or "" for part in dev}
+    items, scored = join(train, annotations(tasks)), {part.credit.language or "" for part in dev}
     unscored = set() if recipe.dev else {item.language for item in items} - scored
     items, held = _hold_out(items, unscored)
+    for task, sentence in product((task for task in tasks if not task.is_extra), held):
+        values = task.values(sentence)  # as a dev file has them
+        task.assign(sentence, [None if value == NO_LABEL else value for value in values])
     if not dev and not held:
         cause = "one sentence is too few; give more, or a --dev file"
         raise InputError(cause, items[0].sentence.source)
@@ -79,12 +90,12 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
         [item.sentence for item in items],
         [item.repeat for item in items],
         [item.language for item in items],
-        [item.sentence for item in join(dev)] + held,
+        [item.sentence for item in join(dev, annotations(tasks))] + held,
         [part.credit for part in train],
         " + ".join([part.credit.name for part in dev] + ["held-out sentences"] * bool(held)),
     )
     _forget_extra_roots(corpora.train)
-    _warn_of_many_labels(corpora.train)
+    _warn_of_many_labels(corpora.train, tasks)
     return corpora
 
 
@@ -100,27 +111,36 @@ def _raise(errors: list[InputError]) -> None:
 def _read(
     sources: Sources, recipe: Recipe, corpus: Corpus, part: str, optional: bool = False
 ) -> Part:
+    tasks, names = recipe.tasks, recipe.weights if corpus.tasks is None else corpus.tasks
+    used = {name for name in names if recipe.weights[name]}
     sentences, credit = sources.read(corpus, part, optional)
-    credit.language, credit.license = (
-        credit.language or recipe.language,
-        credit.license or recipe.license,
-    )
-    unused = [t for t in TASKS if t not in corpus.tasks or not getattr(recipe.weights, t)]
+    credit.language = credit.language or recipe.language
+    credit.license = credit.license or recipe.license
+    # Extra tasks come first, since one may have the column of a task that is left out.
+    for task in (task for task in extra_only(tasks) if task.name in used):
+        try:
+            task.load(sentences)
+        except InputError as error:
+            sources.errors.append(error)
+        _report_labels(task, corpus, sentences)
+    unused = [task for task in annotations(tasks) if task.name not in used]
     for sentence in sentences:
-        for name in (name for task in unused for name in FIELDS[task]):
-            for word in sentence.words:
-                setattr(word, name, None)
+        for annotation in unused:
+            annotation.clear(sentence)
         sources.errors.extend(tree_errors(sentence))
+    # The official measures take CoNLL-U's own columns as the file has them.
+    for task in (task for task in tasks if part == "train" and not task.is_extra):
+        task.load(sentences)
     return Part(corpus, sentences, credit)
 
 
-def _mark_empty_features(sentences: list[Sentence]) -> None:
-    """In a corpus that annotates features, `_` on a tagged word says that it has none."""
-    if any(has(sentence, "feats") for sentence in sentences):
-        tagged = any(has(sentence, "upos") for sentence in sentences)
-        for word in (word for sentence in sentences for word in sentence.words):
-            if word.feats is None and (word.upos is not None or not tagged):
-                word.feats = "_"
+def _report_labels(task: Task, corpus: Corpus, sentences: list[Sentence]) -> None:
+    counts = Counter(value for sentence in sentences for value in task.values(sentence))
+    none, unknown = counts.pop(NO_LABEL, 0), counts.pop(None, 0)
+    if counts:
+        sizes = (f"{count:,}" for count in (counts.total(), none, unknown))
+        message = "%s: for %s, %s words have a label, %s have none, and %s are unknown"
+        logger.info(message, corpus.source, task.name, *sizes)
 
 
 def _hold_out(items: list[Item], languages: Iterable[str]) -> tuple[list[Item], list[Sentence]]:
@@ -133,8 +153,6 @@ def _hold_out(items: list[Item], languages: Iterable[str]) -> tuple[list[Item], 
             held.update(random.Random(0).sample(own, count))  # the same for every seed
             logger.warning("no dev file: holding out %d of %d training sentences", count, len(own))
     dev = [items[i].sentence for i in sorted(held)]
-    for word in (word for sentence in dev for word in sentence.words):
-        word.feats = None if word.feats == "_" else word.feats
     return [item for i, item in enumerate(items) if i not in held], dev
 
 
@@ -153,14 +171,19 @@ def _forget_extra_roots(sentences: list[Sentence]) -> None:
         )
 
 
-def _warn_of_many_labels(sentences: list[Sentence]) -> None:
-    for field, task in {"upos": "upos", "xpos": "xpos", "feats": "feats", "deprel": "tree"}.items():
-        count = len({getattr(word, field) for s in sentences for word in s.words})
+def _warn_of_many_labels(sentences: list[Sentence], tasks: list[Task]) -> None:
+    columns = [
+        (UPOS.name, "UPOS", Column("UPOS").read),
+        (TREE.name, "DEPREL", Column("DEPREL").read),
+    ]
+    columns += [(t.name, t.column.name, t.values) for t in tasks if not t.follows_form]
+    for name, column, values in columns:
+        count = len({value for sentence in sentences for value in values(sentence)})
         if count > _MANY_LABELS:
             logger.warning(
                 "the column %s has %s distinct values, which makes the model large and slow; "
                 "check the column, or leave it out with --set weights.%s=0",
-                field.upper(),
+                column,
                 f"{count:,}",
-                task,
+                name,
             )

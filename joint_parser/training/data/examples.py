@@ -1,8 +1,7 @@
 """The training sentences as label ids, held in a `datasets` table."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -11,25 +10,29 @@ from datasets import Dataset
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.config import Vocabulary
 from joint_parser.model.features.lexicon import Counts, Entry, Lexicon
-from joint_parser.text.lemmas import CASES, Edit, learn_edits
-from joint_parser.text.normalize import plain
-from joint_parser.transitions.configuration import NONE
-from joint_parser.transitions.labels import Labels, inventory
+from joint_parser.tasks import make_tasks
+from joint_parser.tasks.base import Task, TaskSpec
+from joint_parser.transitions.labels import Labels
 
 Rows = dict[str, list[Any]]  # a batch of `prepare`'s table, by column
 
 
+def targets_of(task: Task) -> str:
+    """The name of its column in the table."""
+    return f"task/{task.name}"
+
+
 def learn_vocabulary(
-    sentences: Sequence[Sentence], known: Iterable[tuple[Entry, Counts]] = ()
+    sentences: Sequence[Sentence],
+    extra: Mapping[str, TaskSpec],
+    known: Iterable[tuple[Entry, Counts]] = (),
 ) -> Vocabulary:
-    words = [word for sentence in sentences for word in sentence.words]
     labels = Labels.of(sentences)
     return Vocabulary(
         labels=labels,
         link_odds=_link_odds(sentences, labels.categories),
-        xpos=inventory(word.xpos for word in words),
-        feats=inventory(word.feats for word in words),
-        edits=learn_edits((plain(word.form), word.lemma) for word in words if word.lemma),
+        extra_tasks=dict(extra),
+        task_labels={task.name: task.learn_labels(sentences) for task in make_tasks(extra)},
         lexicon=list(Lexicon.learn(sentences, known).entries.items()),
     )
 
@@ -52,25 +55,12 @@ def prepare(
     sentences: Sequence[Sentence], languages: Sequence[str], vocabulary: Vocabulary
 ) -> Dataset:
     """One row per sentence. NONE is an unknown label, which no loss counts."""
-    xpos: dict[str | None, int] = {label: i for i, label in enumerate(vocabulary.xpos)}
-    feats: dict[str | None, int] = {label: i for i, label in enumerate(vocabulary.feats)}
-    edits = {edit: i for i, edit in enumerate(vocabulary.edits)}
     lexicon = Lexicon(vocabulary.lexicon)
-
-    @cache
-    def lemma_labels(form: str, lemma: str | None) -> tuple[int, int]:
-        """The edit, and a bit for each case that gives the lemma."""
-        if lemma is None:
-            return NONE, 0
-        edit = Edit.between(plain(form), lemma)
-        cases = sum(1 << case for case in CASES if edit.apply(plain(form), case) == lemma)
-        return edits.get(edit, NONE), cases
 
     def row(sentence: Sentence, language: str) -> dict[str, Any]:
         words, known = sentence.words, sentence.knows_expressions
         analysis = vocabulary.labels.encode(sentence)
         expressions = analysis.expressions if known else []
-        lemmas = [lemma_labels(word.form, word.lemma) for word in words]
         return {
             "forms": [word.form for word in words],
             "language": language,
@@ -78,10 +68,7 @@ def prepare(
             "heads": analysis.heads,
             "head_known": [word.head is not None for word in words],
             "relations": analysis.relations,
-            "xpos": [xpos.get(word.xpos, NONE) for word in words],
-            "feats": [feats.get(word.feats, NONE) for word in words],
-            "edits": [edit for edit, _ in lemmas],
-            "cases": [cases for _, cases in lemmas],
+            **{targets_of(task): task.encode(sentence) for task in vocabulary.tasks},
             "expressions_known": known,
             "expressions": [list(members) for members, _ in expressions],
             "categories": [category for _, category in expressions],

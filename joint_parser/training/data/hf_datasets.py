@@ -44,10 +44,10 @@ def load_split(spec: str, split: str, data_dir: Path) -> Any:
     return next((splits[key] for key in _SPLITS.get(split, (split,)) if key in splits), None)
 
 
-def as_conllu(table: Any, source: str) -> Iterator[str]:
+def as_conllu(table: Any, source: str, further: list[str]) -> Iterator[str]:
     columns = {
         column: name
-        for column, names in _COLUMNS.items()
+        for column, names in ({name: (name,) for name in further} | _COLUMNS).items()
         if (name := next((name for name in names if name in table.features), None))
     }
     if "FORM" not in columns:

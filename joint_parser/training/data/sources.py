@@ -16,8 +16,9 @@ _LICENCE = re.compile(r"^License: *(\S.*?)\s*$", re.MULTILINE)
 
 
 class Sources:
-    def __init__(self, data_dir: Path, encoding: str | None) -> None:
-        self._data_dir, self._encoding = data_dir, encoding
+    def __init__(self, data_dir: Path, encoding: str | None, columns: list[str]) -> None:
+        """`columns` are those that extra tasks want of a dataset."""
+        self._data_dir, self._encoding, self._columns = data_dir, encoding, columns
         self._folders: dict[str, Path] = {}
         self.errors: list[InputError] = []
 
@@ -69,4 +70,6 @@ class Sources:
             return None
         credit.license = table.info.license or None
         source = f"{spec} ({split}, as CoNLL-U)"
-        return list(read_blocks(hf_datasets.as_conllu(table, source), source, self.errors))
+        return list(
+            read_blocks(hf_datasets.as_conllu(table, source, self._columns), source, self.errors)
+        )

@@ -15,13 +15,15 @@ from joint_parser.model.io.weights import all_weights, fitting, merged
 from joint_parser.model.nn import encoder
 from joint_parser.model.nn.dropout import replace_dropout, replayed_noise
 from joint_parser.model.nn.network import Network
+from joint_parser.tasks import annotations, extra_only
+from joint_parser.tasks.column import further_columns
 from joint_parser.training import run_directory
 from joint_parser.training.calibration.int8 import sample
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.data.examples import learn_vocabulary
 from joint_parser.training.initialize.pruning import narrow
 from joint_parser.training.initialize.resize import carry_heads, grow_vocabulary
-from joint_parser.training.recipe.schema import TASKS, Recipe
+from joint_parser.training.recipe.schema import Recipe
 from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import Array, Limits
 from joint_parser.transitions.labels import limits_of
@@ -43,7 +45,7 @@ class Initializer:
         if model is None:
             name = recipe.encoder or ""
             self.tokenizer, framing = encoder.pretrained_tokenizer(name)
-            self.vocabulary = learn_vocabulary(corpora.train)
+            self.vocabulary = learn_vocabulary(corpora.train, recipe.wanted_extra_tasks)
         else:
             if model.config.system != recipe.system:
                 raise RecipeError(
@@ -54,11 +56,19 @@ class Initializer:
             name, framing = model.config.encoder.name, model.config.encoder.framing
             logger.info("Continuing %s, whose encoder is %s", recipe.from_model, name)
             self.tokenizer = model.tokenizer()
-            own = learn_vocabulary(corpora.train, model.vocabulary.lexicon)
+            own = learn_vocabulary(
+                corpora.train, recipe.wanted_extra_tasks, model.vocabulary.lexicon
+            )
             self.vocabulary = grow_vocabulary(model.vocabulary, own)
+        for task in (task for task in extra_only(self.vocabulary.tasks) if not task.labels):
+            offered = ", ".join(further_columns(corpora.train)) or "no further column"
+            raise RecipeError(
+                f"no training sentence has a label in {task.column.name} for the task {task.name}; "
+                f"the data has {offered}"
+            )
         if not recipe.special_pieces:
             framing = framing.model_copy(update={"prefix": [], "suffix": []})
-        self.featurizer = Featurizer(self.tokenizer, framing, self.vocabulary.edits)
+        self.featurizer = Featurizer(self.tokenizer, framing)
         self.config = self._configure(
             EncoderConfig(
                 name=Path(name).resolve().name if Path(name).is_dir() else name,
@@ -71,12 +81,16 @@ class Initializer:
     def _configure(self, settings: EncoderConfig) -> ModelConfig:
         recipe, corpora = self._recipe, self._corpora
         limits = limits_of(self.vocabulary.labels.encode(sentence) for sentence in corpora.train)
-        tasks, relations, credits = corpora.tasks, corpora.expression_relations, corpora.credits
+        tasks, relations, credits = (
+            corpora.tasks(recipe),
+            corpora.expression_relations,
+            corpora.credits,
+        )
         if earlier := self.model and self.model.config:
             if "expressions" not in tasks:
                 relations = earlier.expression_relations
-            kept = [task for task in earlier.tasks if getattr(recipe.weights, task)]
-            tasks = [task for task in TASKS if task in tasks + kept]
+            kept = [task for task in earlier.tasks if recipe.weights[task]]
+            tasks = [t.name for t in annotations(self.vocabulary.tasks) if t.name in tasks + kept]
             limits = Limits(*map(max, limits, earlier.limits))
         return ModelConfig(
             system=recipe.system,

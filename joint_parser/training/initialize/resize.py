@@ -7,7 +7,10 @@ import numpy as np
 
 from joint_parser.model.config import Vocabulary
 from joint_parser.model.features.decoder import stride_of
-from joint_parser.model.shapes import label_counts, single_features
+from joint_parser.model.shapes import label_counts
+from joint_parser.tasks import counterpart
+from joint_parser.tasks.base import extend_rows
+from joint_parser.tasks.transition import UPOS
 from joint_parser.transitions.configuration import Array
 from joint_parser.transitions.labels import Labels
 
@@ -31,9 +34,12 @@ def grow_vocabulary(old: Vocabulary, new: Vocabulary) -> Vocabulary:
     odds |= zip(met.categories, new.link_odds, strict=True)
     return Vocabulary(
         labels=labels,
-        xpos=_appended(old.xpos, new.xpos),
-        feats=_appended(old.feats, new.feats),
-        edits=_appended(old.edits, new.edits),
+        extra_tasks=new.extra_tasks,
+        task_labels={
+            task.name: _appended(before.labels if before else [], task.labels)
+            for task in new.tasks
+            for before in [counterpart(task, old.tasks)]
+        },
         link_odds=[odds[category] for category in labels.categories],
         lexicon=new.lexicon,
     )
@@ -43,34 +49,31 @@ def carry_heads(
     old: dict[str, Array], known: Vocabulary, fresh: dict[str, Array], grown: Vocabulary
 ) -> dict[str, Array]:
     """The `fresh` weights outside the encoder, overwritten wherever `old` has a counterpart."""
-    carried = {}
+    carried, size = {}, fresh["words.classify.weight"].shape[1]
+    owners = {f"words.{table}": task for task in grown.tasks for table in task.table_shapes(size)}
     for name in (name for name in fresh if not name.startswith("encoder.")):
+        if name in owners and not counterpart(owners[name], known.tasks):
+            continue
         source, target = old[name], fresh[name].copy()
         if name.startswith("words.classify."):
-            counts = label_counts(known), label_counts(grown)
-            parts = (
-                np.split(a, np.cumsum(n)[:-1])
-                for a, n in zip((source, target), counts, strict=True)
-            )
-            for before, after in zip(*parts, strict=True):
-                _extend(before, after)
-        elif name == "words.features":
-            ids = single_features(grown)
-            target[:] = 0
-            target[[ids[feature] for feature in single_features(known)]] = source
-        elif name in ("decoder.step.marks", "decoder.pointer.marks"):
+            before, after = _rows_by_task(source, known), _rows_by_task(target, grown)
+            extend_rows(before[UPOS.name], after[UPOS.name])
+            for task in (task for task in grown.tasks if counterpart(task, known.tasks)):
+                extend_rows(before[task.name], after[task.name])
+        elif name in owners and (earlier := counterpart(owners[name], known.tasks)):
+            owners[name].carry_table(earlier, source, target)
+        elif name in ("decoder.step.feature_embeddings", "decoder.pointer.feature_embeddings"):
             kinds, values = np.divmod(np.arange(len(source)), stride_of(known.labels))
             target[kinds * stride_of(grown.labels) + values] = source
         else:  # some outputs come before the labels: the moves, or the score for joining
             lead = {"step": len(source) - len(known.labels.tags), "pointer": 1}
             start = lead.get(name.split(".")[1], 0) if ".output." in name else 0
             target[:start] = source[:start]
-            _extend(source[start:], target[start:])
+            extend_rows(source[start:], target[start:])
         carried[name] = target
     return carried
 
 
-def _extend(old: Array, new: Array) -> None:
-    """A new label starts as the mean of the old, so it displaces none before it is learned."""
-    if len(old):
-        new[: len(old)], new[len(old) :] = old, old.mean(0)
+def _rows_by_task(weights: Array, vocabulary: Vocabulary) -> dict[str, Array]:
+    parts = np.split(weights, np.cumsum(label_counts(vocabulary))[:-1])
+    return dict(zip([UPOS.name, *(task.name for task in vocabulary.tasks)], parts, strict=True))

@@ -22,7 +22,7 @@ def current_scorer(
     arrays = {
         name: weight.detach().cpu().numpy()
         for name, weight in network.named_parameters()
-        if name.startswith(("decoder.", "words.edits"))
+        if name.startswith("decoder.")
     }
     weights = DecoderWeights.of(arrays, vocabulary)._replace(link_odds=np.ones((0, 2), np.float32))
     words = WordArrays(*(part.detach().cpu().contiguous().numpy() for part in vectors))

@@ -1,5 +1,6 @@
 """The joint loss: one term per task, each summed over the words that have its annotation."""
 
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
@@ -9,14 +10,16 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from joint_parser.model.features.decoder import Features, relation_features, stride_of
-from joint_parser.model.features.subwords import Form
 from joint_parser.model.nn.dropout import noise
 from joint_parser.model.nn.heads import Decision, WordVectors, pair_terms, place_terms
 from joint_parser.model.nn.network import Network
-from joint_parser.text.lemmas import CASES
+from joint_parser.model.shapes import task_rows
+from joint_parser.tasks.base import Outputs, Targets
+from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
 from joint_parser.training.data.augmentation import Substitution
-from joint_parser.training.data.examples import Rows
+from joint_parser.training.data.examples import Rows, targets_of
 from joint_parser.training.initialize.model import Initializer
+from joint_parser.training.losses.criterion import IMPOSSIBLE, Criterion
 from joint_parser.training.losses.distillation import SoftTargets, Teacher
 from joint_parser.training.losses.dynamic_oracle import current_scorer, exploring_policy
 from joint_parser.training.losses.early_update import early_update, replayed
@@ -24,8 +27,6 @@ from joint_parser.training.losses.oracle import Derivations, OracleBatch, derive
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.transitions.configuration import FRONT, NONE, Array
 from joint_parser.transitions.oracles.gold import Analysis
-
-_IMPOSSIBLE = -1e9
 
 
 def _flat(rows: Rows, column: str) -> Array:
@@ -44,11 +45,9 @@ class JointLoss(nn.Module):
         super().__init__()
         self.network, self._recipe = network, recipe
         self._config, self._vocabulary = initializer.config, initializer.vocabulary
-        self._featurizer, self._substitution, self._teacher = (
-            initializer.featurizer,
-            substitution,
-            teacher,
-        )
+        self._featurizer, self._rows = initializer.featurizer, task_rows(initializer.vocabulary)
+        self._substitution, self._teacher = substitution, teacher
+        self._criterion = Criterion(recipe.teacher.weight, recipe.teacher.temperature)
         self._system, self._stride = initializer.system, stride_of(initializer.vocabulary.labels)
 
     def forward(self, rows: Rows) -> Tensor:
@@ -56,14 +55,12 @@ class JointLoss(nn.Module):
             self._substitution(rows)
         forms = [self._featurizer.forms(words) for words in rows["forms"]]
         inputs = self._featurizer.batch(forms)
-        masked = (noise().random(inputs.subwords.shape) < self._recipe.masking) & (
-            inputs.subword_shapes > 0
-        )
-        inputs.subwords[masked] = self._config.encoder.framing.mask
+        drawn = noise().random(inputs.subwords.shape) < self._recipe.masking
+        inputs.subwords[drawn & (inputs.subword_shapes > 0)] = self._config.encoder.framing.mask
         vectors = WordVectors(*(part.float() for part in self.network(inputs)))
         # The decoder is small, and its sums are too delicate for half precision.
         with torch.autocast(vectors.arc.device.type, enabled=False):
-            soft = SoftTargets(*[np.zeros(0)] * len(SoftTargets._fields))
+            soft = SoftTargets()
             if self._teacher is not None:
                 soft = self._teacher.soft_targets(rows["forms"], rows["heads"], self._vocabulary)
             arcs, arc_loss = self._arcs(rows, vectors, soft.heads)
@@ -72,75 +69,52 @@ class JointLoss(nn.Module):
             move_loss, tag_loss = self._steps(rows, vectors, derivations)
             if self._recipe.beam > 1:
                 move_loss = move_loss + self._beam(rows, vectors, examples, derivations)
+            # The word's own scores must tag well too: the history is gold only in training.
+            own = self._criterion.cross_entropy(vectors.tags, _flat(rows, "tags"), soft=soft.tags)
             losses = {
-                # The word's own scores must tag well too: the history is gold only in training.
-                "upos": (tag_loss + self._distilled(vectors.tags, _flat(rows, "tags"), soft.tags))
-                / 2,
-                "xpos": self._distilled(vectors.xpos, _flat(rows, "xpos"), soft.xpos),
-                "feats": self._distilled(vectors.feats, _flat(rows, "feats"), soft.feats),
-                "lemmas": self._lemmas(rows, vectors, list(chain.from_iterable(forms))),
-                "tree": arc_loss + move_loss + self._relations(rows, vectors, soft.relations),
-                "expressions": self._expressions(rows, vectors, derivations),
+                UPOS.name: (tag_loss + own) / 2,
+                **dict(self._tasks(rows, vectors, soft)),
+                TREE.name: arc_loss + move_loss + self._relations(rows, vectors, soft.relations),
+                EXPRESSIONS.name: self._expressions(rows, vectors, derivations),
             }
             weights = self._recipe.weights
-            return torch.stack([getattr(weights, task) * v for task, v in losses.items()]).sum()
+            return torch.stack([weights[task] * loss for task, loss in losses.items()]).sum()
 
-    def _distilled(self, scores: Tensor, gold: Array, probabilities: Array) -> Tensor:
-        """The loss on the gold labels, mixed with the divergence from the teacher's."""
-        loss = self._cross_entropy(scores, gold)
-        if self._teacher is None or not probabilities.any():
-            return loss
-        weight, heat = self._teacher.weight, self._teacher.temperature
-        target = self.network.tensor(probabilities.reshape(scores.shape))
-        distance = functional.kl_div((scores / heat).log_softmax(1), target, reduction="sum")
-        return (1 - weight) * loss + weight * heat**2 * distance
-
-    def _cross_entropy(self, scores: Tensor, gold: Array, allowed: Array | None = None) -> Tensor:
-        if not (gold != NONE).any():
-            return scores.sum() * 0  # every weight gets a gradient, as several processes need
-        if allowed is not None:
-            scores = scores.masked_fill(self.network.tensor(~allowed), _IMPOSSIBLE)
-        target = self.network.tensor(gold.astype(np.int64))
-        return functional.cross_entropy(scores, target, ignore_index=NONE, reduction="sum")
+    def _tasks(
+        self, rows: Rows, vectors: WordVectors, soft: SoftTargets
+    ) -> Iterator[tuple[str, Tensor]]:
+        forms, tables = list(chain.from_iterable(rows["forms"])), self.network.words.tables
+        for task in self._vocabulary.tasks:
+            outputs = Outputs(vectors.logits[:, self._rows[task.name]], vectors.hidden, tables)
+            targets = Targets(forms, _flat(rows, targets_of(task)), soft.tasks.get(task.name))
+            yield task.name, task.loss(self._criterion, outputs, targets)
 
     def _pairs(self, layer: Decision, vectors: Tensor, seen: Features) -> Tensor:
         pairs, feature_ids, arc_features = map(self.network.tensor, seen)
         scores: Tensor = layer(pair_terms(vectors, pairs), feature_ids, arc_features)
         return scores
 
-    def _lemmas(self, rows: Rows, vectors: WordVectors, forms: list[Form]) -> Tensor:
-        table = self.network.words.edits
-        fitting = np.zeros((len(forms), len(table)), bool)
-        for word, form in enumerate(forms):
-            fitting[word, form.edits] = True
-        loss = self._cross_entropy(vectors.morphology @ table.T, _flat(rows, "edits"), fitting)
-        # Several cases may give the same lemma, and any of them is right.
-        right = _flat(rows, "cases")[:, None] & (1 << np.array(CASES)) > 0
-        wrong = self.network.tensor(~right & right.any(1, keepdims=True))
-        cases = vectors.cases.log_softmax(1).masked_fill(wrong, _IMPOSSIBLE)
-        return loss - cases.logsumexp(1).sum()
-
-    def _arcs(self, rows: Rows, vectors: WordVectors, probabilities: Array) -> tuple[Array, Tensor]:
+    def _arcs(self, rows: Rows, vectors: WordVectors, soft: Array | None) -> tuple[Array, Tensor]:
         lengths = np.array([len(heads) for heads in rows["heads"]])
         present = np.arange(lengths.max()) < lengths[:, None]  # [sentences, words]
         index = np.where(present, present.cumsum().reshape(present.shape) - 1, 0)
         padded = functional.embedding(self.network.tensor(index), vectors.arc)
         scores = self.network.decoder.arcs(padded)
-        scores = scores.masked_fill(self.network.tensor(~present[:, None]), _IMPOSSIBLE)
+        scores = scores.masked_fill(self.network.tensor(~present[:, None]), IMPOSSIBLE)
         heads = _flat(rows, "heads")
         gold = np.full(present.shape, NONE)
         heads = np.where(heads == NONE, present.nonzero()[1], heads)
         gold[present] = np.where(_flat(rows, "head_known"), heads, NONE)
-        loss = self._distilled(scores.flatten(0, 1), gold.ravel(), probabilities)
+        loss = self._criterion.cross_entropy(scores.flatten(0, 1), gold.ravel(), soft=soft)
         return scores.detach().softmax(2).cpu().numpy(), loss
 
-    def _relations(self, rows: Rows, vectors: WordVectors, probabilities: Array) -> Tensor:
+    def _relations(self, rows: Rows, vectors: WordVectors, soft: Array | None) -> Tensor:
         lengths = [len(heads) for heads in rows["heads"]]
         offsets, owners = np.cumsum(lengths) - lengths, np.repeat(np.arange(len(lengths)), lengths)
         dependents = np.arange(len(owners)) - offsets[owners]
         seen = relation_features(owners, _flat(rows, "heads").clip(0), dependents, offsets)
         scores = self._pairs(self.network.decoder.relation, vectors.relation, seen)
-        return self._distilled(scores, _flat(rows, "relations"), probabilities)
+        return self._criterion.cross_entropy(scores, _flat(rows, "relations"), soft=soft)
 
     def _oracle_batch(self, rows: Rows, arcs: Array) -> OracleBatch:
         columns = map(
@@ -177,16 +151,8 @@ class JointLoss(nn.Module):
         whole = np.array([all(known) for known in rows["head_known"]])
         right = np.where(whole[steps.sentences, None], steps.right, steps.legal)
         own = vectors.tags.index_select(0, nodes[:, FRONT].clamp(min=0))
-        tag_loss = self._cross_entropy(scores[:, count:] + own, steps.actions["tag"])
-        return self._marginal(scores[:, :count], right, steps.legal), tag_loss
-
-    def _marginal(self, scores: Tensor, right: Array, legal: Array) -> Tensor:
-        """The loss on the probability of all that is right among all that is legal."""
-        ours, all_ = (
-            scores.masked_fill(self.network.tensor(~mask), _IMPOSSIBLE).logsumexp(1)
-            for mask in (right, legal)
-        )
-        return (all_ - ours).sum()
+        tag_loss = self._criterion.cross_entropy(scores[:, count:] + own, steps.actions["tag"])
+        return self._criterion.marginal(scores[:, :count], right, steps.legal), tag_loss
 
     def _beam(
         self, rows: Rows, vectors: WordVectors, examples: OracleBatch, followed: Derivations
@@ -207,7 +173,7 @@ class JointLoss(nn.Module):
         terms = moves[step, move] + functional.pad(targets, (0, 1))[target]  # NONE picks the 0
         totals = terms.new_zeros(updates.present.size).index_add(0, places, terms)
         is_gold = updates.present & (np.arange(width + 1) == 0)
-        return self._marginal(totals.view(-1, width + 1), is_gold, updates.present)
+        return self._criterion.marginal(totals.view(-1, width + 1), is_gold, updates.present)
 
     def _expressions(self, rows: Rows, vectors: WordVectors, steps: Derivations) -> Tensor:
         known = np.array(rows["expressions_known"])[steps.sentences[steps.owners]]
@@ -219,7 +185,7 @@ class JointLoss(nn.Module):
         # A table of each step's targets, with joining nothing in column 0.
         _, first, step = np.unique(owners, return_index=True, return_inverse=True)
         column = np.arange(len(owners)) - first[step] + 1
-        table = scores.new_full((len(first), int(column.max()) + 1), _IMPOSSIBLE)
+        table = scores.new_full((len(first), int(column.max()) + 1), IMPOSSIBLE)
         table[:, 0] = 0
         table = table.index_put(
             (self.network.tensor(step), self.network.tensor(column)), scores[:, 0]
@@ -227,4 +193,6 @@ class JointLoss(nn.Module):
         gold = np.zeros(len(first), np.int64)
         gold[step[chosen]] = column[chosen]
         categories = np.where(chosen, steps.actions["category"][owners], NONE)
-        return self._cross_entropy(table, gold) + self._cross_entropy(scores[:, 1:], categories)
+        return self._criterion.cross_entropy(table, gold) + self._criterion.cross_entropy(
+            scores[:, 1:], categories
+        )

@@ -8,6 +8,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from joint_parser.errors import JointParserError, RecipeError
+from joint_parser.tasks import annotations, make_tasks
+from joint_parser.tasks.base import TaskSpec
 from joint_parser.training.recipe.schema import SECTIONS, Recipe
 from joint_parser.transitions import find_system
 from joint_parser.yaml_files import parse_yaml
@@ -49,7 +51,39 @@ def load_recipe(name: str, overrides: Sequence[str] = (), from_model: str | None
         raise RecipeError(f"recipe {name}: the key 'encoder' is missing")
     if recipe.segmenter.epochs == 0 and not recipe.from_model:
         raise RecipeError(f"recipe {name}: segmenter.epochs can be 0 only with --from")
+    if not (recipe.from_model or recipe.teacher.model):  # or else they may bring more tasks
+        _check_tasks(recipe, name)
     return recipe
+
+
+def inherit_tasks(recipe: Recipe, name: str) -> Recipe:
+    """The recipe with the extra tasks of its teacher and of the model that it continues."""
+    from joint_parser.model.io.locate import locate
+    from joint_parser.model.io.saved import SavedModel
+
+    inherited: dict[str, TaskSpec] = {}
+    for model in filter(None, (recipe.teacher.model, recipe.from_model)):
+        inherited |= SavedModel(locate(model)).vocabulary.extra_tasks
+    settings = recipe.model_dump() | {"extra_tasks": inherited | recipe.extra_tasks}
+    _check_tasks(recipe := Recipe.model_validate(settings), name)
+    return recipe
+
+
+def _check_tasks(recipe: Recipe, name: str) -> None:
+    known = [*(task.name for task in annotations(make_tasks({}))), *recipe.extra_tasks]
+    named = {"weights": list(recipe.weights)}
+    for part, corpora in {"train": recipe.train, "dev": recipe.dev}.items():
+        named[f"{part}.tasks"] = [task for corpus in corpora for task in corpus.tasks or ()]
+    for key, task in ((key, t) for key, own in named.items() for t in own if t not in known):
+        cause = f"{key} names the unknown task {task!r}; did you mean {_nearest(task, known)!r}?"
+        raise RecipeError(f"recipe {name}: {cause}")
+    writers: dict[str, str] = {}
+    for own in (own for own in recipe.tasks if recipe.weights[own.name]):
+        if (other := writers.setdefault(own.column.name, own.name)) != own.name:
+            raise RecipeError(
+                f"recipe {name}: the tasks {other} and {own.name} both write {own.column.name}; "
+                f"give one another column, or leave one out with weights.{other}=0"
+            )
 
 
 def _locate(name: str, beside: Path) -> Path:
@@ -83,7 +117,7 @@ def _merge(base: Any, changes: Any) -> Any:
 
 def _key(location: Sequence[Any]) -> str:
     """The key that a validation error is about, without the names of union members."""
-    depth = 2 if location[0] in SECTIONS else 1
+    depth = {"extra_tasks": 3, "weights": 2}.get(location[0], 2 if location[0] in SECTIONS else 1)
     return ".".join([str(part) for part in location if not isinstance(part, int)][:depth])
 
 
@@ -91,8 +125,15 @@ def _explain(error: Any) -> str:
     key = _key(error["loc"])
     if error["type"] == "missing":
         return f"the key {key!r} is missing"
+    if error["type"] == "value_error":
+        given = "" if key == "extra_tasks" else f" is {error['input']!r}"
+        return f"{key}{given}: {error['ctx']['error']}"
+    if error["type"] == "model_type" and key.startswith("extra_tasks."):
+        return f"{key} is {error['input']!r}: write a mapping, such as {{type: tag, column: NAME}}"
     if error["type"] != "extra_forbidden":
-        return f"{key} is {error['input']!r}: {error['msg'].lower().removeprefix('value error, ')}"
+        return f"{key} is {error['input']!r}: {error['msg'].lower()}"
     nested = [f"{name}.{k}" for name, section in SECTIONS.items() for k in section.model_fields]
+    if key.startswith("extra_tasks."):
+        nested = [f"{key.rpartition('.')[0]}.{k}" for k in TaskSpec.model_fields]
     nearest = _nearest(key, ["extends", *Recipe.model_validate({}).model_dump(), *nested])
     return f"unknown key {key!r}; did you mean {nearest!r}?"

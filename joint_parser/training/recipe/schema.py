@@ -1,6 +1,6 @@
 """The keys of a recipe."""
 
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BaseModel,
@@ -14,9 +14,9 @@ from pydantic import (
 
 from joint_parser.corpus.trees import EXPRESSION_RELATIONS
 from joint_parser.search.options import MAX_WIDTH, DecoderName
+from joint_parser.tasks import ExtraTasks, annotations, make_tasks
+from joint_parser.tasks.base import Task, TaskSpec
 
-Task = Literal["upos", "xpos", "feats", "lemmas", "tree", "expressions"]
-TASKS: tuple[Task, ...] = get_args(Task)
 Fraction = Annotated[float, Field(ge=0, lt=1)]
 Weight = Annotated[float, Field(ge=0)]
 Rate = Annotated[float, Field(gt=0)]
@@ -46,7 +46,7 @@ class Corpus(_Section):
     ud: str | None = None
     dataset: str | None = None
     split: str | None = None
-    tasks: list[Task] = list(TASKS)
+    tasks: list[str] | None = None  # None is all
     repeat: PositiveInt = 1
     name: str | None = None
     language: Language = None
@@ -74,15 +74,6 @@ class Corpus(_Section):
 
 
 Corpora = Annotated[list[Corpus], BeforeValidator(_as_list)]
-
-
-class Weights(_Section):
-    upos: Weight = 1
-    xpos: Weight = 0.5
-    feats: Weight = 1
-    lemmas: Weight = 1
-    tree: Weight = 1
-    expressions: Weight = 1
 
 
 class Optimizer(_Section):
@@ -135,16 +126,31 @@ class Recipe(_Section):
     substitution: Fraction = 0.0
     checkpoint_minutes: Weight = 5
     trackers: Annotated[list[str], BeforeValidator(_as_list)] = []
-    weights: Weights = Weights()
+    extra_tasks: ExtraTasks = {}
+    weights: dict[str, Weight] = {}
     optimizer: Optimizer = Optimizer()
     segmenter: Segmenter = Segmenter()
     teacher: Teacher = Teacher()
+
+    @model_validator(mode="after")
+    def _weigh_all_tasks(self) -> Self:
+        self.weights = {task.name: task.weight for task in annotations(self.tasks)} | self.weights
+        return self
+
+    @property
+    def tasks(self) -> list[Task]:
+        """With no labels yet."""
+        return make_tasks(self.wanted_extra_tasks)
+
+    @property
+    def wanted_extra_tasks(self) -> dict[str, TaskSpec]:
+        return {name: spec for name, spec in self.extra_tasks.items() if self.weights.get(name, 1)}
 
 
 SECTIONS: dict[str, type[BaseModel]] = {
     "train": Corpus,
     "dev": Corpus,
-    "weights": Weights,
+    "extra_tasks": TaskSpec,
     "optimizer": Optimizer,
     "segmenter": Segmenter,
     "teacher": Teacher,

@@ -25,7 +25,7 @@ from joint_parser.text.segmenter import (
     table_rows,
 )
 from joint_parser.text.tokenize import paragraphs
-from joint_parser.training.data.sampler import rate_factor
+from joint_parser.training.schedule import rate_factor
 from joint_parser.transitions.configuration import NONE, Array
 
 _WIDTH = 48

@@ -5,7 +5,7 @@ from typing import Any
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.io import saved
-from joint_parser.scoring.evaluation import evaluate
+from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.text.segmenter import Segmenter
 from joint_parser.text.tokenize import from_text, paragraphs
 from joint_parser.training.data.corpora import Corpora
@@ -37,5 +37,5 @@ def choose_segmenter(
 
 def _selection_score(segmenter: Segmenter, dev: list[Sentence]) -> float:
     found = [s for text, _ in paragraphs(dev) for s in from_text([text], segmenter)]
-    scores = evaluate(dev, found).scores
+    scores = Evaluation(dev, found).scores
     return scores["Words"].f1 + 0.1 * scores["Sentences"].f1

@@ -1,4 +1,7 @@
-"""A gold analysis as the arrays that oracles read."""
+"""A gold analysis as the arrays that oracles read.
+
+The projective components are those of the lazy Swap oracle (Nivre, Kuhlmann and Hall 2009).
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple

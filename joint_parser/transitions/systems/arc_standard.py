@@ -1,4 +1,4 @@
-"""Arc-standard: arcs between the top two items of the stack, built from the leaves up."""
+"""Arc-standard (Nivre 2004): arcs between the top two items of the stack, from the leaves up."""
 
 from joint_parser.jit import inlined
 from joint_parser.transitions.classic import LINK, Classic

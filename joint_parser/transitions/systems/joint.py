@@ -1,6 +1,7 @@
 """The joint system: arc-standard with Swap, tagging at Shift, and Chunk and Link for expressions.
 
-There is no artificial root: the node left alone on the stack is the root.
+Tags and trees are joined as in Bohnet and Nivre (2012), and expressions after Constant and Nivre
+(2016). There is no artificial root: the node left alone on the stack is the root.
 """
 
 import numpy as np

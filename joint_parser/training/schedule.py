@@ -1,0 +1,27 @@
+"""How long a run is, when it is scored, and each step's learning rate and seed."""
+
+import math
+
+import numpy as np
+
+
+def automatic_epochs(words: int) -> int:
+    """Twelve for 200,000 words; more for less data, and fewer for more."""
+    return min(60, max(3, round(12 * (200_000 / words) ** 0.35)))
+
+
+def scored_epochs(count: int, words: int, dev_words: int) -> set[int]:
+    """Every epoch; or, where scoring would take a good part of the time, every few."""
+    every = max(1, min(math.ceil(6 * dev_words / words), count // 6))
+    return set(range(count, 0, -every))
+
+
+def rate_factor(step: int, steps: int, warmup: float) -> float:
+    """A linear rise, then a linear fall."""
+    rise = max(1.0, warmup * steps)
+    return min((step + 1) / rise, (steps - step) / max(1.0, steps - rise), 1.0)
+
+
+def step_seed(*parts: int) -> int:
+    """Seeding each step anew lets a resumed run repeat it with no saved generator."""
+    return int(np.random.SeedSequence(parts).generate_state(1)[0])
