@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	echo "She looked the word up." | $(BIN)/joint-parser parse
 
 test: $(VENV)/.installed
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal $(if $(SLOW),,-m "not slow")
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .
@@ -18,5 +18,5 @@ lint: $(VENV)/.installed
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable ".[dev]"
 	touch $@

@@ -1,15 +1,18 @@
 import io
+import json
+import os
 import sys
 from typing import NamedTuple
 
 import pytest
+from filelock import FileLock
 from huggingface_hub import constants
 from hypothesis import HealthCheck, settings
 
 from joint_parser import Parser
 from joint_parser.cli import main
 from tests.servers import TOKEN, Hub, serving
-from tests.support import QUICK, settings_of, toy_treebank, write
+from tests.support import EXTRA_TASKS, QUICK, settings_of, toy_treebank, toy_with_extra_tasks, write
 
 settings.register_profile(
     "seeded",
@@ -21,18 +24,31 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session")
+def run_folder(tmp_path_factory):
+    """A temporary folder that all workers share."""
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+
 @pytest.fixture(scope="session", autouse=True)
-def own_cache(tmp_path_factory):
+def own_cache(run_folder):
     """Models are built anew, and not into the user's cache."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("HF_ASSETS_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("HF_ASSETS_CACHE", str(run_folder / "cache"))
         yield
 
 
 class Result(NamedTuple):
     status: int
-    out: str
+    stdout: str
     err: str
+
+    @property
+    def out(self):
+        """Two runs that failed, or printed nothing, must not pass for equal."""
+        assert self.status == 0 and self.stdout, self.err
+        return self.stdout
 
 
 @pytest.fixture
@@ -65,13 +81,32 @@ def toy_file(tmp_path_factory):
     return write(tmp_path_factory.mktemp("toy") / "toy.cupt", toy_treebank(), "cupt")
 
 
-@pytest.fixture(scope="session")
-def toy_model(toy_file):
-    folder = toy_file.parent / "model"
-    data = ["--train", str(toy_file), "--dev", str(toy_file)]
-    longer = ["--set", "epochs=20", "--set", "segmenter.epochs=auto"]
-    assert main(["train", "small", *data, *QUICK, *longer, "-o", str(folder)]) == 0
+def trained_once(folder, *options):
+    """Whichever worker comes first trains it."""
+    longer = settings_of(epochs=20, segmenter="{epochs: auto}")
+    with FileLock(folder.with_suffix(".lock")):
+        if not (folder / "README.md").exists():
+            arguments = ["train", "small", *QUICK, *longer, *options, "-o", folder]
+            assert main(list(map(str, arguments))) == 0
     return folder
+
+
+@pytest.fixture(scope="session")
+def toy_model(run_folder, toy_file):
+    return trained_once(run_folder / "toy-model", "--train", toy_file, "--dev", toy_file)
+
+
+@pytest.fixture(scope="session")
+def extra_model(run_folder, toy_model, tmp_path_factory):
+    """The toy model, continued on two files. Only the first has the extra tasks."""
+    folder, gold = tmp_path_factory.mktemp("extra"), toy_with_extra_tasks()
+    files = (
+        write(folder / "some", gold[:28], "cupt"),
+        write(folder / "rest", toy_treebank()[28:], "cupt"),
+    )
+    keys = settings_of(extra_tasks=json.dumps(EXTRA_TASKS), epochs=12, segmenter="{epochs: 0}")
+    data = ["--train", *files, "--dev", write(folder / "dev", gold, "cupt")]
+    return trained_once(run_folder / "extra-model", *data, "--from", toy_model, *keys)
 
 
 @pytest.fixture

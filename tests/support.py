@@ -54,9 +54,29 @@ def write(path, sentences, format="conllu"):
 
 
 def analysis(sentences):
+    sentences = list(sentences)
+    assert sentences, "two empty analyses would be equal"
     return [
         [(w.lemma, w.upos, w.xpos, w.feats, w.head, w.deprel, w.mwe) for w in s.words]
         for s in sentences
+    ]
+
+
+def extras(sentences):
+    assert sentences
+    return [[word.extra for word in s.words] for s in sentences]
+
+
+def keyed(*lines):
+    """Sentences whose words have these values of the MISC key K. A dot is none."""
+    return [
+        Sentence(
+            [
+                Word(i, "w", misc=None if v == "." else f"K={v}")
+                for i, v in enumerate(line.split(), 1)
+            ]
+        )
+        for line in lines
     ]
 
 
@@ -147,8 +167,33 @@ def toy_treebank():
     return sentences
 
 
+EXTRA_TASKS = {
+    "sense": {"type": "tag", "column": "TOY:SENSE"},
+    "phrase": {"type": "bio", "column": "MISC:Phrase"},
+}
+
+
+def toy_with_extra_tasks():
+    sentences, phrases = toy_treebank(), {"PRON": "B-NP", "DET": "B-NP", "NOUN": "I-NP"}
+    for made in sentences:
+        made.layout = made.layout.adding("TOY:SENSE")
+        for word in made.words:
+            sense = {"NOUN": "thing", "VERB": "act"}.get(word.upos)
+            word.extra = {"sense": sense, "phrase": phrases.get(word.upos, "O")}
+            word.cells = {"TOY:SENSE": sense or "_"}
+            word.misc = misc.put(word.misc, "Phrase", word.extra["phrase"])
+    return sentences
+
+
 def settings_of(**keys):
     return [part for key, value in keys.items() for part in ("--set", f"{key}={value}")]
+
+
+def output_of(process):
+    """The standard output of a process that must succeed and print something."""
+    output, errors = process.communicate()
+    assert process.returncode == 0 and output, errors
+    return output
 
 
 def await_checkpoint(process, folder):
@@ -162,3 +207,4 @@ def trained_weights(folder):
 
 
 QUICK = settings_of(layers=1, lora_rank=8, batch_pieces=48, segmenter="{epochs: 1}")
+STILL = settings_of(epochs=1, optimizer="{encoder_rate: 1e-12, head_rate: 1e-12}")

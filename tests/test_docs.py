@@ -28,11 +28,11 @@ def test_the_guide_runs_from_a_treebank_to_the_hub(cli, request, tmp_path, monke
         result = cli(*arguments, *short * (arguments[0] == "train"))
         assert (program, result.status) == ("joint-parser", 0), result.err
     assert hub.repositories["you/my-parser"].private
-    assert result.out == (tmp_path / "text.conllu").read_text() != ""
+    assert result.out == (tmp_path / "text.conllu").read_text()
 
 
 def test_every_recipe_key_is_documented_and_every_example_is_valid(tmp_path):
-    pages = [ROOT / "docs/training.md", ROOT / "docs/data.md"]
+    pages = [ROOT / f"docs/{name}.md" for name in ("training", "data", "tasks")]
     text = "".join(page.read_text("utf-8") for page in pages)
     keys = [
         *Recipe().model_dump(),

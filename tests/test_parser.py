@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from joint_parser import JointParserError
+from joint_parser import JointParserError, Sentence
 from tests.support import ROOT, analysis, assert_tree, forms, rebuild, toy_treebank
 
 
@@ -40,6 +40,15 @@ def test_pipe_is_lazy_and_keeps_order_and_empty_texts(parser):
     documents = list(itertools.islice(parser.pipe(itertools.cycle(texts)), 4))
     assert [str(document) for document in documents] == [str(parser(text)) for text in texts]
     assert [len(document.sentences) for document in documents] == [1, 0, 2, 0]
+
+
+def test_segment_then_annotate_is_a_parse(parser):
+    sentences = list(parser.segment(["She le", "", "ft. He stayed."]))
+    assert [(s.text, s.words[0].upos) for s in sentences] == [
+        ("She left.", None),
+        ("He stayed.", None),
+    ]
+    assert analysis(parser.annotate(sentences)) == analysis(parser("She left. He stayed."))
 
 
 def test_a_parse_does_not_depend_on_its_neighbours(parser):
@@ -79,6 +88,8 @@ def test_two_thousand_words_parse(parser):
         (lambda p: p(b"text"), "must be a str"),
         (lambda p: p("a\udc80"), "surrogate at offset 1"),
         (lambda p: p.pipe("text"), "several texts"),
+        (lambda p: list(p.annotate([Sentence([])])), "one or more words"),
+        (lambda p: list(p.segment([b"text"])), "must be a str"),
         (lambda p: p.parse_words(["She", "left"]), "sentence 1: must be a list"),
         (lambda p: p.parse_words([["a"], []]), "sentence 2: must be a list"),
         (lambda p: p.parse_words([["a\tb"]]), "is no word"),

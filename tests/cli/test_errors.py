@@ -25,7 +25,7 @@ def test_any_locale_gives_utf8(parser):
     result = subprocess.run(
         [*COMMAND, "parse"], input=TEXT.encode(), stdout=PIPE, env=os.environ | ascii_only
     )
-    assert result.stdout.decode() == str(parser(TEXT))
+    assert result.returncode == 0 and result.stdout.decode() == str(parser(TEXT))
 
 
 def test_an_output_that_names_an_input_is_refused(parse, tmp_path):
@@ -44,7 +44,7 @@ def test_a_late_error_leaves_the_old_output(parse, tmp_path):
 
 
 def test_dev_stdout_is_standard_output(parse):
-    assert parse("-o", "/dev/stdout", stdin=TEXT) == parse(stdin=TEXT)
+    assert parse("-o", "/dev/stdout", stdin=TEXT).out == parse(stdin=TEXT).out
 
 
 def test_missing_files_and_folders(parse, tmp_path):

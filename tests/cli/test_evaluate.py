@@ -18,7 +18,7 @@ def test_the_report_says_when_expressions_come_from_relations(cli, tmp_path):
     for sentence in sentences:
         sentence.set_expressions([])
     plain, model = write(tmp_path / "plain", sentences), tmp_path / "model"
-    cli("train", "small", "--train", plain, *QUICK, "--set", "epochs=1", "-o", model)
+    assert not cli("train", "small", "--train", plain, *QUICK, "--set=epochs=1", "-o", model).status
     report = cli("evaluate", plain, "-m", model).out
     assert "The gold's expressions come from the relations fixed, flat" in report
     assert "\ncompound:prt" in report

@@ -89,7 +89,7 @@ def test_a_treebank_keeps_what_is_foreign_and_loses_what_is_stale(parse):
 
 def test_columns_that_restate_the_old_analysis_go(parse):
     conllx = parse(stdin="1\tHi\t_\tX\tX\t_\t0\tOLD\t0\tOLD\n").out
-    assert conllx == parse(stdin="1\tHi\n").out
+    assert conllx == parse(stdin="1\tHi\n").out and "\tINTJ\t" in conllx
     lex = "# mwe = OLD\n1\tHi" + "\t_" * 8 + "\t1:1\tOLD\tOLD\tn.KEPT\t_\t_\t_\t_\tOLD\n"
     output = parse(stdin=lex).out
     assert "OLD" not in output and "n.KEPT" in output
@@ -100,7 +100,7 @@ def test_columns_that_restate_the_old_analysis_go(parse):
 )
 def test_a_broken_treebank_is_never_parsed_as_prose(parse, text):
     result = parse(stdin=text)
-    assert (result.status, result.out) == (2, "")
+    assert (result.status, result.stdout) == (2, "")
     assert "<stdin>:" in result.err
 
 
@@ -120,19 +120,21 @@ def blanked(sentences):
 
 def test_gold_annotation_does_not_reach_the_predictions(parse, toy_file, tmp_path):
     blind = write(tmp_path / "blind.cupt", blanked(toy_treebank()), "cupt")
-    assert analysis(read_string(parse(blind).out)) == analysis(read_string(parse(toy_file).out))
+    parsed = analysis(read_string(parse(toy_file).out))
+    assert analysis(read_string(parse(blind).out)) == parsed != analysis(toy_treebank())
 
 
 @needs_shared
 @pytest.mark.parametrize("raw", [False, True])
+@pytest.mark.slow
 def test_on_ewt_the_output_is_valid_accurate_and_scored_as_by_udeval(parse, cli, tmp_path, raw):
     gold, output = SHARED / "data/ud/UD_English-EWT/en_ewt-ud-dev.conllu", tmp_path / "out.conllu"
     sentences = read_corpus(str(gold))
     if raw:
         parts = (("\n\n" if s.starts_paragraph else " ") + s.text for s in sentences)
-        parse("-o", output, stdin="".join(parts))
+        assert parse("-o", output, stdin="".join(parts)).status == 0
     else:
-        parse("-o", output, write(tmp_path / "blind", blanked(sentences)))
+        assert parse("-o", output, write(tmp_path / "blind", blanked(sentences))).status == 0
     assert_valid(output)
     (result,) = json.loads(cli("evaluate", gold, "--predicted", output, "--json").out)
     ours = {

@@ -1,4 +1,5 @@
 import csv
+import gzip
 import io
 import re
 
@@ -37,11 +38,13 @@ def test_awkward_details_survive_byte_for_byte():
     assert str(sentence) == AWKWARD
 
 
-@pytest.mark.parametrize(
-    "path", shared_files("conformance/conllu/valid/*") + shared_files("data/*/*/*dev.c*")
-)
+TREEBANKS = ["conformance/conllu/valid/*", "data/*/UD_*/*dev.conllu*", "data/mwe/*/dev.c*"]
+
+
+@pytest.mark.parametrize("path", [own for pattern in TREEBANKS for own in shared_files(pattern)])
 def test_valid_files_are_written_back_byte_for_byte(path):
-    assert "".join(render(read(str(path)))).encode() == path.read_bytes()
+    data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    assert "".join(render(read(str(path)))).encode() == data
 
 
 BROKEN = set(

@@ -58,7 +58,7 @@ def test_one_bad_file_loses_no_other_result_and_each_model_loads_once(
         and "4 of 6 pairs failed" in result.err
         and "broken.conllu:2" in result.err
     )
-    assert [bool(pair["scores"]) for pair in json.loads(result.out)] == [True, False, True] + [
+    assert [bool(pair["scores"]) for pair in json.loads(result.stdout)] == [True, False, True] + [
         False
     ] * 3
     assert loaded == [str(toy_model), "missing"]
@@ -79,7 +79,6 @@ def test_a_suite_names_tests_limits_measures_and_averages_runs(cli, files):
         ("tests: []", "tests: List should have at least 1"),
         ("tests: [{gold: a, model: en}]", "tests.0.model: Extra"),
         ("tests: [{gold: a}]", "has no models"),
-        ("tests: [{gold: a, models: en, measures: [las]}]", "no measure 'las'"),
         ("tests: [", "not valid YAML"),
     ],
 )
@@ -87,6 +86,12 @@ def test_a_malformed_suite_is_explained(cli, files, text, message):
     (files / "suite.yaml").write_text(text)
     result = cli("evaluate", "suite.yaml")
     assert result.status == 2 and "suite.yaml" in result.err and message in result.err
+
+
+def test_an_unknown_measure_is_named(cli, files):
+    (files / "suite.yaml").write_text("tests: [{gold: gold/a.conllu, models: en, measures: [las]}]")
+    result = cli("evaluate", "suite.yaml")
+    assert result.status == 2 and "no measure 'las'" in result.err
 
 
 @pytest.mark.parametrize("option", ["-o", "--html"])

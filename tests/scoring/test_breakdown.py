@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from joint_parser.corpus.trees import crossing
 from joint_parser.scoring import significance
-from joint_parser.scoring.evaluation import evaluate
+from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.scoring.score import Score
 from tests.support import annotated, sentence
 
@@ -24,16 +24,16 @@ SYSTEM = [
 
 
 def test_joint_measures():
-    assert evaluate(GOLD, SYSTEM).joint == {
+    assert Evaluation(GOLD, SYSTEM).joint == {
         "Joint": Score(1 + 3 + 1, 9, 9),
         "Joint-Sentences": Score(1, 3, 3),
         "Crossing": Score(0, 1, 0),
     }
-    assert evaluate(GOLD, GOLD).joint["Crossing"] == Score(1, 1, 1)
+    assert Evaluation(GOLD, GOLD).joint["Crossing"] == Score(1, 1, 1)
 
 
 def test_las_in_parts_and_confusions():
-    evaluation = evaluate(GOLD, SYSTEM)
+    evaluation = Evaluation(GOLD, SYSTEM)
     parts = evaluation.las
     assert [parts["relation"][name] for name in ("nsubj", "nmod", "obl")] == [
         Score(2, 2, 2),
@@ -53,7 +53,7 @@ def test_las_in_parts_and_confusions():
 
 
 def test_the_worst_sentences_come_first_with_their_differences():
-    first, second = evaluate(GOLD, SYSTEM).worst(10)
+    first, second = Evaluation(GOLD, SYSTEM).worst(10)
     assert (first.errors, first.gold[1:], first.system[0][1:]) == (
         2,
         ({3}, set(), {(2, 4)}),
@@ -65,7 +65,7 @@ def test_the_worst_sentences_come_first_with_their_differences():
 def test_a_sentence_with_other_bounds_is_not_right():
     gold = [sentence("a/X/0/root b/X/1/dep"), sentence("c/X/0/root")]
     system = [sentence("a/X/0/root"), sentence("b/X/0/root"), sentence("c/X/0/root")]
-    evaluation = evaluate(gold, system)
+    evaluation = Evaluation(gold, system)
     assert evaluation.joint["Joint-Sentences"] == Score(1, 2, 3)
     assert [marked.sentence for marked in evaluation.worst(1)[0].system] == system[:2]
 
@@ -77,7 +77,7 @@ def test_the_parts_add_up_even_if_words_and_sentences_differ(gold, system):
         for word in words:
             word.form = "a"
         words[-1].form = "a" * (1 + max(map(len, sides)) - len(words))
-    evaluation = evaluate(gold, system)
+    evaluation = Evaluation(gold, system)
     totals = {
         name: [s.correct, s.gold, s.system]
         for name, s in (evaluation.scores | evaluation.joint).items()

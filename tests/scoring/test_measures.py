@@ -7,7 +7,7 @@ import pytest
 from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.sentence import Sentence, Token, Word
 from joint_parser.errors import InputError
-from joint_parser.scoring.evaluation import evaluate
+from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.scoring.score import Score
 from tests.support import SHARED, needs_shared, official, official_scores, sentence, write
 
@@ -26,7 +26,7 @@ def test_the_official_scores_of_czech_pud():
     folder = SHARED / "conformance/ud-scores"
     gold, system = (read_corpus(str(folder / f"cs_pud-{n}.conllu")) for n in ("gold", "system"))
     expected = official_scores((folder / "eval.txt").read_text())
-    assert as_printed(evaluate(gold, system).scores) == expected
+    assert as_printed(Evaluation(gold, system).scores) == expected
 
 
 def random_analysis(text, draw):
@@ -56,7 +56,7 @@ def test_wildly_different_tokenisations_score_as_udeval_says(tmp_path):
     text = "".join(draw.choices("ab", k=6000))
     gold, system = random_analysis(text, draw), random_analysis(text, draw)
     table = official("udeval", "-v", write(tmp_path / "g", gold), write(tmp_path / "s", system))
-    assert as_printed(evaluate(gold, system).scores) == official_scores(table.stdout)
+    assert as_printed(Evaluation(gold, system).scores) == official_scores(table.stdout)
 
 
 @needs_shared
@@ -81,7 +81,7 @@ def test_every_count_of_the_official_parseme_scorer(cli, corpus):
 def test_expression_measures_on_paper():
     gold = sentence(FLAT, ((1, 2), "A"), ((2, 3, 4), "B"), ((1, 5), "A"))
     system = sentence(FLAT, ((1, 2), "A"), ((2, 3, 4), "A"), ((4, 5), "A"), ((3,), "B"))
-    scores = evaluate([gold], [system]).scores
+    scores = Evaluation([gold], [system]).scores
     assert scores["MWE"] == Score(correct=2, gold=3, system=4)
     assert scores["MWE-Tokens"] == Score(correct=6, gold=7, system=8)
     assert scores["MWE-Spans"] == Score(correct=1, gold=2, system=4)
@@ -90,14 +90,14 @@ def test_expression_measures_on_paper():
 def test_expressions_are_matched_across_tokenisations():
     gold = sentence(FLAT, ((4, 5), "A"))
     system = sentence("abc/X/0/root d/X/1/dep e/X/1/dep", ((2, 3), "A"))
-    assert evaluate([gold], [system]).scores["MWE"] == Score(1, 1, 1)
+    assert Evaluation([gold], [system]).scores["MWE"] == Score(1, 1, 1)
 
 
 def test_sentences_with_unknown_expressions_do_not_count():
     known, unknown = sentence(FLAT, ((1, 2), "A")), sentence(FLAT)
     for word in unknown.words:
         word.mwe = None
-    assert evaluate([known, unknown], [known, known]).scores["MWE"] == Score(1, 1, 1)
+    assert Evaluation([known, unknown], [known, known]).scores["MWE"] == Score(1, 1, 1)
 
 
 def test_a_task_without_gold_is_absent(cli, tmp_path):
@@ -111,4 +111,4 @@ def test_a_task_without_gold_is_absent(cli, tmp_path):
 
 def test_different_texts_are_refused():
     with pytest.raises(InputError, match="has 'x' where the gold text has 'bcde'"):
-        evaluate([sentence(FLAT)], [sentence("a/X/0/root x/X/1/dep")])
+        Evaluation([sentence(FLAT)], [sentence("a/X/0/root x/X/1/dep")])

@@ -9,7 +9,7 @@ from joint_parser.errors import InputError
 from joint_parser.text.tokenize import MAX_SENTENCE, MAX_TOKENS, from_lines, from_text
 from tests.support import forms, rebuild
 
-SUBWORDS = [
+PARTS = [
     " ",
     " ",
     "\n",
@@ -23,8 +23,8 @@ SUBWORDS = [
     "\u0301",
     "\u200d",
 ]
-SUBWORDS += ["don't", "Yes.", "\\s", "|", "#", "_", "1,5", "www.a.org", "a@b.c", "👩‍🔬", "世界"]
-TEXTS = st.lists(st.sampled_from(SUBWORDS) | st.text(max_size=5)).map("".join)
+PARTS += ["don't", "Yes.", "\\s", "|", "#", "_", "1,5", "www.a.org", "a@b.c", "👩‍🔬", "世界"]
+TEXTS = st.lists(st.sampled_from(PARTS) | st.text(max_size=5)).map("".join)
 
 
 @pytest.fixture(scope="module")

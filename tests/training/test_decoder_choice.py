@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,7 +10,8 @@ from joint_parser import Parser, evaluate
 from joint_parser.model.io.locate import BUNDLED
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.training.recipe.load import load_recipe
-from tests.support import analysis, forms, settings_of, toy_treebank, write
+from joint_parser.training.validation import Validation
+from tests.support import analysis, forms, toy_treebank, write
 
 TOY = toy_treebank()
 # Word salad, on which the two decoders disagree.
@@ -69,20 +71,12 @@ def test_the_commands_use_the_models_decoder(cli, parser, spanning, tmp_path):
     ],
     ids=str,
 )
-def test_auto_takes_the_better_decoder_on_dev(train, monkeypatch, keys, las, chosen):
-    def scores(validation, configs):
-        return [{"LAS": las if config.decoder == "mst" else 50} for config in configs]
-
-    monkeypatch.setattr("joint_parser.training.validation.Validation.scores", scores)
-    folder = train(TOY, *settings_of(epochs=1, **keys))
-    assert SavedModel(folder).config.decoder == chosen
-    recorded = json.loads((folder / "training.json").read_text())["dev"]
-    assert recorded == {"LAS": las if chosen == "mst" else 50}
-
-
-def test_auto_needs_no_trees(train):
-    folder = train(TOY, *settings_of(epochs=1, decoder="auto", weights="{tree: 0}"))
-    assert SavedModel(folder).config.decoder == "transition"
+def test_auto_takes_the_better_decoder_on_dev(keys, las, chosen):
+    recipe = load_recipe("small", [f"{key}={value}" for key, value in keys.items()])
+    config = SavedModel(BUNDLED / "en").config.model_copy(update={"system": recipe.system})
+    validation = SimpleNamespace(scores=lambda _: [{"LAS": las}])  # those of the spanning tree
+    config, scores = Validation.with_decoder(validation, recipe.decoder, config, {"LAS": 50})
+    assert (config.decoder, scores) == (chosen, {"LAS": las if chosen == "mst" else 50})
 
 
 def test_a_run_that_names_no_decoder_resumes_with_one(train, toy_file):

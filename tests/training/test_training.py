@@ -7,11 +7,12 @@ import pytest
 
 from joint_parser import Parser
 from joint_parser.errors import JointParserError
+from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.training.checkpoint import CHECKPOINT, Progress, read_checkpoint
 from joint_parser.training.recipe.load import load_recipe
 from joint_parser.training.run_directory import claim
-from joint_parser.training.validation import selection_score
+from joint_parser.training.validation import selection_score, selection_weights
 from tests.support import (
     COMMAND,
     QUICK,
@@ -50,7 +51,9 @@ def test_the_best_epoch_is_kept_and_all_are_recorded(train, monkeypatch):
     record = json.loads((folder / "training.json").read_text())
     assert [epoch["kept"] for epoch in record["epochs"]] == [True, True, False]
     saved = load_tensors(folder / "model.safetensors")[0]
-    assert [np.array_equal(saved["marks"], epoch["marks"]) for epoch in kept[:3]] == [
+    assert [
+        np.array_equal(saved["subword_shapes"], epoch["subword_shapes"]) for epoch in kept[:3]
+    ] == [
         False,
         True,
         False,
@@ -59,8 +62,9 @@ def test_the_best_epoch_is_kept_and_all_are_recorded(train, monkeypatch):
 
 @pytest.mark.parametrize(("expressions", "decides"), [(7, False), (300, True)])
 def test_a_handful_of_dev_expressions_does_not_choose_the_epoch(expressions, decides):
+    weights = selection_weights([], toy_treebank()[:1] * expressions)
     lucky, better = {"LAS": 74.0, "MWE": 86.0}, {"LAS": 75.0, "MWE": 72.0}
-    assert (selection_score(lucky, expressions) > selection_score(better, expressions)) == decides
+    assert (selection_score(lucky, weights) > selection_score(better, weights)) == decides
 
 
 def test_a_checkpoint_that_records_its_best_selection_score_opens(tmp_path):
@@ -71,6 +75,7 @@ def test_a_checkpoint_that_records_its_best_selection_score_opens(tmp_path):
     assert read_checkpoint(tmp_path)[1] == Progress(step=9, seconds=2.0, epochs=epochs)
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_model_of_its_seed(train, cli, tmp_path):
     options = ["--set", "epochs=4", "--set", "checkpoint_minutes=0"]
     whole = train(toy_treebank(), *options)
@@ -94,7 +99,8 @@ def test_a_killed_run_resumes_to_the_model_of_its_seed(train, cli, tmp_path):
         process.kill()
     assert "add --resume" in cli(*arguments).err
     assert "another value of seed" in cli(*arguments, "--resume", "--set", "seed=2").err
-    assert "Resuming at step" in cli(*arguments, "--resume").err
+    resumed = cli(*arguments, "--resume")
+    assert resumed.status == 0 and "Resuming at step" in resumed.err
     assert weights(folder) == weights(whole)
     assert (folder / "segmenter.safetensors").read_bytes() == (
         whole / "segmenter.safetensors"
@@ -123,6 +129,7 @@ def test_dev_labels_that_train_lacks_count_as_errors(train, tmp_path):
     assert (record["dev"]["UPOS"], record["dev"]["LAS"]) == (0, 0)
 
 
+@pytest.mark.slow
 def test_ten_partly_annotated_sentences_with_their_own_labels(train):
     data = [sentence("Dogs/n/2/SB bark/v/0/PRED loudly/_/_/_ now/r/2/MO") for _ in range(8)]
     data += [sentence("Yes/i/0/PRED no/i/0/PRED"), sentence("Who/_/_/_ knows/_/_/_")]
@@ -134,7 +141,10 @@ def test_ten_partly_annotated_sentences_with_their_own_labels(train):
 
 
 def test_a_task_that_was_never_taught_stays_unknown(train):
-    parser = Parser.from_pretrained(train(toy_treebank(), "--set", "weights.tree=0"))
+    keys = ["--set=weights.tree=0", "--set=decoder=auto"]  # which has no trees to choose by
+    folder = train(toy_treebank(), *keys, "--set=special_pieces=false")
+    assert SavedModel(folder).config.encoder.framing.prefix == []
+    parser = Parser.from_pretrained(folder)
     words = parser.parse_words([["She", "left"]])[0].words
     assert all(word.upos and word.head is None and word.deprel is None for word in words)
 
@@ -147,6 +157,7 @@ def test_a_task_that_was_never_taught_stays_unknown(train):
         ("google-t5/t5-small", 4),  # SentencePiece, and half of an encoder-decoder
     ],
 )
+@pytest.mark.slow
 def test_other_encoders_and_full_fine_tuning(train, encoder, rank):
     options = ["--set", f"encoder={encoder}", "--set", f"lora_rank={rank}", "--set", "epochs=4"]
     folder = train(toy_treebank(), *options, "--set", "accumulation=1")

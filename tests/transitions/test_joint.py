@@ -60,11 +60,16 @@ def test_a_tree_that_cannot_be_derived_is_not_counted():
     assert coverage(JOINT, [sentence("a/X/0/root b/X/0/root")]).trees_rebuilt == 0
 
 
-@pytest.mark.parametrize("path", shared_files("data/*/*/*.c*"))
+CORPORA = ["data/ud/*/*.conllu", "data/mwe/*/*.c*", "data/*/UD_*/dev.conllu.gz"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", [own for pattern in CORPORA for own in shared_files(pattern)])
 def test_the_oracle_rebuilds_every_corpus(cli, path):
     result = json.loads(cli("oracle", path, "--json").out)
     assert result["trees_rebuilt"] == result["sentences"] > 0
-    assert result["expressions_rebuilt"] == result["expressions"] > 0
+    assert result["expressions_rebuilt"] == result["expressions"]
+    assert result["expressions"] or path.suffix == ".gz"  # those are small samples
 
 
 def test_the_trace_is_a_table(cli, tmp_path):

@@ -1,3 +1,5 @@
+import pytest
+
 from evaluation import bio, joint_training
 from joint_parser.corpus.readers import read_corpus
 from joint_parser.scoring.evaluation import Evaluation
@@ -8,19 +10,19 @@ def test_tags_hold_a_gap_and_an_expression_in_it_but_no_overlap():
     kept = [((1, 5), "VPC"), ((2, 3), "N"), ((7, 8), "P")]
     made = sentence("w/_/_/_ " * 9, *kept, ((8, 9), "LOST"))
     bio.encode(made)
-    assert [word.xpos for word in made.words] == "B-VPC b-N i o I O B-P I O".split()
+    assert bio.COLUMN.read(made) == "B-VPC+ B-N I-N O B-+ O B-P I-P O".split()
     bio.decode(made)
     assert [(e.ids, e.category) for e in made.expressions] == kept
 
 
 def test_ill_formed_tags_give_no_expression():
     made = sentence("w/_/_/_ " * 5)
-    for word, tag in zip(made.words, "I i B-X O I".split(), strict=True):
-        word.xpos = tag
+    bio.COLUMN.write(made, "B-+ I-+ B-X O B-+".split())
     bio.decode(made)
     assert made.expressions == []
 
 
+@pytest.mark.slow
 def test_the_tagger_finds_the_expressions_it_learnt_and_they_count_as_seen(train, toy_file):
     tagged = toy_treebank()
     for made in tagged:

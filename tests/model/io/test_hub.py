@@ -29,7 +29,7 @@ def test_push_then_pull_into_an_empty_cache_parses_alike(hub, cli, toy, toy_mode
     assert pushed.out.startswith(f"{hub.url}/me/toy/commit/")
     left_out = {path.name for path in toy_model.iterdir()} - files(hub, "me/toy").keys()
     assert left_out == {"checkpoint.safetensors", "training.json"}
-    assert hub.parts and len(hub.large) > 1  # in parts, and in one subword
+    assert hub.parts and len(hub.large) > 1  # in parts, and in one piece
     assert b'from_pretrained("me/toy")' in files(hub, "me/toy")["README.md"]
     monkeypatch.delenv("HF_TOKEN")
     assert cli("parse", "-m", "me/toy", stdin=TEXT).out == str(toy(TEXT))
@@ -126,9 +126,9 @@ def test_the_card_has_the_metadata_that_the_hub_reads(toy_model):
 def test_names_stay_text_in_the_card(licences, expected):
     name = "`<script>`\n---\n```\n# [x](y)"
     credits = [Credit(name=name, language="no", license=licence) for licence in licences]
-    config = SavedModel(BUNDLED / "en").config
-    config = config.model_copy(update={"data": credits, "recipe": {"train": name}})
-    card = ModelCard(card_text(name, config, {"LAS": 1.0}, name))
+    model = SavedModel(BUNDLED / "en")
+    model.config = model.config.model_copy(update={"data": credits, "recipe": {"train": name}})
+    card = ModelCard(card_text(name, model, {"LAS": 1.0}, name))
     assert (card.data.license, card.data.language, card.data.model_name) == (expected, ["no"], name)
     tags = set(re.findall(r"<(\w+)", MarkdownIt().render(card.text)))
     assert tags == {"h1", "h2", "p", "code", "pre", "ul", "li"}

@@ -16,7 +16,7 @@ ENCODERS = [
 @pytest.fixture(scope="module", params=ENCODERS)
 def tools(request):
     tokenizer, framing = pretrained_tokenizer(request.param)
-    return tokenizer, framing, Featurizer(tokenizer, framing, [])
+    return tokenizer, framing, Featurizer(tokenizer, framing)
 
 
 def test_words_get_the_subwords_that_they_have_in_running_text(tools):

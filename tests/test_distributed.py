@@ -12,7 +12,15 @@ from accelerate.commands.config.config_args import load_config_from_file
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from joint_parser.training.recipe.load import RECIPES
-from tests.support import QUICK, await_checkpoint, settings_of, toy_treebank, trained_weights, write
+from tests.support import (
+    QUICK,
+    await_checkpoint,
+    output_of,
+    settings_of,
+    toy_treebank,
+    trained_weights,
+    write,
+)
 
 CONFIGS = RECIPES / "accelerate"
 
@@ -42,6 +50,7 @@ def assert_close(one, other, tolerance):
         assert abs(ours[name] - theirs[name]).max(initial=0) <= tolerance, name
 
 
+@pytest.mark.slow
 def test_two_processes_killed_and_resumed_train_as_one_does(train, toy_file, tmp_path):
     data = toy_treebank()[:22]
     for word in (word for made in data[::2] for word in made.words):
@@ -72,38 +81,43 @@ def test_two_processes_killed_and_resumed_train_as_one_does(train, toy_file, tmp
     assert_close(alone, folder, 1e-3)
 
 
-def test_two_machines_parse_to_the_same_file_as_one_process(parse, tmp_path):
+@pytest.mark.slow
+def test_two_machines_parse_to_the_same_file_as_one_process(cli, toy_model, tmp_path):
     """The second machine has neither the input nor the output's folder."""
     first, second, port = tmp_path / "first", tmp_path / "second", free_port()
     first.mkdir(), second.mkdir()
-    write(first / "in.conllu", toy_treebank()[:47] * 250)  # more than one round of windows
+    write(first / "in.conllu", toy_treebank()[:47] * 220)  # more than one round of windows
     runs = [
         launch(
             "several-machines.yaml",
             port,
-            *("parse", "in.conllu", "-o", "out.conllu"),
+            *("parse", "in.conllu", "-m", toy_model, "-o", "out.conllu"),
             options=["--num_processes", 2, "--machine_rank", rank],
             cwd=folder,
         )
         for rank, folder in enumerate((first, second))
     ]
     assert [run.wait() for run in runs] == [0, 0]
-    assert (first / "out.conllu").read_text() == parse(first / "in.conllu").out
+    assert (first / "out.conllu").read_text() == cli(
+        "parse", first / "in.conllu", "-m", toy_model
+    ).out
     assert not list(second.iterdir())
 
 
-def test_two_processes_search_as_one(parse, toy_file):
-    arguments = [toy_file, "--keep", "upos", "--n-best", 2, "--confidence"]
-    expected = parse(*arguments).out
+@pytest.mark.slow
+def test_two_processes_search_as_one(cli, toy_file, extra_model):
+    arguments = [toy_file, "-m", extra_model, "--keep", "upos", "--n-best", 2, "--confidence"]
+    expected = cli("parse", *arguments).out
     run = launch("several-gpus.yaml", free_port(), "parse", *arguments, stdout=subprocess.PIPE)
-    assert run.communicate()[0] == expected and "-alt2" in expected
+    assert output_of(run) == expected and "-alt2" in expected and "Phrase=" in expected
 
 
+@pytest.mark.slow
 def test_two_processes_evaluate_as_one_and_stop_at_a_mistake(cli, toy_file, toy_model):
     arguments = ["evaluate", toy_file, "--raw", "--json", "-m", "en", toy_model]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     assert (
-        launch("several-gpus.yaml", free_port(), *arguments, **pipes).communicate()[0]
+        output_of(launch("several-gpus.yaml", free_port(), *arguments, **pipes))
         == cli(*arguments).out
     )
     run = launch("several-gpus.yaml", free_port(), "parse", "-m", "eng", toy_file, **pipes)
@@ -119,6 +133,7 @@ def test_the_example_for_one_gpu_is_valid():
     assert load_config_from_file(str(CONFIGS / "one-gpu.yaml")).num_processes == 1
 
 
+@pytest.mark.slow
 def test_gradient_checkpointing_and_a_tracker_change_no_weight(train):
     options = settings_of(gradient_checkpointing="true", trackers="tensorboard")
     folder = train(toy_treebank(), *options, name="tracked")

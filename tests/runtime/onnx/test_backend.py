@@ -8,9 +8,9 @@ import pytest
 
 from joint_parser import JointParserError, Parser
 from joint_parser.corpus.readers import read_corpus
-from joint_parser.scoring.evaluation import evaluate
+from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.text.characters import Characters
-from tests.support import COMMAND, SHARED, analysis, forms, needs_shared, toy_treebank
+from tests.support import COMMAND, SHARED, analysis, forms, needs_shared, output_of, toy_treebank
 
 TEXT = "She looked the word up."
 
@@ -53,6 +53,7 @@ def test_a_sentence_has_the_same_bits_alone_and_in_a_batch(parser):
 
 @needs_shared
 @pytest.mark.parametrize("model", ["en", "en-fast"])
+@pytest.mark.slow
 def test_ewt_parses_alike_in_any_order_batch_size_and_thread_count(model, monkeypatch):
     sentences = forms(read_corpus(str(SHARED / "data/ud/UD_English-EWT/en_ewt-ud-test.conllu")))
     expected = analysis(Parser.from_pretrained(model).parse_words(sentences))
@@ -66,10 +67,11 @@ def test_ewt_parses_alike_in_any_order_batch_size_and_thread_count(model, monkey
 
 
 @needs_shared
+@pytest.mark.slow
 def test_int8_costs_little_accuracy(parser):
     gold = read_corpus(str(SHARED / "data/ud/UD_English-EWT/en_ewt-ud-dev.conllu"))
     parsers = (parser, Parser.from_pretrained(backend="torch"))
-    int8, exact = (evaluate(gold, p.parse_words(forms(gold))).scores["LAS"].f1 for p in parsers)
+    int8, exact = (Evaluation(gold, p.parse_words(forms(gold))).scores["LAS"].f1 for p in parsers)
     assert int8 > exact - 0.2
 
 
@@ -82,12 +84,13 @@ def test_parsing_imports_neither_torch_nor_transformers(parser):
     assert "numba.np.linalg" not in imported  # Numba's compiler is not set up
 
 
+@pytest.mark.slow
 def test_concurrent_first_starts_and_a_damaged_cache(parser, tmp_path, monkeypatch):
     monkeypatch.setenv("HF_ASSETS_CACHE", str(tmp_path / "cache"))
     (tmp_path / "text").write_text(TEXT)
     command = [*COMMAND, "parse", tmp_path / "text"]
     runs = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(3)]
-    assert {run.communicate()[0] for run in runs} == {str(parser(TEXT))}
+    assert {output_of(run) for run in runs} == {str(parser(TEXT))}
     (cached,) = (tmp_path / "cache/joint-parser").iterdir()
     size = cached.stat().st_size
     os.truncate(cached, size // 2)

@@ -122,6 +122,7 @@ def test_calibration_error_on_paper():
 
 
 @needs_shared
+@pytest.mark.slow
 def test_confidence_is_calibrated_on_ewt(parser):
     gold = read_corpus(str(SHARED / "data/ud/UD_English-EWT/en_ewt-ud-test.conllu"))
     verdicts = judged(gold, parser.with_options(confidence=True).parse_words(forms(gold)))

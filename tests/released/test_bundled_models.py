@@ -1,4 +1,4 @@
-"""Models saved in an earlier format, taken from the repository's history."""
+"""The models that released commits bundled, taken from the repository's history."""
 
 import json
 import subprocess
@@ -8,7 +8,7 @@ import pytest
 from joint_parser import Parser
 from tests.support import ROOT, analysis, forms, toy_treebank
 
-FORMAT_1 = "c0a2259ffb6c9cbb4cf5cf1e6ede437c6b35d0ab"
+COMMITS = ["c0a2259", "f8c5372"]
 
 
 def git(*arguments):
@@ -26,9 +26,10 @@ def bundled_at(commit, name, folder):
     return folder
 
 
+@pytest.mark.parametrize("commit", COMMITS)
 @pytest.mark.parametrize("name", ["en", "en-fast"])
-def test_a_model_of_format_1_opens_and_parses_with_the_transitions(name, tmp_path):
-    folder = bundled_at(FORMAT_1, name, tmp_path)
+def test_a_model_opens_and_parses_with_the_transitions(commit, name, tmp_path):
+    folder = bundled_at(commit, name, tmp_path)
     config = json.loads((folder / "config.json").read_text())
     assert config["format_version"] == 1 and "decoder" not in config
     parser = Parser.from_pretrained(folder, backend="torch")

@@ -1,6 +1,4 @@
-"""Fine-tuning, pruning and distillation."""
-
-import json
+"""Fine-tuning, pruning and substitution."""
 
 import numpy as np
 import pytest
@@ -14,13 +12,11 @@ from joint_parser.model.nn.dropout import seed_noise
 from joint_parser.training.data.augmentation import Substitution
 from joint_parser.training.data.examples import learn_vocabulary, prepare
 from joint_parser.training.initialize.pruning import narrow
-from tests.support import analysis, forms, sentence, settings_of, toy_treebank
-
-STILL = settings_of(epochs=1, optimizer="{encoder_rate: 1e-12, head_rate: 1e-12}")
+from tests.support import STILL, analysis, forms, sentence, settings_of, toy_treebank
 
 
 def other_labels():
-    """More relations than the tables of marks had room for, and new labels of every kind."""
+    """More relations than the feature embeddings had room for, and new labels of every kind."""
     made = [sentence(f"Hunde/N/2/r{i} bellen/V/0/root", ((1, 2), "IDIOM")) for i in range(30)]
     for word in (word for each in made for word in each.words):
         word.lemma, word.xpos, word.feats = word.form[:-2], "new", "Case=Nom|Number=Plur"
@@ -30,12 +26,14 @@ def other_labels():
 def test_known_labels_keep_their_weights_as_the_sets_grow(train, toy_model):
     folder = train(other_labels(), "--from", toy_model, *STILL)
     old, new = SavedModel(toy_model).vocabulary, SavedModel(folder).vocabulary
-    assert new.labels.tags == [*old.labels.tags, "N", "V"] and new.xpos == [*old.xpos, "new"]
+    assert new.labels.tags == [*old.labels.tags, "N", "V"]
+    assert new.task_labels["xpos"] == [*old.task_labels["xpos"], "new"]
     assert SavedModel(folder).config.inherited == SavedModel(toy_model).config.data
     gold = toy_treebank()
     assert analysis(Parser.from_pretrained(folder).parse_words(forms(gold))) == analysis(gold)
 
 
+@pytest.mark.slow
 def test_new_labels_are_learned(train, toy_model):
     folder = train(other_labels(), "--from", toy_model, *settings_of(epochs=25))
     (parsed,) = Parser.from_pretrained(folder).parse_words([["Hunde", "bellen"]])
@@ -60,7 +58,7 @@ def test_pruning_drops_the_units_that_do_not_vary():
     module = encoder.pretrained_encoder(name, 1, None).requires_grad_(False)
     inner = module.encoder.layer[0].intermediate.dense
     inner.weight[::2], inner.bias[::2] = 0, 1
-    featurizer = Featurizer(*encoder.pretrained_tokenizer(name), [])
+    featurizer = Featurizer(*encoder.pretrained_tokenizer(name))
     inputs = featurizer.batch([featurizer.forms(words) for words in forms(toy_treebank())])
     before = module(torch.tensor(inputs.subwords))[0]
     narrow(module, 768, [inputs])
@@ -68,27 +66,15 @@ def test_pruning_drops_the_units_that_do_not_vary():
     assert torch.allclose(module(torch.tensor(inputs.subwords))[0], before, atol=1e-3)
 
 
-def test_a_student_learns_from_bare_words_and_the_teachers_scores_alone(train, toy_model, toy_file):
-    gold = toy_treebank()
-    bare = [sentence(" ".join(f"{form}/_/_/_" for form in words)) for words in forms(gold)]
-    for word in (word for each in bare for word in each.words):
-        word.mwe = None
-    options = settings_of(teacher=f"{{model: {toy_model}, weight: 1}}", epochs=20)
-    options += settings_of(feed_forward=64, special_pieces="false")
-    folder = train(bare, "--dev", toy_file, *options)
-    assert analysis(Parser.from_pretrained(folder).parse_words(forms(gold))) == analysis(gold)
-    assert json.loads((folder / "encoder.json").read_text())["intermediate_size"] == 64
-    assert str(toy_model.parent) not in (folder / "config.json").read_text()
-
-
 def test_substitution_stays_within_a_class_and_outside_expressions():
     data = [
         sentence(f"the/DET/2/det n{i}/NOUN/0/root m{i}/NOUN/2/flat", ((3,), "X")) for i in range(40)
     ]
-    examples = prepare(data, [""] * 40, learn_vocabulary(data))
+    vocabulary = learn_vocabulary(data, {})
+    examples = prepare(data, [""] * 40, vocabulary)
     rows = examples[:]
     seed_noise(0)
-    Substitution(examples, 0.5)(rows)
+    Substitution(examples, vocabulary.tasks, 0.5)(rows)
     changed = np.array(rows["forms"]) != np.array(forms(data))
     assert changed.sum(0) == pytest.approx([0, 20, 0], abs=8) and not changed[:, ::2].any()
     assert "the" not in np.array(rows["forms"])[:, 1]

@@ -41,16 +41,19 @@ def learned(train, toy_file, **keys):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_it_learns_the_toy_treebank_with_its_crossing_arcs(train, toy_file, keys):
     folder, parsed = learned(train, toy_file, **keys)
     assert structure(parsed) == structure(TOY)
     assert json.loads((folder / "training.json").read_text())["underivable"] == 0
 
 
+@pytest.mark.slow
 def test_trees_that_cannot_be_derived_are_counted(cli, toy_file, tmp_path):
     data = "--train", toy_file, "--dev", toy_file, "-o", tmp_path / "model"
     keys = settings_of(system="arc-eager", layers=1, epochs=1, segmenter="{epochs: 1}")
-    assert "arc-eager cannot derive 12 of the 48 trees" in cli("train", "small", *data, *keys).err
+    result = cli("train", "small", *data, *keys)
+    assert result.status == 0 and "arc-eager cannot derive 12 of the 48 trees" in result.err
     assert json.loads((tmp_path / "model/training.json").read_text())["underivable"] == 12
 
 

@@ -27,7 +27,7 @@ def close(ours, theirs):
 def test_scores_equal_those_of_torch(gold):
     model = SavedModel(locate("en"))
     network, labels = load_network(model), model.vocabulary.labels
-    featurizer = Featurizer(model.tokenizer(), model.config.encoder.framing, [])
+    featurizer = Featurizer(model.tokenizer(), model.config.encoder.framing)
     words = TorchBackend(network, featurizer)([featurizer.forms(forms([gold])[0])])
     length, start, decoder = len(gold.words), np.array([0]), network.decoder
     evidence = np.random.default_rng(0).integers(0, 16, (length, 7), np.int8)
@@ -72,7 +72,7 @@ def test_scores_equal_those_of_torch(gold):
 
 def test_a_derivation_scores_alike_whichever_was_scored_before(parser):
     system, heads = SYSTEMS["joint"], [1, -1, 3, 1, 1]
-    scorer = parser._own_pipeline.scorer(["She looked the word up".split()])
+    scorer = parser._pipeline.scorer(["She looked the word up".split()])
     stages = []
     for groups in ([], [(1, 4)], [(0, 1), (1, 4)], [(0, 1), (1, 3, 4)], [(1, 2, 3), (3, 4)]):
         gold = Gold.of([Analysis(heads, [0] * 5, [0] * 5, [(own, len(own)) for own in groups])])

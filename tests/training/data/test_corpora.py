@@ -43,7 +43,7 @@ def test_a_plain_treebank_takes_expressions_from_relations(tmp_path):
 
 def test_a_corpus_may_give_only_some_tasks(toy_file):
     corpora = load(toy_file.parent, {"path": toy_file.name, "tasks": ["upos", "expressions"]})
-    assert corpora.tasks == ["upos", "expressions"]
+    assert corpora.tasks(Recipe()) == ["upos", "expressions"]
 
 
 def test_without_a_dev_file_a_tenth_is_held_out(tmp_path, caplog):

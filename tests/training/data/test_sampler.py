@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 from joint_parser.training.data.sampler import (
-    automatic_epochs,
     dealt,
     plan_epoch,
     sampled,
-    scored_epochs,
 )
+from joint_parser.training.schedule import automatic_epochs, scored_epochs
 
 
 def test_small_corpora_get_more_epochs_and_large_ones_more_steps():

@@ -123,7 +123,8 @@ def test_the_base_encoder_is_checked(tmp_path):
 
 
 def test_offline_use(parser, toy_model, tmp_path):
-    assert run_offline(HF_ASSETS_CACHE=str(tmp_path / "unbuilt")).stdout == str(parser(TEXT))
+    result = run_offline(HF_ASSETS_CACHE=str(tmp_path / "unbuilt"))
+    assert (result.returncode, result.stdout) == (0, str(parser(TEXT)))
     empty = {"HF_HOME": str(tmp_path), "HF_HUB_CACHE": str(tmp_path)}
     empty["HF_ASSETS_CACHE"] = str(tmp_path)
     assert run_offline("-m", toy_model, **empty).returncode == 0
