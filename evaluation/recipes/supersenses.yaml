@@ -1,0 +1,3 @@
+extends: small
+extra_tasks:
+  supersense: {type: tag, column: "STREUSLE:SS"}
