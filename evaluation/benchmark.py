@@ -19,7 +19,7 @@ from evaluation.report import Figures, plot, table
 from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.scoring.evaluation import Evaluation
-from joint_parser.text.tokenize import paragraphs
+from joint_parser.text.detokenize import paragraphs
 
 MODES = ("words", "text")
 

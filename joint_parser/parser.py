@@ -19,7 +19,7 @@ from joint_parser.runtime.loading import load_runtime
 from joint_parser.search.options import Options
 from joint_parser.text.inputs import identified
 from joint_parser.text.segmenter import Segmenter
-from joint_parser.text.tokenize import from_lines, from_text
+from joint_parser.text.tokenize import from_lines, from_text, from_words
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -111,9 +111,25 @@ class Parser:
             map(self._document, texts), lambda document: document.sentences
         )
 
-    def parse_words(self, sentences: Iterable[Sequence[str]]) -> list[Sentence]:
-        """Analyse sentences whose words are given. No word is split or joined."""
+    def parse_words(
+        self, sentences: Iterable[Sequence[str]], texts: Iterable[str] | None = None
+    ) -> list[Sentence]:
+        """Analyse sentences whose words are given. No word is split or joined.
+
+        With a text for each sentence, the words get their offsets and spacing from it.
+        """
         given = [_sentence(words, number) for number, words in enumerate(sentences, 1)]
+        if texts is not None:
+            if isinstance(texts, str) or len(texts := list(texts)) != len(given):
+                raise InputError(
+                    f"texts must be a list with one for each of the {len(given)} sentences"
+                )
+            given = [
+                from_words(
+                    [word.form for word in own.words], _checked_text(text), f"sentence {number}"
+                )
+                for number, (own, text) in enumerate(zip(given, texts, strict=True), 1)
+            ]
         return list(self.annotate(identified(given)))
 
     def parse_sentences(self, sentences: Iterable[Sentence]) -> list[Sentence]:

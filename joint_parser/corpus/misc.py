@@ -27,8 +27,10 @@ def put(misc: str | None, key: str, value: str | None) -> str | None:
 
 
 def escape(text: str) -> str:
-    """Write whitespace and bars in the notation of UD's `SpacesAfter`."""
-    return re.sub(r"[\s|\\]", lambda m: _ESCAPES.get(m[0], f"\\u{ord(m[0]):04X}"), text)
+    """Write whitespace, controls and bars in the notation of UD's `SpacesAfter`."""
+    return re.sub(
+        r"[\s|\\\x00-\x1f\x7f-\x9f]", lambda m: _ESCAPES.get(m[0], f"\\u{ord(m[0]):04X}"), text
+    )
 
 
 def unescape(text: str) -> str:

@@ -1,6 +1,7 @@
 """Writing sentences as CoNLL-U, `.cupt` or JSON lines."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -19,6 +20,8 @@ OWN_MISC_KEYS = (
     "MWE",
     *CONFIDENCE_KEYS,
 )
+# Words that a user gave may have these. Those from raw text never do.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 RANK, SCORE = "# analysis_rank = ", "# analysis_score = "
 
 
@@ -40,7 +43,7 @@ def render(sentences: Iterable[Sentence], format: str | None = None) -> Iterator
         if changed and (layout.header or current.header):
             lines.insert(0, layout.header or "# global.columns = " + " ".join(layout.columns))
         current = layout
-        yield "\n".join(lines) + "\n\n"
+        yield _CONTROL.sub(lambda match: f"\\u{ord(match[0]):04X}", "\n".join(lines)) + "\n\n"
 
 
 def _with_alternatives(sentences: Iterable[Sentence]) -> Iterator[Sentence]:

@@ -6,12 +6,14 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from joint_parser.search.options import MAX_WIDTH, DecoderName
+from joint_parser.search.validity import TreeStatistics
 from joint_parser.tasks import ExtraTasks, make_tasks
 from joint_parser.tasks.base import Task
+from joint_parser.text.dictionary import Dictionary, DictionarySpec
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 class _Strict(BaseModel):
@@ -95,6 +97,10 @@ class Vocabulary(_Strict):
     labels: Labels
     extra_tasks: ExtraTasks = {}
     task_labels: dict[str, list[Any]]
+    # Formats before 4 have none of these three, and are decoded without them.
+    task_statistics: dict[str, Any] = {}
+    constraints: TreeStatistics | None = None
+    dictionary: DictionarySpec = DictionarySpec()
     # For each category, the odds that a word hangs on the one before it in an expression, and the
     # odds of the reverse.
     link_odds: list[tuple[float, float]]
@@ -103,7 +109,14 @@ class Vocabulary(_Strict):
     @cached_property
     def tasks(self) -> list[Task]:
         """All that have rows in the network, taught or not."""
-        return make_tasks(self.extra_tasks, self.task_labels)
+        tasks = make_tasks(self.extra_tasks, self.task_labels)
+        for task in (task for task in tasks if task.name in self.task_statistics):
+            task.use(self.task_statistics[task.name], self.open_dictionary)
+        return tasks
+
+    @cached_property
+    def open_dictionary(self) -> Dictionary:
+        return Dictionary(self.dictionary)
 
     @model_validator(mode="after")
     def _type_labels(self) -> Self:

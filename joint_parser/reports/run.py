@@ -180,7 +180,7 @@ def _derived(sentences: list[Sentence], relations: list[str]) -> list[Sentence]:
 
 
 def _predict(parser: "Annotator", gold: list[Sentence], raw: bool) -> list[Sentence]:
-    from joint_parser.text.tokenize import paragraphs
+    from joint_parser.text.detokenize import paragraphs
 
     if raw:
         return list(

@@ -4,7 +4,6 @@ import ctypes
 import logging
 import sys
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 from tokenizers import Tokenizer
@@ -50,7 +49,7 @@ def load_runtime(
             pipeline = Pipeline(
                 model.config, model.vocabulary, arrays, featurizer, runner, threads or cores()
             )
-            return Runtime(pipeline, partial(model.segmenter, convolutions(arrays["segmenter"])))
+            return Runtime(pipeline, lambda: model.segmenter(convolutions(arrays)))
         cause = f"the encoder {model.config.encoder.name} cannot be exported to ONNX ({failure})"
         if backend == "onnx":
             raise JointParserError(f"{cause}; use the torch back end")

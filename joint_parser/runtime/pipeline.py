@@ -43,11 +43,11 @@ class Pipeline:
         self._rows = task_rows(vocabulary)
         self._tables = task_tables(config.sizes, vocabulary, weights)
         self._lexicon = Lexicon(vocabulary.lexicon)
-        self._decoder = Decoder(config, vocabulary.labels, Options())
+        self._decoder = Decoder(config, vocabulary, Options())
 
     def with_options(self, options: Options) -> "Pipeline":
         other = copy(self)
-        other._decoder = Decoder(self._config, self._vocabulary.labels, options)
+        other._decoder = Decoder(self._config, self._vocabulary, options)
         return other
 
     def analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
@@ -108,14 +108,29 @@ class Pipeline:
         ]
 
     def _analyse_batch(self, sentences: list[Sentence], forms: list[list[Form]]) -> None:
-        self._decoder(sentences, self._encode(sentences, forms))
+        scorer = self._encode(sentences, forms)
+        self._decoder(sentences, scorer)
+        ranked = [[sentence, *sentence.alternatives] for sentence in sentences]
+        for rank in range(max(map(len, ranked))):
+            chosen = [analyses[min(rank, len(analyses) - 1)] for analyses in ranked]
+            for task in (
+                task for task in self._vocabulary.tasks if task.name in self._config.tasks
+            ):
+                task.revise(self.outputs(task, scorer.words), chosen)
 
     def _encode(self, sentences: list[Sentence], forms: list[list[Form]]) -> WordScorer:
         """Give the words the results of their tasks, and score all else."""
-        arrays = self._backend(forms)
+        arrays, names = self._backend(forms), self._vocabulary.labels.tags
+        tags = (
+            [names[i] for i in arrays.tags.argmax(1).tolist()]
+            if names
+            else [None] * len(arrays.tags)
+        )
         for task in self._vocabulary.tasks:
             if task.name in self._config.tasks:
-                values = iter(task.decode(self.outputs(task, arrays), sentences))
+                values = iter(
+                    task.decode(self.outputs(task, arrays)._replace(tags=tags), sentences)
+                )
             else:  # the input's own annotation must not pass for a result
                 values = repeat(None)
             for sentence in sentences:

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, TypeAdapter
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.scoring.ud import Comparison, Tally
 from joint_parser.tasks.column import Column, check_column
+from joint_parser.text.dictionary import Dictionary
 from joint_parser.transitions.configuration import Array
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ class Outputs(NamedTuple, Generic[Matrix]):
     logits: Matrix  # [words, the task's rows]
     hidden: Matrix  # [words, size] the layer that the rows read
     tables: Mapping[str, Matrix]
+    tags: Sequence[str | None] = ()  # in parsing, the UPOS that each word's own logits favour
 
 
 class Targets(NamedTuple):
@@ -146,6 +148,14 @@ class Task(Annotation):
     def encode(self, sentence: Sentence) -> list[int]:
         """Each word's target."""
 
+    def learn_statistics(self, sentences: Sequence[Sentence], earlier: Any) -> Any:
+        """What `revise` needs to know of the data, as JSON. `earlier` is a continued model's."""
+        return None
+
+    def use(self, statistics: Any, dictionary: Dictionary) -> None:
+        """Take what `learn_statistics` gave."""
+        return
+
     # The network
 
     @property
@@ -181,7 +191,11 @@ class Task(Annotation):
 
     @abstractmethod
     def decode(self, outputs: Outputs[Array], sentences: Sequence[Sentence]) -> Values:
-        """The values of all the sentences' words."""
+        """The values of all the sentences' words, before they have tags and trees."""
+
+    def revise(self, outputs: Outputs[Array], sentences: Sequence[Sentence]) -> None:
+        """Change the results, now that the sentences have their tags and trees."""
+        return
 
     def tally(self, both: Comparison) -> Tally:
         """The measure of an extra task."""

@@ -3,21 +3,47 @@
 A bundle's logit adds a term for each of its features, so rare bundles learn from common ones.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel, ConfigDict
 
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.tasks.base import NO_LABEL, Task, TaskSpec
+from joint_parser.search.validity import WORD_PARTS, Table, as_table, forbidden, universal
+from joint_parser.tasks.base import NO_LABEL, Outputs, Task, TaskSpec
 from joint_parser.tasks.tag import TagTask
 from joint_parser.tasks.transition import UPOS
+from joint_parser.text.dictionary import Dictionary
 from joint_parser.transitions.configuration import Array
+
+_ENOUGH_HEADS = 30
 
 
 def _single_features(bundles: Sequence[str]) -> dict[str, int]:
     names = {name for bundle in bundles for name in bundle.split("|")}
     return {name: id_ for id_, name in enumerate(sorted(names))}
+
+
+class _Statistics(BaseModel):
+    """Counts of each single feature by its word's tag and relation."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    tags: Table = {}
+    relations: Table = {}
+    # By the relation of a dependent: the heads' features, with "" for the number of heads.
+    heads: Table = {}
+
+
+def _parts(bundle: str) -> set[str]:
+    return set(bundle.split("|"))
+
+
+def _names(bundle: str) -> set[str]:
+    return {feature.partition("=")[0] for feature in bundle.split("|")}
 
 
 class FeaturesTask(TagTask):
@@ -26,6 +52,8 @@ class FeaturesTask(TagTask):
     is_extra = False
     measures = {"UFeats": 0.25}
 
+    _statistics: _Statistics | None = None
+
     def load(self, sentences: Sequence[Sentence]) -> None:
         """In a corpus that annotates features, `_` on a tagged word says that it has none."""
         if any(map(self.annotates, sentences)):
@@ -33,6 +61,72 @@ class FeaturesTask(TagTask):
             for word in (word for sentence in sentences for word in sentence.words):
                 if word.feats is None and (word.upos is not None or not tagged):
                     word.feats = NO_LABEL
+
+    def learn_statistics(self, sentences: Sequence[Sentence], earlier: Any) -> Any:
+        pairs: dict[str, Counter[tuple[str, str]]] = {
+            k: Counter() for k in _Statistics.model_fields
+        }
+        for words in (sentence.words for sentence in sentences):
+            for word in words:
+                relation, head = universal(word.deprel or ""), words[(word.head or 0) - 1]
+                for feature in word.feats.split("|") if word.feats else ():
+                    pairs["tags"][word.upos or "", feature] += 1
+                    pairs["relations"][relation, feature] += 1
+                if word.head and head.feats and relation in WORD_PARTS:
+                    pairs["heads"].update((relation, name) for name in {"", *_names(head.feats)})
+        return {name: as_table(own, (earlier or {}).get(name, {})) for name, own in pairs.items()}
+
+    def use(self, statistics: Any, dictionary: Dictionary) -> None:
+        self._statistics = own = _Statistics.model_validate(statistics)
+        self._required = {
+            relation: [name for name, count in counts.items() if name and count == counts[""]]
+            for relation, counts in own.heads.items()
+            if counts.get("", 0) >= _ENOUGH_HEADS
+        }
+        features = sorted({name for row in own.tags.values() for name in row})
+        rare = forbidden(own.relations, list(own.relations), features)
+        # For each tag and relation, which bundles it rules out. A tag takes only what it had.
+        has = np.array(
+            [[f in bundle for f in features] for bundle in map(_parts, self.labels)], bool
+        )
+        has = has.reshape(len(self.labels), len(features))
+        self._by_tag = {
+            tag: has[:, [f not in row for f in features]].any(1) for tag, row in own.tags.items()
+        }
+        self._by_relation = {
+            r: has[:, row].any(1) for r, row in zip(own.relations, rare, strict=True)
+        }
+        self._allowed = lru_cache(4096)(self._find_allowed)
+
+    def _find_allowed(
+        self, tag: str | None, relation: str | None, required: tuple[str, ...] = ()
+    ) -> dict[str | None, int]:
+        """The bundles that such a word may have, with their ids."""
+        free = np.zeros(len(self.labels), bool)
+        banned = self._by_tag.get(tag or "", free) | self._by_relation.get(
+            universal(relation or ""), free
+        )
+        return {
+            None if self.labels[id_] == NO_LABEL else self.labels[id_]: id_
+            for id_ in np.flatnonzero(~banned).tolist()
+            if not required or _names(self.labels[id_]).issuperset(required)
+        }
+
+    def revise(self, outputs: Outputs[Array], sentences: Sequence[Sentence]) -> None:
+        """Take the best bundle that goes with the word's tag and relation, and with its parts."""
+        if self._statistics is None:
+            return
+        at, parts = 0, self._required
+        for words in (sentence.words for sentence in sentences):
+            required = {w.head: tuple(parts[w.deprel]) for w in words if w.deprel in parts}
+            for word in words:
+                allowed = self._allowed(word.upos, word.deprel)
+                if word.id in required:
+                    allowed = self._allowed(word.upos, word.deprel, required[word.id]) or allowed
+                if word.feats not in allowed:
+                    logits = outputs.logits[at, list(allowed.values())]
+                    word.feats = list(allowed)[logits.argmax()] if allowed else None
+                at += 1
 
     def table_shapes(self, hidden_size: int) -> dict[str, tuple[int, ...]]:
         return {"features": (len(_single_features(self.labels)), hidden_size)}

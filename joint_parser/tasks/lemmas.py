@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from pydantic import TypeAdapter
 
-from joint_parser.corpus.sentence import Sentence
+from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.jit import compiled
 from joint_parser.tasks.base import Criterion, Outputs, Targets, Task, TaskSpec, Values
 from joint_parser.tasks.features import FeaturesTask
+from joint_parser.text.dictionary import Dictionary
 from joint_parser.text.lemmas import CASES, Edit, EditIndex, learn_edits
+from joint_parser.text.lemmatizer import Candidates, LemmaStatistics, Lemmatizer
 from joint_parser.text.normalize import plain
 from joint_parser.transitions.configuration import NONE, Array
 
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 _CACHED_FORMS, _LONGEST_CACHED = 1 << 15, 96
 
 
-class _Candidates(NamedTuple):
+class _Fitting(NamedTuple):
     plain: str
     edits: Array  # those that fit
     lemmas: dict[int, str]  # those made so far, by edit and case
@@ -42,12 +44,14 @@ class LemmaTask(Task):
         self._index = EditIndex(self.labels)
         self._cached = lru_cache(_CACHED_FORMS)(self._describe)
         self._target = lru_cache(_CACHED_FORMS)(self._find_target)
+        self._lemmatizer: Lemmatizer | None = None
+        self._choices = lru_cache(_CACHED_FORMS)(self._choose)
 
-    def _describe(self, form: str) -> _Candidates:
+    def _describe(self, form: str) -> _Fitting:
         form = plain(form)
-        return _Candidates(form, np.array(self._index.fitting(form), np.int32), {})
+        return _Fitting(form, np.array(self._index.fitting(form), np.int32), {})
 
-    def _candidates(self, forms: Sequence[str]) -> list[_Candidates]:
+    def _fitting(self, forms: Sequence[str]) -> list[_Fitting]:
         return [self._cached(f) if len(f) <= _LONGEST_CACHED else self._describe(f) for f in forms]
 
     def learn_labels(self, sentences: Sequence[Sentence]) -> list[Edit]:
@@ -65,6 +69,13 @@ class LemmaTask(Task):
         cases = sum(1 << case for case in CASES if edit.apply(plain(form), case) == lemma)
         return self.ids.get(edit, NONE) << len(CASES) | cases
 
+    def learn_statistics(self, sentences: Sequence[Sentence], earlier: Any) -> Any:
+        return LemmaStatistics.learn(sentences, LemmaStatistics(**earlier or {})).model_dump()
+
+    def use(self, statistics: Any, dictionary: Dictionary) -> None:
+        own = LemmaStatistics.model_validate(statistics)
+        self._lemmatizer, self._without_lemma = Lemmatizer(own, dictionary), set(own.without_lemma)
+
     @property
     def rows(self) -> int:
         return len(CASES)
@@ -74,7 +85,7 @@ class LemmaTask(Task):
 
     def loss(self, criterion: Criterion, outputs: "Outputs[Tensor]", targets: Targets) -> "Tensor":
         fitting = np.zeros((len(targets.forms), len(self.labels)), bool)
-        for word, candidates in enumerate(self._candidates(targets.forms)):
+        for word, candidates in enumerate(self._fitting(targets.forms)):
             fitting[word, candidates.edits] = True
         logits = outputs.hidden @ outputs.tables["edits"].T
         loss = criterion.cross_entropy(logits, targets.gold >> len(CASES), fitting)
@@ -84,32 +95,79 @@ class LemmaTask(Task):
         return loss + criterion.marginal(outputs.logits, right, np.ones_like(right))
 
     def decode(self, outputs: Outputs[Array], sentences: Sequence[Sentence]) -> Values:
-        forms = self._candidates([word.form for s in sentences for word in s.words])
-        fitting = [form.edits for form in forms]
-        counts = np.array([len(ids) for ids in fitting])
-        edits = _best_edits(
-            outputs.hidden, outputs.tables["edits"], np.concatenate(fitting), counts
+        words = [word for sentence in sentences for word in sentence.words]
+        if self._lemmatizer is not None:
+            return self._lemmatize(self._lemmatizer, words, outputs.tags, outputs)
+        # With no statistics, any edit that fits will do.
+        forms = self._fitting([word.form for word in words])
+        ids, counts = (
+            np.concatenate([f.edits for f in forms]),
+            np.array([len(f.edits) for f in forms]),
         )
+        bonuses = np.zeros(len(ids), np.float32)
+        places = _best_edits(outputs.hidden, outputs.tables["edits"], ids, bonuses, counts)
         cases, lemmas = outputs.logits.argmax(1), []
-        for form, edit, case in zip(forms, edits.tolist(), cases.tolist(), strict=True):
-            if (key := edit * len(CASES) + case) not in form.lemmas and edit != NONE:
-                form.lemmas[key] = self.labels[edit].apply(form.plain, case).strip() or form.plain
+        for form, place, case in zip(forms, places.tolist(), cases.tolist(), strict=True):
+            if (key := place * len(CASES) + case) not in form.lemmas and place != NONE:
+                edit = self.labels[form.edits[place]]
+                form.lemmas[key] = edit.apply(form.plain, case).strip() or form.plain
             lemmas.append(form.lemmas.get(key))
         return lemmas
 
+    def revise(self, outputs: Outputs[Array], sentences: Sequence[Sentence]) -> None:
+        if self._lemmatizer is not None:
+            words = [word for sentence in sentences for word in sentence.words]
+            lemmas = self._lemmatize(self._lemmatizer, words, [w.upos for w in words], outputs)
+            for word, lemma in zip(words, lemmas, strict=True):
+                word.lemma = None if word.deprel in self._without_lemma else lemma
+
+    def _lemmatize(
+        self, lemmatizer: Lemmatizer, words: list[Word], tags: Values, outputs: Outputs[Array]
+    ) -> list[str]:
+        cached, choose = self._choices, self._choose
+        found: list[Any] = [
+            (cached if len(w.form) <= _LONGEST_CACHED else choose)(lemmatizer, w.form, tag, w.feats)
+            for w, tag in zip(words, tags, strict=True)
+        ]
+        if open_ := [at for at, choice in enumerate(found) if not isinstance(choice, str)]:
+            ids, bonuses = (np.concatenate([found[at][k] for at in open_]) for k in (1, 2))
+            counts = np.array([len(found[at][1]) for at in open_])
+            best = _best_edits(outputs.hidden[open_], outputs.tables["edits"], ids, bonuses, counts)
+            cases = outputs.logits[open_].argmax(1).tolist()
+            for at, place, case in zip(open_, best.tolist(), cases, strict=True):
+                found[at] = found[at][0].lemma(place, case)
+        return found
+
+    def _choose(
+        self, lemmatizer: Lemmatizer, form: str, tag: str | None, feats: str | None
+    ) -> str | tuple[Candidates, Array, Array]:
+        """The lemma, if the network has no say; or else the candidates, their ids and bonuses."""
+        own = lemmatizer.candidates(form, tag, feats)
+        if len(own.edits) == 1 and own.case is not None:
+            return own.lemma(0, own.case)
+        ids = np.array([self.ids.get(edit, NONE) for edit in own.edits], np.int32)
+        return own, ids, np.array(own.bonuses, np.float32)
+
 
 @compiled
-def _best_edits(hidden: Array, table: Array, edits: Array, counts: Array) -> Array:
-    """The best of each word's fitting edits, which are listed word after word."""
-    chosen = np.full(len(counts), NONE, np.int64)
+def _best_edits(hidden: Array, table: Array, edits: Array, bonuses: Array, counts: Array) -> Array:
+    """The place of the best among each word's edits, which are listed word after word.
+
+    The network has no opinion on the edit NONE, so that scores as the best of the others.
+    """
+    chosen, logits = np.full(len(counts), NONE, np.int64), np.zeros(len(edits), np.float32)
     start = 0
     for word, count in enumerate(counts):
-        best = np.float32(0)
-        for edit in edits[start : start + count]:
-            score = np.float32(0)
-            for k in range(hidden.shape[1]):
-                score += hidden[word, k] * table[edit, k]
+        top = best = np.float32(-1e4)
+        for at in range(start, start + count):
+            if edits[at] != NONE:
+                logit = np.float32(0)
+                for k in range(hidden.shape[1]):
+                    logit += hidden[word, k] * table[edits[at], k]
+                logits[at], top = logit, max(top, logit)
+        for at in range(start, start + count):
+            score = (top if edits[at] == NONE else logits[at]) + bonuses[at]
             if chosen[word] == NONE or score > best:
-                chosen[word], best = edit, score
+                chosen[word], best = at - start, score
         start += count
     return chosen

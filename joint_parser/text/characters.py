@@ -3,6 +3,7 @@
 A character is what a reader calls one, so no boundary can fall inside é or an emoji sequence.
 """
 
+import re
 import unicodedata
 import zlib
 from functools import lru_cache
@@ -21,7 +22,9 @@ LOWER, UPPER, LETTER, DIGIT, TERMINAL, OPENING, CLOSING, PUNCTUATION, SYMBOL, EM
 _SPACE = -1
 CONTEXTS = 8
 
-_CHARACTER = regex.compile(r"[\s\x1c-\x1f]|\X(?<![\s\x1c-\x1f])|.", regex.DOTALL)
+_CHARACTER = regex.compile(r"[\s\x1c-\x1f]|\X(?<![\s\x1c-\x1f])\xad*|.", regex.DOTALL)
+# What may form one character with its neighbour. Letters and punctuation of Europe do not.
+_CLUSTERING = re.compile(r"[^\x00-\xac\xae-\u02ff\u0370-\u0482\u2010-\u2027\u2030-\u205e\u20ac]")
 _EMOJI = regex.compile(r"[\p{Emoji_Presentation}\ufe0f\u20e3]|(?![©®™‼⁉])\p{Extended_Pictographic}")
 _TERMINAL = regex.compile(r"[\p{Sentence_Terminal}…]")
 _BY_CATEGORY = {"Ll": LOWER, "Lu": UPPER, "Lt": UPPER, "Ps": OPENING, "Pi": OPENING}
@@ -58,6 +61,11 @@ class Characters(NamedTuple):
         if text.isascii():
             described = _ASCII[np.frombuffer(text.encode(), np.uint8)]
             sizes = np.ones(len(text), np.int64)
+        elif not _CLUSTERING.search(text):
+            points = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.uint32)
+            described, sizes = _ASCII[points & 127], np.ones(len(text), np.int64)
+            others = (points > 127).nonzero()[0]
+            described[others] = [_describe(text[at]) for at in others.tolist()]
         else:
             characters = _CHARACTER.findall(text)
             described = np.array(list(map(_describe, characters)))
@@ -69,13 +77,19 @@ class Characters(NamedTuple):
         spaced[:-1] = starts[1:] > ends[:-1]
         return cls(starts, ends, described[kept, 0], described[kept, 1], spaced)
 
+    def ending_by(self, size: int) -> Array:
+        """For each offset of a text of that size, the last character that ends there or before."""
+        ended = np.zeros(size + 1, np.int64)
+        ended[0], ended[self.ends] = -1, 1
+        return ended.cumsum()
+
     def keys(self) -> tuple[Array, Array]:
         """Hashes of each character and of its run, and of the contexts of the gap after it."""
         return _keys(self.codes, self.kinds, self.spaced)
 
 
 @inlined
-def _mix(one: int, other: int) -> int:
+def mix(one: int, other: int) -> int:
     mixed = (one * 1_000_003 + other + 1) * 0x2545F4914F6CDD1D
     return (mixed ^ (mixed >> 29)) & 0xFFFFFFFF
 
@@ -90,30 +104,30 @@ def _keys(codes: Array, kinds: Array, spaced: Array) -> tuple[Array, Array]:
         continues[i] = not spaced[i - 1] and (letters or kinds[i - 1] == kinds[i] == DIGIT)
     onward = np.zeros(n + 1, np.int64)  # from here to the end of the run
     for i in range(n - 1, -1, -1):
-        onward[i] = _mix(onward[i + 1] if continues[i + 1] else 0, codes[i])
+        onward[i] = mix(onward[i + 1] if continues[i + 1] else 0, codes[i])
     own, contexts = np.empty((n, 2), np.uint32), np.empty((n, CONTEXTS), np.uint32)
     run = previous = left = chunk = 0
     for i in range(n):
         if not continues[i]:
             previous, run, left = run, onward[i], 0
-        left = _mix(left, codes[i])
-        chunk = _mix(chunk if i and not spaced[i - 1] else 0, codes[i])
+        left = mix(left, codes[i])
+        chunk = mix(chunk if i and not spaced[i - 1] else 0, codes[i])
         gap = 2 * spaced[i] + continues[i + 1]
-        before = _mix(codes[i - 1], spaced[i - 1]) if i else 0
+        before = mix(codes[i - 1], spaced[i - 1]) if i else 0
         after, kind = (codes[i + 1], kinds[i + 1]) if i + 1 < n else (0, KINDS)
-        later = _mix(codes[i + 2], spaced[i + 1]) if i + 2 < n else 0
-        pair = _mix(codes[i], after)
-        own[i, 0], own[i, 1] = _mix(-1, codes[i]), run
+        later = mix(codes[i + 2], spaced[i + 1]) if i + 2 < n else 0
+        pair = mix(codes[i], after)
+        own[i, 0], own[i, 1] = mix(-1, codes[i]), run
         seen = (
             left,
-            _mix(onward[i + 1], kind),
-            _mix(left, onward[i + 1]),
-            _mix(left, 0 if continues[i + 1] else previous),
-            _mix(left if continues[i + 1] else chunk, kind),
+            mix(onward[i + 1], kind),
+            mix(left, onward[i + 1]),
+            mix(left, 0 if continues[i + 1] else previous),
+            mix(left if continues[i + 1] else chunk, kind),
             pair,
-            _mix(pair, before),
-            _mix(pair, later),
+            mix(pair, before),
+            mix(pair, later),
         )
         for k in range(CONTEXTS):
-            contexts[i, k] = _mix(_mix(seen[k], gap), k)
+            contexts[i, k] = mix(mix(seen[k], gap), k)
     return own, contexts

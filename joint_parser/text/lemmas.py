@@ -22,7 +22,8 @@ class Edit(NamedTuple):
     def between(cls, form: str, lemma: str) -> "Edit":
         form, lemma = lower(form), lower(lemma)
         i, j, size = 0, 0, len(commonprefix([form, lemma]))
-        if size < min(len(form), len(lemma)) and len(form) + len(lemma) < _LONGEST_SEARCHED:
+        # Only a stem that is longer than the common start by three can replace it.
+        if size + 2 < min(len(form), len(lemma)) and len(form) + len(lemma) < _LONGEST_SEARCHED:
             match = SequenceMatcher(None, form, lemma, autojunk=False).find_longest_match()
             if match.size > size + 2:
                 i, j, size = match

@@ -3,12 +3,15 @@
 import unicodedata
 
 QUOTES = str.maketrans(dict.fromkeys("‘’‚‛", "'") | dict.fromkeys("“”„‟", '"'))
+_LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
+_TYPESET = {**QUOTES, **_LIGATURES, 0xAD: ""}
 
 
 def plain(form: str) -> str:
-    """Accents composed, quotes straight, and any whitespace one space."""
+    """Accents composed, ligatures apart, no soft hyphen, quotes straight, and single spaces."""
     if not form.isascii():
-        form = unicodedata.normalize("NFC", form).translate(QUOTES)
+        bare = form.translate(_TYPESET)
+        form = unicodedata.normalize("NFC", bare if bare.strip() else form)
     return " ".join(form.split())
 
 

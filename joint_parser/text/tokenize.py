@@ -1,7 +1,7 @@
 """From raw text to sentences from which the text can be rebuilt. Memory stays bounded."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from joint_parser.corpus import misc
@@ -9,6 +9,7 @@ from joint_parser.corpus.encodings import count_line_breaks
 from joint_parser.corpus.readers import MAX_WORDS, too_long
 from joint_parser.corpus.sentence import Sentence, Token, Word
 from joint_parser.errors import InputError
+from joint_parser.text.cleaning import CONTROL, CleanText
 from joint_parser.text.segmenter import Segmenter, Span
 
 MAX_TOKENS = 200  # in a sentence that the segmenter makes
@@ -16,7 +17,10 @@ MAX_SENTENCE = 1 << 18  # characters
 _MIN_FORCED = 10  # tokens on each side of a forced boundary
 _VIEW, _MARGIN = 1 << 14, 256
 
-_PARAGRAPH_END = re.compile(r"(?>\r\n|\r|\n)[^\S\r\n]*[\r\n]|\u2029")
+_GAP = re.compile(rf"\s+|{CONTROL}")
+_LONGEST_CONTROL = 2048
+_PARAGRAPH_END = re.compile(rf"(?>\r\n|\r|\n)(?>[^\S\r\n]|{CONTROL})*+[\r\n]|\u2029")
+_PAGE_BREAK = re.compile(r"\s{0,20}\f\s{0,200}(\w)")
 _LINE_END = re.compile(r"[\r\n]")
 _WORD = re.compile(r"\S+")
 # What CoNLL-U cannot hold in a form or in `# text`. A lone no-break space is fine.
@@ -28,7 +32,7 @@ class _Cursor:
 
     def __init__(self, blocks: Iterable[str]) -> None:
         self._blocks, self._text, self._at = iter(blocks), "", 0
-        self.offset = 0
+        self.offset = self.column = 0
 
     def peek(self, size: int) -> str:
         while len(self._text) - self._at < size and (block := next(self._blocks, "")):
@@ -36,42 +40,56 @@ class _Cursor:
         return self._text[self._at : self._at + size]
 
     def skip(self, size: int) -> None:
+        line = max(self._text.rfind(end, self._at, self._at + size) for end in "\r\n")
+        self.column = self.column + size if line < 0 else self._at + size - line - 1
         self._at, self.offset = self._at + size, self.offset + size
 
     def take_spaces(self) -> str:
         parts = []
-        while (view := self.peek(256))[:1].isspace():
-            parts.append(view[: len(view) - len(view.lstrip())])
+        while gap := _GAP.match(self.peek(_LONGEST_CONTROL)):
+            parts.append(gap[0])
             self.skip(len(parts[-1]))
         return "".join(parts)
 
-    def views(self, end: re.Pattern[str]) -> Iterator[tuple[str, bool]]:
-        """Ever longer stretches ahead, each with whether it reaches `end`."""
+    def views(self, find_end: Callable[[str], re.Match[str] | None]) -> Iterator[tuple[str, bool]]:
+        """Ever longer stretches ahead, each with whether it reaches an end."""
         for size in (_VIEW, 4 * _VIEW, MAX_SENTENCE):
             view = self.peek(size)
-            match = end.search(view)
+            match = find_end(view)
             yield (view[: match.start()], True) if match else (view, len(view) < size)
 
 
+def _paragraph_end(text: str) -> re.Match[str] | None:
+    """A blank line, unless it only comes with a page break in the middle of a sentence."""
+    for match in _PARAGRAPH_END.finditer(text):
+        page = _PAGE_BREAK.match(text, match.start())
+        if not (page and page[1].islower()):
+            return match
+    return None
+
+
 def from_text(blocks: Iterable[str], segmenter: Segmenter) -> Iterator[Sentence]:
-    """Running text. A blank line ends a paragraph; any other line break is a space."""
+    """Running text. A blank line ends a paragraph."""
     cursor = _Cursor(blocks)
     before, opens = cursor.take_spaces(), True
     while cursor.peek(1):
-        for text, whole in cursor.views(_PARAGRAPH_END):
-            found = _split(segmenter.tokens(text))
+        for given, whole in cursor.views(_paragraph_end):
+            clean = CleanText(given, segmenter.is_one_word)
+            column = 0 if opens else cursor.column
+            found = _split(segmenter.tokens(clean.text, clean.joined_lines, column))
             # The last tokens of a part lack their right context, so they are read again.
-            settled = [s for s in found[:-1] if s[-1].end < len(text) - _MARGIN]
+            settled = [s for s in found[:-1] if s[-1].end < len(clean.text) - _MARGIN]
             if settled and not whole:
                 found = settled
             if settled or whole:
                 break
         offset = cursor.offset
-        cursor.skip(found[-1][-1].end)
+        cursor.skip(clean.end(found[-1][-1].end))
         trailing = cursor.take_spaces()
         for spans, following in zip(found, [*found[1:], None], strict=True):
-            after = text[spans[-1].end : following[0].start] if following else trailing
-            yield _build(text, spans, offset, before, after, opens)
+            end = clean.end(spans[-1].end)
+            after = given[end : clean.start(following[0].start)] if following else trailing
+            yield _build(clean, spans, offset, before, after, opens)
             before, opens = "", bool(_PARAGRAPH_END.search(after))
 
 
@@ -83,8 +101,9 @@ def from_lines(
     before, opens = cursor.take_spaces(), True
     line = 1 + count_line_breaks(before)
     while cursor.peek(1):
-        text = next((text for text, whole in cursor.views(_LINE_END) if whole), None)
-        words = islice(_WORD.finditer(text or cursor.peek(MAX_SENTENCE)), MAX_WORDS + 1)
+        text = next((text for text, whole in cursor.views(_LINE_END.search) if whole), None)
+        clean = CleanText(text or cursor.peek(MAX_SENTENCE))
+        words = islice(_WORD.finditer(clean.text), MAX_WORDS + 1)
         spans = [Span(*match.span(), (), None, 0.0) for match in words]
         if text is None:
             if len(spans) > MAX_WORDS:
@@ -92,16 +111,40 @@ def from_lines(
             cause = f"the line has {MAX_SENTENCE:,} characters or more; use --input-format text"
             raise InputError(cause, source, line)
         if segmenter is not None:
-            spans = segmenter.tokens(text)
+            spans = segmenter.tokens(clean.text)
         offset = cursor.offset
-        cursor.skip(spans[-1].end)
+        cursor.skip(clean.end(spans[-1].end))
         after = cursor.take_spaces()
-        sentence = _build(text, spans, offset, before, after, opens)
+        sentence = _build(clean, spans, offset, before, after, opens)
         if len(sentence.words) > MAX_WORDS:
             raise too_long(source, line)
         yield sentence
         before, opens = "", bool(_PARAGRAPH_END.search(after))
         line += count_line_breaks(after)
+
+
+def from_words(words: Sequence[str], text: str, source: str) -> Sentence:
+    """One sentence whose words are given, with their offsets and spacing in its text."""
+    clean, spans, at = CleanText(text), [], 0
+    for number, word in enumerate(words, 1):
+        at = match.start() if (match := _WORD.search(clean.text, at)) else len(clean.text)
+        start, parts = at, CleanText(word).text.split()
+        if clean.text.startswith(" ".join(parts), at) and parts:
+            at += len(" ".join(parts))
+        elif parts[1:] and (
+            match := re.compile(r"\s+".join(map(re.escape, parts))).match(clean.text, at)
+        ):
+            at = match.end()
+        else:
+            found = f"has {clean.text[at : at + 20]!r}" if clean.text[at:] else "ends"
+            cause = f"word {number}, {word!r}, is not in the text, which {found}"
+            raise InputError(f"{cause} at offset {clean.start(at)}", source)
+        spans.append(Span(start, at, (), None, 0.0))
+    if rest := clean.text[at:].strip():
+        raise InputError(f"the text goes on after the last word, with {rest[:20]!r}", source)
+    return _build(
+        clean, spans, 0, text[: clean.start(spans[0].start)], text[clean.end(at) :], False
+    )
 
 
 def _split(spans: list[Span]) -> list[list[Span]]:
@@ -122,8 +165,9 @@ def _split(spans: list[Span]) -> list[list[Span]]:
 
 
 def _build(
-    text: str, spans: Sequence[Span], offset: int, before: str, after: str, opens: bool
+    clean: CleanText, spans: Sequence[Span], offset: int, before: str, after: str, opens: bool
 ) -> Sentence:
+    text, changed = clean.text, clean.changed
     comments = ["# newpar"] if opens else []
     comments.append("# text = " + _AWKWARD.sub(" ", text[spans[0].start : spans[-1].end]))
     sentence = Sentence([], comments)
@@ -132,57 +176,40 @@ def _build(
         given = text[start:end]
         form = given if given.isalnum() else _AWKWARD.sub(" ", given)
         spaces = text[end : spans[number].start] if number < len(spans) else after
-        notes = None if spaces == " " else "SpaceAfter=No"
-        if spaces and notes:
-            notes = f"SpacesAfter={misc.escape(spaces)}"
-        if before and number == 1:
+        begins, ends, hidden = start, end, ""
+        if changed:
+            begins, ends = clean.start(start), clean.end(end)
+            given = clean.given[begins:ends]
+            if number < len(spans):
+                gap = clean.given[ends : clean.start(spans[number].start)]
+                # What was taken out between two tokens that touch goes before the second.
+                spaces, hidden = (gap, "") if spaces else ("", gap)
+        notes = None if spaces == " " else _spaces_after(spaces)
+        if before:
             notes = misc.put(notes, "SpacesBefore", misc.escape(before))
         if form != given:
             notes = misc.put(notes, "SpacesInToken", misc.escape(given))
-        first = len(words) + 1
+        first, before = len(words) + 1, hidden
         if expansion:
-            parts = [(word, start, end) for word in expansion]
+            parts = [(part, begins, ends) for part in expansion]
         elif cuts:
             edges = zip((start, *cuts), (*cuts, end), strict=True)
-            parts = [(_AWKWARD.sub(" ", text[a:b]), a, b) for a, b in edges]
+            parts = [(_AWKWARD.sub(" ", text[a:b]), clean.start(a), clean.end(b)) for a, b in edges]
         else:
-            words.append(Word(first, form, misc=notes, start=offset + start, end=offset + end))
+            words.append(word := Word(first, form))  # keywords would take twice as long
+            word.misc, word.start, word.end = notes, offset + begins, offset + ends
             continue
         words += [
             Word(first + i, w, start=offset + a, end=offset + b)
             for i, (w, a, b) in enumerate(parts)
         ]
-        token = Token(first, len(words), form, notes, offset + start, offset + end)
+        token = Token(first, len(words), form, notes, offset + begins, offset + ends)
         sentence.multiword_tokens.append(token)
     return sentence
 
 
-def paragraphs(sentences: Iterable[Sentence]) -> Iterator[tuple[str, list[tuple[Sentence, Token]]]]:
-    """The text of each paragraph of a treebank, and its tokens, given offsets into that text."""
-    parts: list[str] = []
-    tokens: list[tuple[Sentence, Token]] = []
-    at = 0
-    for sentence in sentences:
-        if sentence.starts_paragraph and tokens:
-            yield "".join(parts).rstrip(), tokens
-            parts, tokens, at = [], [], 0
-        for token, spaced in zip(own := sentence.tokens, _spacing(sentence, own), strict=True):
-            end = at + len(token.form)
-            tokens.append((sentence, Token(token.first, token.last, token.form, None, at, end)))
-            parts.append(token.form + " " * spaced)
-            at = end + spaced
-    if tokens:
-        yield "".join(parts).rstrip(), tokens
-
-
-def _spacing(sentence: Sentence, tokens: list[Token]) -> list[bool]:
-    """Whether a space follows each token: by `# text` where it fits the tokens, else by MISC."""
-    by_misc = [bool(misc.spaces_after(token.misc)) for token in tokens]
-    text, by_text = sentence.comment("text") or "", []
-    for token in tokens:
-        if not text.startswith(token.form):
-            return by_misc
-        text = text[len(token.form) :]
-        by_text.append(text[:1].isspace())
-        text = text.lstrip()
-    return by_text[:-1] + by_misc[-1:]
+def _spaces_after(spaces: str) -> str | None:
+    """The MISC of a token that these follow."""
+    if spaces == " ":
+        return None
+    return f"SpacesAfter={misc.escape(spaces)}" if spaces else "SpaceAfter=No"

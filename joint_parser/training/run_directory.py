@@ -15,7 +15,14 @@ from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.recipe.schema import Recipe
 
 RUN = "training.json"
-_FREE_TO_CHANGE = ("checkpoint_minutes", "decoder", "gradient_checkpointing", "trackers")
+_FREE_TO_CHANGE = (
+    "checkpoint_minutes",
+    "constraints",
+    "decoder",
+    "dictionary",
+    "gradient_checkpointing",
+    "trackers",
+)
 
 
 def portable(recipe: Recipe) -> dict[str, Any]:
@@ -33,6 +40,10 @@ def portable(recipe: Recipe) -> dict[str, Any]:
             key == "path" or Path(name).is_absolute() or Path(name).is_dir()
         ):
             section[key] = Path(name).resolve().name if key != "path" else Path(name).name
+    for text in settings["segmenter"]["text"]:
+        text["path"] = Path(text["path"]).name
+    if settings["dictionary"]:
+        settings["dictionary"] = [Path(name).name for name in settings["dictionary"]]
     return settings
 
 
@@ -69,7 +80,9 @@ def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
         before, data = Recipe.model_validate(recorded["recipe"]).model_dump(), recorded["data"]
     except (ValueError, KeyError, TypeError) as error:
         raise damaged(folder / RUN, error) from error
-    changed = [key for key, value in portable(recipe).items() if before[key] != value]
+    now = portable(recipe)
+    before["segmenter"]["text"] = now["segmenter"]["text"]  # a saved segmenter stays in any case
+    changed = [key for key, value in now.items() if before[key] != value]
     changed = [key for key in changed if key not in _FREE_TO_CHANGE]
     if changed or data != run["data"]:
         # A release may have changed the recipe, so the user may never have seen the old values.

@@ -1,12 +1,12 @@
 """From a batch's scores to its tags, trees and expressions, in the way that the options ask."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from joint_parser.corpus.nonprojective import SEPARATOR, deprojectivize
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.model.config import ModelConfig
+from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.runtime.decoding import kept_annotation
 from joint_parser.runtime.decoding.beam_scorer import BeamScorer
 from joint_parser.runtime.decoding.confidence import FeatureExtractor, add_confidence
@@ -17,9 +17,9 @@ from joint_parser.search.greedy import greedy
 from joint_parser.search.hypotheses import Beam, slot_of
 from joint_parser.search.mst import maximum_spanning_tree
 from joint_parser.search.options import MAX_WIDTH, Options
+from joint_parser.search.validity import Constraints, Logits, invalid, repair
 from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import NONE, ROOT, Array, Configurations
-from joint_parser.transitions.labels import Labels
 
 _WIDENINGS = (1, 2, 4, 8, 16)  # of the beam, while derivations give too few distinct analyses
 # Added to an arc's log probability, each beyond the sum of all lesser terms in a sentence.
@@ -27,8 +27,13 @@ _FOUND, _KEPT = 1e5, 1e9
 
 
 class Decoder:
-    def __init__(self, config: ModelConfig, labels: Labels, options: Options) -> None:
-        self._config, self._labels, self._options = config, labels, options
+    def __init__(self, config: ModelConfig, vocabulary: Vocabulary, options: Options) -> None:
+        self._config, self._labels, self._options = config, vocabulary.labels, options
+        self._constraints = None
+        if vocabulary.constraints and "tree" in config.tasks:
+            self._constraints = Constraints.of(vocabulary.constraints, vocabulary.labels)
+        # A repair must not bring back a label that deprojectivizing has taken out.
+        self._projectivized = -1e4 * np.array([SEPARATOR in r for r in self._labels.relations])
         self._system = find_system(config.system, config.root)
         self._width = max(options.beam or config.beam, options.n_best or 1)
         # A beam searches the transitions, so whoever asks for one wants their tree.
@@ -40,10 +45,10 @@ class Decoder:
     def __call__(self, sentences: list[Sentence], scorer: WordScorer) -> None:
         batch = self._system.start([len(s.words) for s in sentences], self._config.limits)
         if self._plain:
-            greedy(self._system.rules, batch, scorer.fork() if self._spans else scorer)
+            greedy(self._system.rules, batch, scorer.fork())
             self._annotate(sentences, batch)
-            for row, sentence in enumerate(sentences if self._spans else ()):
-                self._complete(sentence, None, scorer, row)
+            for row in self._unfinished(batch):
+                self._complete(sentences[row], None, scorer, row)
             return
         keep, rules = self._options.keep, self._system.rules
         kept = [kept_annotation.kept_part(sentence, keep) for sentence in sentences if keep]
@@ -59,6 +64,19 @@ class Decoder:
         if self._options.confidence:
             extractor = FeatureExtractor(self._config, self._labels, scorer)
             add_confidence(sentences, kept, extractor, self._config.confidence)
+
+    def _unfinished(self, batch: Configurations) -> Iterable[int]:
+        """The rows whose trees may not stand as the transitions built them."""
+        if self._spans or self._config.pseudo_projective:
+            return range(len(batch.state))
+        if self._constraints is None:
+            return ()
+        rows: list[int] = (
+            invalid(self._constraints, batch.words, batch.state["length"].copy())
+            .nonzero()[0]
+            .tolist()
+        )
+        return rows
 
     def _best(self, batch: Configurations, scorer: Constrained) -> Configurations:
         if self._width == 1:
@@ -124,6 +142,39 @@ class Decoder:
                 self._span(sentence, scorer, row, [(sentence, _FOUND), (kept, _KEPT)])
         if kept:
             kept_annotation.restore(sentence, kept)
+        if self._constraints is not None:
+            self._repair(self._constraints, sentence, kept, scorer, row)
+
+    def _repair(
+        self,
+        constraints: Constraints,
+        sentence: Sentence,
+        kept: Sentence | None,
+        scorer: WordScorer,
+        row: int,
+    ) -> None:
+        labels, length, start = self._labels, len(sentence.words), scorer.offsets[row]
+        tree, fixed = np.array(labels.encode(sentence)[:3]), np.zeros((3, length), bool)
+        if kept:
+            fixed[:] = np.transpose(
+                [(w.head is not None, bool(w.deprel), bool(w.upos)) for w in kept.words]
+            )
+
+        def relations(heads: Array, word: int) -> Array:
+            logits = scorer.relations(np.full(len(heads), row), heads, np.full(len(heads), word))
+            return np.asarray(logits + self._projectivized)
+
+        before, arcs = tree.copy(), scorer.arcs[row, :length, :length]
+        repair(constraints, tree, Logits(scorer.words.tags[start:], arcs, relations), fixed)
+        for at in (tree != before).any(0).nonzero()[0].tolist():
+            word, (head, relation, tag) = sentence.words[at], tree[:, at].tolist()
+            word.head = head + 1
+            word.deprel = (
+                word.deprel
+                if relation == NONE
+                else labels.relations[relation].partition(SEPARATOR)[0]
+            )
+            word.upos = word.upos if tag == NONE else labels.tags[tag]
 
     def _span(
         self,

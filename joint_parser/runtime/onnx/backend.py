@@ -1,6 +1,6 @@
 """The ONNX Runtime back end: int8 on a CPU, one thread for each batch."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -10,6 +10,7 @@ from llvmlite.binding import get_host_cpu_features
 from joint_parser.jit import compiled
 from joint_parser.model.features.subwords import Featurizer, Form, Inputs
 from joint_parser.runtime.backend import WordArrays
+from joint_parser.text.convolutions import DILATIONS, Layers
 from joint_parser.transitions.configuration import Array
 
 _SUBWORDS_AT_ONCE = 192  # so that a layer's values stay in the processor's cache
@@ -32,10 +33,14 @@ def open_session(graph: bytes) -> onnxruntime.InferenceSession:
     return onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
 
 
-def convolutions(graph: Array) -> Callable[[Array], Array]:
-    """The segmenter's layers."""
-    session = open_session(graph.tobytes())
-    return lambda embedded: session.run(None, {"embedded": embedded})[0]
+def convolutions(arrays: dict[str, Array]) -> dict[str, Layers]:
+    """The layers of the segmenter's networks."""
+
+    def layers(graph: Array) -> Layers:
+        session = open_session(graph.tobytes())
+        return lambda embedded: session.run(None, {"embedded": embedded})[0]
+
+    return {n: layers(arrays[f"{n}segmenter"]) for n in DILATIONS if f"{n}segmenter" in arrays}
 
 
 class OnnxBackend:

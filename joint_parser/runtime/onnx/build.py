@@ -8,6 +8,7 @@ from joint_parser.model.io.weights import all_weights, check_heads, fitting, mer
 from joint_parser.model.shapes import SHAPE_SCALE, table_shapes
 from joint_parser.runtime.onnx import bert, graph
 from joint_parser.runtime.onnx.quantize import quantize
+from joint_parser.text.convolutions import networks_in
 from joint_parser.transitions.configuration import Array
 
 
@@ -23,7 +24,8 @@ def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
         weights = merged(all_weights(model))
         check_heads(model, weights)
         heads = graph.heads_graph(model.config, model.vocabulary, weights)
-        convolutions = graph.segmenter_graph(model.tensors(saved.SEGMENTER)[0])
+        arrays = model.tensors(saved.SEGMENTER)[0]
+        convolutions = {name: graph.segmenter_graph(arrays, name) for name in networks_in(arrays)}
         if bert.is_bert_like(settings):
             ranges = model.tensors(saved.CALIBRATION)[0] if saved.CALIBRATION in model.files else {}
             encoder = bert.bert_graph(settings, weights, ranges, weight_range)
@@ -47,7 +49,7 @@ def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
     files = {
         "encoder": encoder.SerializeToString(),
         "heads": quantize(heads, weight_range).SerializeToString(),
-        "segmenter": convolutions.SerializeToString(),
+        **{f"{name}segmenter": own.SerializeToString() for name, own in convolutions.items()},
         "tokenizer": tokenizer,
     }
     return {name: np.frombuffer(data, np.uint8) for name, data in files.items()} | {

@@ -9,7 +9,7 @@ from onnx import TensorProto, helper, numpy_helper
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.shapes import label_counts, projection_sizes, task_tables
 from joint_parser.runtime.backend import WordArrays
-from joint_parser.text.segmenter import DILATIONS, LAYERS
+from joint_parser.text.convolutions import DILATIONS, LAYERS
 from joint_parser.transitions.configuration import Array
 
 OPSET, RUNTIME_DOMAIN = 18, "com.microsoft"
@@ -90,12 +90,14 @@ def heads_graph(
     return graph.model(["pooled", "spelling"], list(WordArrays._fields))
 
 
-def segmenter_graph(arrays: dict[str, Array]) -> onnx.ModelProto:
-    """`text.segmenter.Convolutions`, from `embedded` to `scores`."""
+def segmenter_graph(arrays: dict[str, Array], network: str) -> onnx.ModelProto:
+    """`text.convolutions.Convolutions`, from `embedded` to `scores`."""
     graph = Graph()
-    kernels, biases, output, output_bias = (arrays[name].astype(np.float32) for name in LAYERS)
+    kernels, biases, output, output_bias = (
+        arrays[network + name].astype(np.float32) for name in LAYERS
+    )
     hidden = graph.op("Unsqueeze", graph.op("Transpose", "embedded"), np.array([0]))
-    for step, kernel, bias in zip(DILATIONS, kernels, biases, strict=True):
+    for step, kernel, bias in zip(DILATIONS[network], kernels, biases, strict=True):
         reach: dict[str, Any] = {"dilations": [step], "pads": [step, step]}
         mixed = graph.op("FusedConv", hidden, kernel.T, bias, activation="Relu", **reach)
         hidden = graph.op("Add", hidden, mixed)

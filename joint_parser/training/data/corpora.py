@@ -16,8 +16,10 @@ from joint_parser.tasks import annotations, extra_only
 from joint_parser.tasks.base import NO_LABEL, Annotation, Task
 from joint_parser.tasks.column import Column
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
+from joint_parser.text.dictionary import DictionarySpec
 from joint_parser.training.data.merge import Item, Part, join
 from joint_parser.training.data.sources import Sources
+from joint_parser.training.data.unlabelled import read_texts
 from joint_parser.training.recipe.schema import Corpus, Recipe
 
 logger = logging.getLogger(__name__)
@@ -36,6 +38,8 @@ class Corpora:
     dev: list[Sentence]
     credits: list[Credit]
     dev_name: str
+    dictionary: DictionarySpec | None
+    text: list[str]  # paragraphs for the segmenter
     expression_relations: list[str] | None = None  # None if the corpora annotate expressions
 
     def tasks(self, recipe: Recipe) -> list[str]:
@@ -86,13 +90,19 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
     if not dev and not held:
         cause = "one sentence is too few; give more, or a --dev file"
         raise InputError(cause, items[0].sentence.source)
+    texts = recipe.segmenter.text if recipe.segmenter.epochs != 0 else []
+    paragraphs, text_credits = read_texts(texts, data_dir, encoding)
     corpora = Corpora(
         [item.sentence for item in items],
         [item.repeat for item in items],
         [item.language for item in items],
         [item.sentence for item in join(dev, annotations(tasks))] + held,
-        [part.credit for part in train],
+        [part.credit for part in train] + text_credits,
         " + ".join([part.credit.name for part in dev] + ["held-out sentences"] * bool(held)),
+        None
+        if recipe.dictionary is None
+        else DictionarySpec.of(recipe.dictionary, data_dir, encoding),
+        paragraphs,
     )
     _forget_extra_roots(corpora.train)
     _warn_of_many_labels(corpora.train, tasks)

@@ -21,6 +21,7 @@ from joint_parser.training import run_directory
 from joint_parser.training.calibration.int8 import sample
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.data.examples import learn_vocabulary
+from joint_parser.training.data.statistics import with_statistics
 from joint_parser.training.initialize.pruning import narrow
 from joint_parser.training.initialize.resize import carry_heads, grow_vocabulary
 from joint_parser.training.recipe.schema import Recipe
@@ -66,6 +67,8 @@ class Initializer:
                 f"no training sentence has a label in {task.column.name} for the task {task.name}; "
                 f"the data has {offered}"
             )
+        earlier = model.vocabulary if model else None
+        self.vocabulary = with_statistics(self.vocabulary, recipe, corpora, earlier)
         if not recipe.special_pieces:
             framing = framing.model_copy(update={"prefix": [], "suffix": []})
         self.featurizer = Featurizer(self.tokenizer, framing)

@@ -31,6 +31,7 @@ def _as_language(value: Any) -> Any:
 
 
 Language = Annotated[str | None, BeforeValidator(_as_language)]
+Names = Annotated[list[str], BeforeValidator(_as_list)]
 
 
 class _Section(BaseModel):
@@ -84,8 +85,25 @@ class Optimizer(_Section):
     clip: Rate = 2.0
 
 
+class Text(_Section):
+    """Unlabelled text: a file, or a folder of `.txt` files, compressed or not."""
+
+    path: str
+    optional: bool = False  # whether a run goes on without it, with a warning
+    skip_every: PositiveInt | None = None  # such paragraphs stay unseen, for checking the result
+    name: str | None = None
+    language: Language = None
+    license: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_string(cls, value: Any) -> Any:
+        return {"path": value} if isinstance(value, str) else value
+
+
 class Segmenter(_Section):
     epochs: NonNegativeInt | Literal["auto"] = "auto"
+    text: Annotated[list[Text], BeforeValidator(_as_list)] = []
 
 
 class Teacher(_Section):
@@ -112,6 +130,8 @@ class Recipe(_Section):
     license: str | None = None
     sampling_temperature: Annotated[float, Field(ge=1)] = 2.0
     expression_relations: list[str] = list(EXPRESSION_RELATIONS)
+    constraints: bool = True
+    dictionary: Names | None = None  # None keeps that of the model which the run continues
     layers: PositiveInt | None = None
     feed_forward: PositiveInt | None = None
     special_pieces: bool = True
@@ -125,7 +145,7 @@ class Recipe(_Section):
     masking: Fraction = 0.05
     substitution: Fraction = 0.0
     checkpoint_minutes: Weight = 5
-    trackers: Annotated[list[str], BeforeValidator(_as_list)] = []
+    trackers: Names = []
     extra_tasks: ExtraTasks = {}
     weights: dict[str, Weight] = {}
     optimizer: Optimizer = Optimizer()

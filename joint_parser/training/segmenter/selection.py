@@ -6,11 +6,12 @@ from typing import Any
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.io import saved
 from joint_parser.scoring.evaluation import Evaluation
+from joint_parser.text.detokenize import paragraphs
 from joint_parser.text.segmenter import Segmenter
-from joint_parser.text.tokenize import from_text, paragraphs
+from joint_parser.text.tokenize import from_text
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.recipe.schema import Recipe
-from joint_parser.training.segmenter.network import train_segmenter
+from joint_parser.training.segmenter.trainer import train_segmenter
 from joint_parser.transitions.configuration import Array
 
 logger = logging.getLogger(__name__)
@@ -23,7 +24,7 @@ def choose_segmenter(
     passes = None if recipe.segmenter.epochs == "auto" else recipe.segmenter.epochs
     if earlier is not None and passes == 0:
         return earlier.tensors(saved.SEGMENTER)
-    arrays, settings = train_segmenter(corpora.train, passes, recipe.seed)
+    arrays, settings = train_segmenter(corpora.train, passes, recipe.seed, corpora.text)
     if earlier is not None:
         old, new = (
             _selection_score(s, corpora.dev)

@@ -1,0 +1,137 @@
+"""Training the network that reads characters and finds tokens.
+
+It sees, as grades, what the training text did in each context of a gap.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from joint_parser.text import segmenter
+from joint_parser.text.character_features import (
+    CONTEXT_ROWS,
+    GRADES,
+    SHAPE_ROWS,
+    CharacterFeatures,
+    Index,
+)
+from joint_parser.text.characters import CONTEXTS
+from joint_parser.text.convolutions import CHARACTERS
+from joint_parser.text.segmenter import GAPS
+from joint_parser.training.segmenter.examples import Paragraph
+from joint_parser.training.segmenter.network import WIDTH, Network, Phase, Stream, end_loss, fit
+from joint_parser.transitions.configuration import NONE, Array
+
+_GRADE_SHAPE = (4, 6, 4, 3)
+_MAX_SYMBOLS, _MAX_CONTEXTS = 6000, 220_000
+_STRIP, _STRIPS = 512, 8  # characters in a row of a batch, and rows
+
+
+def _grade(counts: Array) -> Array:
+    """From a context's counts of uses, splits, sentence ends and multiword gaps; 0 if unseen."""
+    uses = counts[0]
+    split, final, multiword = counts[1:] / np.maximum(uses, 1)
+    buckets = (
+        np.digitize(uses, (2, 4, 10)),
+        np.digitize(split, (1e-9, 0.1, 0.4, 0.8, 1)),
+        np.digitize(final, (1e-9, 0.2, 0.7)),
+        np.digitize(multiword, (1e-9, 0.5)),
+    )
+    return np.where(uses > 0, np.ravel_multi_index(buckets, _GRADE_SHAPE) + 1, 0)
+
+
+def _remember(folds: Sequence[Sequence[Paragraph]]) -> tuple[Index, list[Index]]:
+    """The grades from all folds; and for each fold, those from the others.
+
+    The network thus learns how far to trust the memory on text that is not in it.
+    """
+    every = [paragraph for fold in folds for paragraph in fold]
+    contexts = np.concatenate([paragraph.characters.keys()[1] for paragraph in every])
+    keys, ids = np.unique(contexts, return_inverse=True)
+    ids = ids.reshape(contexts.shape)
+    gaps, finals = (np.concatenate([p[k] for p in every]) for k in (2, 3))
+    multiword = (gaps == segmenter.WORD_END) | (gaps == segmenter.EXPANDED)
+    events = (gaps >= 0, gaps > 0, finals == 1, multiword)
+
+    def count(part: slice) -> Array:
+        return np.stack(
+            [np.bincount(ids[part][e[part]].ravel(), minlength=len(keys)) for e in events]
+        )
+
+    total = count(slice(None))
+    # When memory is short, a context seen once goes first, unless something happened at it.
+    worth = 2 * total[0] + 4 * total[3] + total[2] + 2 * (total[1] < total[0])
+    kept = np.sort(np.argsort(-worth, kind="stable")[:_MAX_CONTEXTS])
+    ends = np.cumsum([0, *(sum(len(paragraph.gaps) for paragraph in fold) for fold in folds)])
+    others = [total - count(slice(a, b)) for a, b in zip(ends, ends[1:], strict=False)]
+    whole, *parts = (Index.of(keys[kept], _grade(counts[:, kept])) for counts in (total, *others))
+    return whole, parts
+
+
+class _Network(Network):
+    """A grade's vector is a sum over its three rates, each at its frequency."""
+
+    facets: Tensor
+
+    def __init__(self, symbols: int) -> None:
+        super().__init__(CHARACTERS, symbols + 1, GAPS + 1, 0.1)
+        uses, *rates = np.unravel_index(np.arange(GRADES), _GRADE_SHAPE)
+        facets = np.hstack(
+            [
+                np.eye(_GRADE_SHAPE[0] * size)[uses * size + rate]
+                for rate, size in zip(rates, _GRADE_SHAPE[1:], strict=True)
+            ]
+        )
+        self.register_buffer("facets", torch.from_numpy(np.pad(facets, ((1, 0), (0, 0)))).float())
+        self.shapes = nn.Parameter(torch.randn(SHAPE_ROWS, WIDTH) * 0.3)
+        self.grades = nn.Parameter(torch.randn(CONTEXTS, facets.shape[1], WIDTH) * 0.05)
+
+    def table(self) -> Tensor:
+        return torch.cat([self.shapes, (self.facets @ self.grades).flatten(0, 1), self.embeddings])
+
+
+def _loss(logits: Tensor, labels: Tensor) -> Tensor:
+    gaps = functional.cross_entropy(
+        logits[:, :GAPS], labels[:, 0], ignore_index=NONE, reduction="sum"
+    )
+    return gaps + end_loss(logits[:, GAPS], labels[:, 1])
+
+
+def train_tokens(
+    folds: Sequence[Sequence[Paragraph]], varied: Sequence[Sequence[Paragraph]], epochs: int | None
+) -> dict[str, Array]:
+    """`varied` has a changed copy of each fold."""
+    contexts, fold_contexts = _remember(folds)
+    own = np.concatenate([p.characters.keys()[0] for fold in folds for p in fold])
+    keys, counts = np.unique(own, return_counts=True)
+    common = np.argsort(-counts, kind="stable")[:_MAX_SYMBOLS]
+    symbols = Index.numbering(np.sort(keys[common[counts[common] >= 5]]))
+    examples = [
+        (paragraph, CharacterFeatures(symbols, others).rows(paragraph.characters).astype(np.int16))
+        for fold, copy, others in zip(folds, varied, fold_contexts, strict=True)
+        for paragraph in (*fold, *copy)
+    ]
+    stream = Stream(
+        np.concatenate([rows for _, rows in examples]),
+        np.concatenate([np.column_stack([p.gaps, p.finals]) for p, _ in examples]).astype(np.int8),
+        np.repeat(np.arange(len(examples)), [len(rows) for _, rows in examples]),
+        CHARACTERS,
+    )
+    per_epoch = len(own) / (_STRIP * _STRIPS)
+    steps = (
+        epochs * per_epoch if epochs else max(200, min(6000, 40 * per_epoch, 600 + 8 * per_epoch))
+    )
+    network, phase = (
+        _Network(len(symbols.keys)),
+        Phase(max(1, round(steps)), 6e-3, [(stream, _STRIPS)], _STRIP, 0.25),
+    )
+    fit(network, phase, SHAPE_ROWS + CONTEXT_ROWS, _loss)
+    memory = {
+        "symbols": symbols.keys,
+        "contexts": contexts.keys,
+        "grades": contexts.values.astype(np.uint16),
+    }
+    return network.arrays() | memory
