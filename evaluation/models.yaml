@@ -3,11 +3,21 @@
 tests:
   - name: EWT
     gold: ud/UD_English-EWT/en_ewt-ud-test.conllu
-    models: &english [en, en-fast, ./models/en-large]
+    models: [en, en-fast, ./models/en-large]
   - name: EWT, raw text
     gold: ud/UD_English-EWT/en_ewt-ud-test.conllu
     raw: true
-    models: *english
+    models: [en, en-fast]
+  - name: LinES, raw text
+    gold: english/evaluation-only/UD_English-LinES/test.conllu.gz
+    raw: true
+    measures: &raw [Tokens, Sentences, Words, UPOS, UAS, LAS]
+    models: [en, en-fast]
+  - name: CTeTex, raw text
+    gold: english/UD_English-CTeTex/test.conllu.gz
+    raw: true
+    measures: *raw
+    models: [en, en-fast]
   - name: STREUSLE
     gold: mwe/streusle/test.cupt
     seen: mwe/streusle/train.cupt

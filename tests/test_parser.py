@@ -51,6 +51,14 @@ def test_segment_then_annotate_is_a_parse(parser):
     assert analysis(parser.annotate(sentences)) == analysis(parser("She left. He stayed."))
 
 
+def test_given_words_take_offsets_and_spacing_from_their_text(parser):
+    text, words = " I don't  like New\nYork.", ["I", "do", "n't", "like", "New York", "."]
+    (parsed,) = parser.parse_words([words], texts=[text])
+    assert forms([parsed]) == [words] and rebuild([parsed]) == text
+    assert [(w.start, w.end) for w in parsed.words[1:5]] == [(3, 5), (5, 8), (10, 14), (15, 23)]
+    assert parsed.text == "I don't like New York." and parsed.words[3].head == 0
+
+
 def test_a_parse_does_not_depend_on_its_neighbours(parser):
     sentences = forms(toy_treebank()[:12]) + [["Yes"], ["very"] * 300]
     alone = [parser.parse_words([words])[0] for words in sentences]
@@ -91,6 +99,16 @@ def test_two_thousand_words_parse(parser):
         (lambda p: list(p.annotate([Sentence([])])), "one or more words"),
         (lambda p: list(p.segment([b"text"])), "must be a str"),
         (lambda p: p.parse_words(["She", "left"]), "sentence 1: must be a list"),
+        (
+            lambda p: p.parse_words([["a", "c"]], ["a b c"]),
+            "word 2, 'c', is not.*'b c' at offset 2",
+        ),
+        (
+            lambda p: p.parse_words([["a", "b"]], ["a"]),
+            "word 2, 'b', is not in the text, which ends",
+        ),
+        (lambda p: p.parse_words([["a"]], ["a b"]), "goes on after the last word, with 'b'"),
+        (lambda p: p.parse_words([["a"]], "a"), "one for each of the 1 sentences"),
         (lambda p: p.parse_words([["a"], []]), "sentence 2: must be a list"),
         (lambda p: p.parse_words([["a\tb"]]), "is no word"),
         (lambda p: p.parse_words([["a"] * 2001]), "more than 2,000 words"),

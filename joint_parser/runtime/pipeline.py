@@ -18,7 +18,7 @@ from joint_parser.runtime.decoding.confidence import ConfidenceFeatures, Feature
 from joint_parser.runtime.decoding.decoder import Decoder
 from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.search.options import Options
-from joint_parser.tasks.base import Outputs, Task
+from joint_parser.tasks.base import Outputs, Task, Values
 from joint_parser.transitions.configuration import Array
 
 Item = TypeVar("Item")
@@ -111,21 +111,25 @@ class Pipeline:
         scorer = self._encode(sentences, forms)
         self._decoder(sentences, scorer)
         ranked = [[sentence, *sentence.alternatives] for sentence in sentences]
+        tasks = [task for task in self._vocabulary.tasks if task.name in self._config.tasks]
+        tags = self._likeliest_tags(scorer.words)
         for rank in range(max(map(len, ranked))):
             chosen = [analyses[min(rank, len(analyses) - 1)] for analyses in ranked]
-            for task in (
-                task for task in self._vocabulary.tasks if task.name in self._config.tasks
-            ):
-                task.revise(self.outputs(task, scorer.words), chosen)
+            for task in tasks:
+                task.revise(self.outputs(task, scorer.words)._replace(tags=tags), chosen)
 
-    def _encode(self, sentences: list[Sentence], forms: list[list[Form]]) -> WordScorer:
-        """Give the words the results of their tasks, and score all else."""
-        arrays, names = self._backend(forms), self._vocabulary.labels.tags
-        tags = (
+    def _likeliest_tags(self, arrays: WordArrays) -> Values:
+        names = self._vocabulary.labels.tags
+        return (
             [names[i] for i in arrays.tags.argmax(1).tolist()]
             if names
             else [None] * len(arrays.tags)
         )
+
+    def _encode(self, sentences: list[Sentence], forms: list[list[Form]]) -> WordScorer:
+        """Give the words the results of their tasks, and score all else."""
+        arrays = self._backend(forms)
+        tags = self._likeliest_tags(arrays)
         for task in self._vocabulary.tasks:
             if task.name in self._config.tasks:
                 values = iter(

@@ -115,11 +115,18 @@ class LemmaTask(Task):
         return lemmas
 
     def revise(self, outputs: Outputs[Array], sentences: Sequence[Sentence]) -> None:
-        if self._lemmatizer is not None:
-            words = [word for sentence in sentences for word in sentence.words]
-            lemmas = self._lemmatize(self._lemmatizer, words, [w.upos for w in words], outputs)
-            for word, lemma in zip(words, lemmas, strict=True):
-                word.lemma = None if word.deprel in self._without_lemma else lemma
+        """A word that ends with another tag than it was lemmatised for gets a new lemma."""
+        if self._lemmatizer is None:
+            return
+        words = [word for sentence in sentences for word in sentence.words]
+        places = [at for at, tag in enumerate(outputs.tags) if words[at].upos != tag]
+        changed = [words[at] for at in places]
+        own = Outputs(outputs.logits[places], outputs.hidden[places], outputs.tables)
+        lemmas = self._lemmatize(self._lemmatizer, changed, [w.upos for w in changed], own)
+        for word, lemma in zip(changed, lemmas, strict=True):
+            word.lemma = lemma
+        for word in (word for word in words if word.deprel in self._without_lemma):
+            word.lemma = None
 
     def _lemmatize(
         self, lemmatizer: Lemmatizer, words: list[Word], tags: Values, outputs: Outputs[Array]

@@ -35,13 +35,18 @@ class Index(NamedTuple):
 @compiled
 def look_up(index: Index, wanted: Array) -> Array:
     """The value of each wanted key, or 0."""
-    found = np.zeros(wanted.shape, np.int64)
-    for i in range(len(wanted)):
-        for k in range(wanted.shape[1]):
-            bucket = wanted[i, k] >> _LOW_BITS
-            for place in range(index.starts[bucket], index.starts[bucket + 1]):
-                if index.keys[place] == wanted[i, k]:
-                    found[i, k] = index.values[place]
+    # Two passes with no branch come first, so that the processor overlaps their cache misses.
+    found, keys = np.zeros(wanted.shape, np.int64), wanted.ravel()
+    values, firsts = found.reshape(len(keys)), np.empty(len(keys), np.int32)
+    for i, key in enumerate(keys):
+        firsts[i] = index.starts[key >> _LOW_BITS]
+    for i in range(len(keys) if len(index.keys) else 0):
+        place = min(firsts[i], len(index.keys) - 1)
+        values[i] = index.values[place] * (index.keys[place] == keys[i])
+    for i, key in enumerate(keys):
+        for place in range(firsts[i] + 1, index.starts[(key >> _LOW_BITS) + 1]):
+            if index.keys[place] == key:
+                values[i] = index.values[place]
     return found
 
 

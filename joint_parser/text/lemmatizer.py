@@ -14,10 +14,11 @@ from pydantic import BaseModel, ConfigDict
 
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.text.dictionary import Dictionary
-from joint_parser.text.lemmas import CASES, IDENTITY, LOWER, Edit, EditIndex
+from joint_parser.text.lemmas import CASES, IDENTITY, KEPT, LOWER, Edit, EditIndex
 from joint_parser.text.normalize import lower, plain
 
 _SIGN = re.compile(r"(?<=\d)\W(?=\d{3}\b)")  # between the thousands of a number
+_PLURAL_ACRONYM = re.compile(r"[a-z]?[A-Z][A-Z\d]+s")  # CDs, mRNAs
 _ENOUGH = 20  # words, to say what a class of words does
 _MOSTLY, _NEARLY_ALWAYS = 0.9, 0.97
 _KNOWN, _LISTED, _EXPECTED = 6.0, 3.0, 4.0  # added to an edit's logit
@@ -61,6 +62,7 @@ class LemmaStatistics(BaseModel):
         str, str
     ] = {}  # by UPOS: what stands between digits in a form, and not in its lemma
     inflected: dict[str, bool] = {}  # by tag and features: whether the lemma differs from the form
+    invariant: dict[str, list[str]] = {}  # by UPOS: forms that are their lemma all the same
     cases: dict[str, int] = {}  # by UPOS and shape, or else form, where one case serves
     without_lemma: list[str] = []  # relations, such as goeswith
 
@@ -80,6 +82,7 @@ class LemmaStatistics(BaseModel):
         _add_lemmas(learned.corrections, Counter(misspelt))
         learned._add_edits(uses)
         learned._add_classes(uses)
+        learned._add_invariant(uses)
         without = {r for (r, filled), n in relations.items() if r and not filled and n >= _ENOUGH}
         without.update(earlier.without_lemma)
         learned.without_lemma = sorted(name for name in without if not relations[name, True])
@@ -125,6 +128,15 @@ class LemmaStatistics(BaseModel):
             if f"{tag}\t{_shape(form)}" not in self.cases and own[best] == own[None]:
                 self.cases[f"{tag}\t={form}"] = best
 
+    def _add_invariant(self, uses: Counter[_Use]) -> None:
+        lead: Counter[tuple[str, str]] = Counter()
+        for (form, lemma, tag, kind), count in uses.items():
+            if self.inflected.get(kind):
+                lead[tag, lower(form)] += count if lower(lemma) == lower(form) else -count
+        for tag, form in sorted(key for key, count in lead.items() if count > 1):
+            if form not in self.invariant.setdefault(tag, []):
+                self.invariant[tag].append(form)
+
 
 def _add_lemmas(table: dict[str, dict[str, str]], uses: Counter[_Use]) -> None:
     lemmas: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
@@ -161,7 +173,11 @@ class Lemmatizer:
             form = _SIGN.sub(lambda match: "" if match[0] in signs else match[0], form)
         key, cases = lower(form), statistics.cases
         case = cases.get(f"{tag}\t{_shape(form)}", cases.get(f"{tag}\t={form}"))
+        if _PLURAL_ACRONYM.fullmatch(form):
+            case = KEPT
         inflected = statistics.inflected.get(_class_of(tag, feats))
+        if key in statistics.invariant.get(tag, ()):
+            inflected = None
         bonuses = self._lemmas(key, tag, inflected)
         if inflected is not None and len(bonuses) > 1:
             bonuses = {k: v + _EXPECTED * ((k != key) == inflected) for k, v in bonuses.items()}
@@ -174,7 +190,11 @@ class Lemmatizer:
         meant = _listed(self._statistics.corrections, tag, form)
         if fitting := [lemma for lemma in taught if not (inflected and lemma == form)]:
             return dict.fromkeys(fitting + meant, 0.0)
-        entries = [(lower(lemma), own) for lemma, own in self._dictionary.entries(form)]
+        entries = [
+            (lower(lemma), own)
+            for lemma, own in self._dictionary.entries(form)
+            if "-" in form or "-" not in lemma  # that is a variant spelling, such as over-come
+        ]
         tagged = [lemma for lemma, own in entries if own == tag and tag]
         if known := taught + tagged or meant:
             return dict.fromkeys(known, 0.0)

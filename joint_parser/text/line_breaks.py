@@ -34,6 +34,8 @@ def line_verdicts(
         marker = _NUMBER.match(text, heading.end() if heading else start) or heading
         if marker and ((heading or _is_item(lines, at)) if at else not column):
             yield Verdict("lines", start, start + len(text[start : marker.end()].rstrip()), False)
+        if (at or not column) and _BULLET.match(text, start):
+            yield Verdict("lines", start, start + 1, False)
     sizes = _sizes(spans, joined, column) if len(lines) > 1 else []
     for at, (_, end) in enumerate(spans[:-1]):
         near = slice(max(0, at - _NEAR), at + 2 + _NEAR)

@@ -117,11 +117,8 @@ class SentenceRules:
             return _UNKNOWN
         counts = self._words.of(word)
         if len(word) == 1:
-            return (
-                _INITIAL
-                if word.isupper() or (word.islower() and not following[:1].isupper())
-                else None
-            )
+            joins = not following[:1].isupper() or _NAME.search(before)  # as in Marsh v. Alabama
+            return _INITIAL if word.isupper() or (word.islower() and joins) else None
         total, number, capital = counts[TOTAL], following.isdigit(), following[:1].isupper()
         if word.lower() in self._numbering and (number or (not capital and total < _FAMILIAR)):
             return _UNKNOWN

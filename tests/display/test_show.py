@@ -51,6 +51,9 @@ def test_svg_is_valid_and_keeps_odd_words_as_text(cli, tmp_path):
     file = write(
         tmp_path / "odd.conllu", [sentence('<script>/"&/0/root =1+1/X/1/<b> \x00\x1b[2J/X/1/x')]
     )
+    file.write_text(
+        file.read_text().replace(r"\u0000\u001B", "\x00\x1b")
+    )  # the writer escaped them
     assert cli("show", file, "-o", tmp_path / "odd.svg").status == 0
     texts = {node.text for node in ElementTree.parse(tmp_path / "odd.svg").iter()}
     assert {"<script>", '"&', "=1+1", "<b>", r"\x00\x1b[2J"} <= texts

@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from joint_parser.corpus import misc
 from joint_parser.errors import InputError
+from joint_parser.text.cleaning import CleanText
 from joint_parser.text.tokenize import MAX_SENTENCE, MAX_TOKENS, from_lines, from_text
 from tests.support import forms, rebuild
 
@@ -23,6 +25,7 @@ PARTS = [
     "\u0301",
     "\u200d",
 ]
+PARTS += ["\x1b[31m", "\x00", "\f", "-\n", "\xad", "ment", "- ", "Mr.", "[1]", "$"]
 PARTS += ["don't", "Yes.", "\\s", "|", "#", "_", "1,5", "www.a.org", "a@b.c", "👩‍🔬", "世界"]
 TEXTS = st.lists(st.sampled_from(PARTS) | st.text(max_size=5)).map("".join)
 
@@ -46,11 +49,12 @@ def test_any_text_can_be_rebuilt_and_offsets_point_into_it(segmenter, text, form
     else:
         sentences = list(from_lines(blocks, "text", segmenter if format == "lines" else None))
         assert len(sentences) == sum(
-            bool(line.strip()) for line in text.replace("\r", "\n").split("\n")
+            bool(CleanText(line).text.strip()) for line in text.replace("\r", "\n").split("\n")
         )
-    assert rebuild(sentences) == (text if text.strip() else "")
+    assert rebuild(sentences) == (text if CleanText(text).text.strip() else "")
     for token in (token for sentence in sentences for token in sentence.tokens):
-        assert text[token.start : token.end].split() == token.form.split()
+        given = misc.unescape(misc.get(token.misc, "SpacesInToken") or "") or token.form
+        assert text[token.start : token.end] == given
 
 
 def test_sentences_tokens_and_multiword_tokens(split):

@@ -6,7 +6,7 @@ from joint_parser.corpus.sentence import Sentence, Token, Word
 from joint_parser.text.multiword_tokens import Expansions
 from joint_parser.text.segmenter import Segmenter
 from joint_parser.text.tokenize import from_text
-from joint_parser.training.segmenter.network import train_segmenter
+from joint_parser.training.segmenter.trainer import train_segmenter
 from tests.support import forms, rebuild
 
 

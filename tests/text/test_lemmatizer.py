@@ -1,0 +1,64 @@
+import pytest
+
+from joint_parser.corpus.sentence import Sentence, Word
+from joint_parser.errors import JointParserError
+from joint_parser.text.dictionary import Dictionary, DictionarySpec
+from joint_parser.text.lemmas import LOWER
+from joint_parser.text.lemmatizer import LemmaStatistics, Lemmatizer
+
+TAUGHT = "brought/bring sing/sing walked/walk talked/talk baked/bake liked/like hope/hope"
+
+
+def lemmas(form, dictionary=None):
+    """The candidates, with their bonuses."""
+    words = [Word(1, *pair.split("/"), upos="VERB") for pair in TAUGHT.split()]
+    statistics = LemmaStatistics.learn([Sentence(words)], LemmaStatistics())
+    own = Lemmatizer(statistics, Dictionary(dictionary)).candidates(form, "VERB", None)
+    return {
+        edit.apply(form, LOWER): bonus for edit, bonus in zip(own.edits, own.bonuses, strict=True)
+    }
+
+
+def test_the_edit_of_one_irregular_word_serves_that_word_alone():
+    assert list(lemmas("brought")) == ["bring"] and list(lemmas("sought")) == ["sought"]
+
+
+def test_the_edit_that_gives_a_training_lemma_is_preferred():
+    found = lemmas("hoped")
+    assert found["hope"] > found["hop"] == found["hoped"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"sought\tseek\tVERB\nsought\tsought\tADJ\n",
+        b"\xef\xbb\xbfForm;Lemma;UPOS\r\n\r\nSought;seek;VERB;;\r\n",
+        '"sought","seek","VERB"'.encode("utf-16"),
+    ],
+)
+def test_a_users_dictionary_as_typed_or_saved_by_a_spreadsheet(tmp_path, content):
+    (tmp_path / "words").write_bytes(content)
+    assert list(lemmas("sought", DictionarySpec.of(["words"], tmp_path, None))) == ["seek"]
+
+
+def test_mistakes_are_named(tmp_path):
+    (tmp_path / "words").write_text("went\tgo\nalone\n")
+    for name, message in {
+        "words": "words:2: expected",
+        "simplemma:xx": "lacks that",
+        "none": "cannot be read",
+    }.items():
+        with pytest.raises(JointParserError, match=message):
+            DictionarySpec.of([name], tmp_path, None)
+
+
+@pytest.mark.parametrize("cache", ["damaged", "unwritable"])
+def test_a_librarys_dictionary_survives_its_cache(tmp_path, monkeypatch, cache):
+    monkeypatch.setenv("HF_ASSETS_CACHE", str(tmp_path))
+    spec = DictionarySpec(libraries=["simplemma:ms"])
+    expected = Dictionary(spec).entries("makanan")
+    (file,) = (tmp_path / "joint-parser").iterdir()
+    file.write_bytes(file.read_bytes()[:5000])
+    if cache == "unwritable":
+        monkeypatch.setenv("HF_ASSETS_CACHE", str(file))
+    assert Dictionary(spec).entries("makanan") == expected != []
