@@ -1,6 +1,7 @@
 """The parser as programs use it."""
 
 import logging
+import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict
@@ -12,6 +13,7 @@ from joint_parser.corpus.readers import MAX_WORDS, too_long
 from joint_parser.corpus.reannotate import drop_stale, repeat_tree
 from joint_parser.corpus.sentence import Document, Sentence, Word
 from joint_parser.errors import InputError, ModelError
+from joint_parser.lexicon.marking import UserLexicon
 from joint_parser.model.io.locate import BUNDLED, locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.runtime.decoding.kept_annotation import check_heads
@@ -34,6 +36,7 @@ class Parser:
         self._identity = model.folder.absolute(), model.digest()
         runtime = load_runtime(model, backend, device, threads)
         self._pipeline, self._options = runtime.pipeline, Options()
+        self._lexicon: UserLexicon | None = None
         self._load_segmenter = runtime.segmenter
 
     @classmethod
@@ -61,13 +64,18 @@ class Parser:
         n_best: int | None = None,
         confidence: bool = False,
         keep: str | Iterable[str] = (),
+        lexicon: str | Path | Iterable[str | Path] = (),
     ) -> "Parser":
         """A parser that shares this one's model, and decodes with these options alone."""
         names = [name.strip() for name in keep.split(",")] if isinstance(keep, str) else keep
         other = object.__new__(type(self))  # `copy` would go through the pickle
         vars(other).update(vars(self))
-        other._options = Options(beam, decoder, n_best, confidence, tuple(names))
-        other._pipeline = self._pipeline.with_options(other._options)
+        paths = [str(path) for path in ([lexicon] if isinstance(lexicon, str | Path) else lexicon)]
+        files = tuple(map(os.path.abspath, paths))
+        other._options = Options(beam, decoder, n_best, confidence, tuple(names), files)
+        lemma = self._model.vocabulary.bare_lemma
+        other._lexicon = UserLexicon(paths, self._segmenter, lemma) if paths else None
+        other._pipeline = self._pipeline.with_options(other._options, other._lexicon)
         return other
 
     @property
@@ -97,7 +105,8 @@ class Parser:
         """A pickle names the model. Its digest also tells `datasets` when a cached map is stale."""
         folder, digest = self._identity
         name = folder.name if folder.parent == BUNDLED.absolute() else str(folder)
-        return _unpickle, (type(self), name, digest, self._settings, self._options)
+        lexicon = self._lexicon.digest if self._lexicon else None
+        return _unpickle, (type(self), name, digest, self._settings, self._options, lexicon)
 
     def __call__(self, text: str) -> Document:
         """Analyse raw text."""
@@ -179,6 +188,7 @@ def _unpickle(
     digest: str,
     settings: tuple[str, str | None, int | None],
     options: Options,
+    lexicon: str | None = None,
 ) -> Parser:
     model = SavedModel(locate(name))
     if model.digest() != digest:
@@ -186,7 +196,12 @@ def _unpickle(
         if model.folder.parent != BUNDLED:
             raise ModelError(f"{change}; load it anew")
         logging.getLogger(__name__).warning("%s; using that of this release", change)
-    return kind(model, *settings).with_options(**asdict(options))
+    parser = kind(model, *settings).with_options(**asdict(options))
+    if parser._lexicon and parser._lexicon.digest != lexicon:
+        raise InputError(
+            "the lexicon has changed since the parser was pickled; load it anew", options.lexicon[0]
+        )
+    return parser
 
 
 def _checked_text(text: str) -> str:

@@ -1,6 +1,7 @@
 """Bundle a trained model with the package: `python scripts/bundle.py MODEL NAME`.
 
 Only the trained weights are copied, in half precision. The base encoder is pinned by checksum.
+Of a lexicon, only the entries that the training sentences had as expressions are kept.
 """
 
 import argparse
@@ -28,8 +29,10 @@ def bundle(source: Path, target: Path) -> None:
         if not any(np.array_equal(frozen, array) for array in base):
             raise SystemExit(f"{name} is not as in {encoder.name}, so the bundle would lose it")
     target.mkdir(parents=True, exist_ok=True)
-    for name in (saved.VOCABULARY, saved.SEGMENTER, saved.ENCODER, saved.CALIBRATION):
+    for name in (saved.SEGMENTER, saved.ENCODER, saved.CALIBRATION):
         shutil.copyfile(model.path(name), target / name)
+    vocabulary = model.vocabulary.model_copy(update={"entries": model.vocabulary.entries.met()})
+    saved.write_json(target / saved.VOCABULARY, vocabulary.model_dump(), indent=None)
     weights = saved.read_weights(model.path(saved.WEIGHTS))
     save_tensors(target / saved.WEIGHTS, {k: v.astype(np.float16) for k, v in weights.items()})
     saved.write_json(target / saved.CONFIG, model.config.model_dump())

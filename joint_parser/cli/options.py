@@ -30,7 +30,17 @@ def add_search(parser: argparse.ArgumentParser) -> None:
         help="mst takes the tree from the biaffine head, as its maximum spanning tree "
         "(default: the model's own; transition with a beam)",
     )
-    parser.set_defaults(n_best=None, confidence=False, keep=())
+    parser.set_defaults(n_best=None, confidence=False, keep=(), lexicon=[])
+
+
+def add_lexicon(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--lexicon",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="expressions to mark in all their forms: one per line, then a tab and its category",
+    )
 
 
 def add_system(parser: argparse.ArgumentParser) -> None:

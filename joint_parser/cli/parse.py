@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from joint_parser.cli.launch import Load, run_on_main
-from joint_parser.cli.options import add_input, add_runtime, add_search, check_files
+from joint_parser.cli.options import add_input, add_lexicon, add_runtime, add_search, check_files
 from joint_parser.corpus.writers import FORMATS, render
 from joint_parser.files import open_output
 
@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--n-best", metavar="K", type=int, help="write K distinct analyses, with their scores")
     add("--confidence", action="store_true", help="add probabilities that the analysis is right")
     add("--keep", metavar="WHAT", default=(), help="of the input's annotation: upos,heads,mwe")
+    add_lexicon(parser)
     add_runtime(parser)
 
 
@@ -31,7 +32,7 @@ def _parse(arguments: argparse.Namespace, load: Load) -> None:
     from joint_parser.text.inputs import read_inputs
 
     output = arguments.output
-    check_files(arguments.inputs, output)
+    check_files([*arguments.inputs, *arguments.lexicon], output)
     suffixes = [suffix[1:] for suffix in Path(output or "").suffixes[-2:]]
     format = arguments.format or next((s for s in suffixes[::-1] if s in FORMATS), "conllu")
 

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from joint_parser.cli.launch import load_parser
-from joint_parser.cli.options import add_input, add_runtime, add_system, check_files
+from joint_parser.cli.options import add_input, add_lexicon, add_runtime, add_system, check_files
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import JointParserError
 from joint_parser.files import open_output
@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--trace", action="store_true", help="step through the derivation too")
     add_system(parser)
     add_input(parser)
+    add_lexicon(parser)
     add_runtime(parser)
 
 
@@ -38,7 +39,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     output, pseudo_projective = arguments.output, arguments.pseudo_projective
     system = find_system(arguments.system, arguments.root, arguments.oracle, pseudo_projective)
-    check_files([arguments.input], output)
+    check_files([arguments.input, *arguments.lexicon], output)
     suffix = Path(output).suffix.lower() if output not in (None, "-") else ".txt"
     if not (format := arguments.format or _FORMATS.get(suffix)):
         raise JointParserError(f"{output}: end the name in .html, .svg or .txt, or give --format")
@@ -77,7 +78,8 @@ def _sentences(arguments: argparse.Namespace) -> Iterator[Sentence]:
 
     from joint_parser.text.inputs import read_inputs
 
-    parser = cache(lambda: load_parser(arguments.model or "en", arguments))
+    model, lexicon = arguments.model, arguments.lexicon
+    parser = cache(lambda: load_parser(model or "en", arguments).with_options(lexicon=lexicon))
     read = read_inputs(
         [arguments.input],
         arguments.input_format,
@@ -87,7 +89,7 @@ def _sentences(arguments: argparse.Namespace) -> Iterator[Sentence]:
     first = list(islice(read, _LOOKED_AT))
     annotated = any(w.upos or w.mwe or w.head is not None for s in first for w in s.words)
     chosen = _chosen(chain(first, read), arguments.sentence)
-    return chosen if annotated and not arguments.model else parser().annotate(chosen)
+    return chosen if annotated and not (model or lexicon) else parser().annotate(chosen)
 
 
 def _chosen(sentences: Iterator[Sentence], wanted: list[str] | None) -> Iterator[Sentence]:

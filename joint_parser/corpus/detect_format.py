@@ -2,9 +2,9 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
-from joint_parser.corpus.encodings import LINE_BREAK, read_text
+from joint_parser.corpus.encodings import LINE_BREAK
 
 TREEBANK_NAME = re.compile(r"\.(conll[a-z]*|cupt)(\.(gz|xz|bz2))?$", re.IGNORECASE)
 _ID = r"\d+(?:[-.]\d+)?"
@@ -65,25 +65,3 @@ def _rejoin(cells: list[str], delimiter: str) -> list[str]:
 
 def _unquote(cell: str) -> str:
     return cell[1:-1].replace('""', '"') if _QUOTED.fullmatch(cell) else cell
-
-
-def table_rows(
-    path: str, encoding: str | None, titles: tuple[str, ...]
-) -> Iterator[tuple[int, list[str]]]:
-    """The line and cells of each row of a small table, typed with tabs or saved by a spreadsheet.
-
-    A first row that starts with the `titles` is left out.
-    """
-    text = "".join(read_text(path, encoding))
-    delimiter = "\t" if "\t" in text else max(",;", key=text.count)
-    for number, line in enumerate(LINE_BREAK.split(text), 1):
-        cells = (
-            line.split("\t")
-            if delimiter == "\t"
-            else next(csv.reader([line], delimiter=delimiter), [])
-        )
-        cells = [_unquote(cell.strip()) for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells and (number > 1 or tuple(map(str.lower, cells[: len(titles)])) != titles):
-            yield number, cells

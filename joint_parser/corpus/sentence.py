@@ -1,6 +1,6 @@
 """Words, tokens, expressions, and the sentence that holds them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
 from typing import NamedTuple
@@ -86,6 +86,7 @@ class Expression:
     words: tuple[Word, ...]
     category: str | None
     confidence: float | None = field(default=None, compare=False)
+    citation: str | None = field(default=None, compare=False)  # if the model or a lexicon knows it
 
     @property
     def ids(self) -> tuple[int, ...]:
@@ -137,6 +138,13 @@ class Sentence:
     rank: int = field(default=1, repr=False, compare=False)
     score: float | None = field(default=None, repr=False, compare=False)
     alternatives: Sequence["Sentence"] = field(default=(), repr=False, compare=False)
+    # By the expressions' ids. Copies share it, so it is replaced rather than changed.
+    citations: Mapping[tuple[int, ...], str] = field(
+        default_factory=dict, repr=False, compare=False
+    )
+    # In training: candidates known to be no expression, and a model that labelled the rest.
+    non_expressions: Sequence[tuple[int, ...]] = field(default=(), repr=False, compare=False)
+    labelled_by: str | None = field(default=None, repr=False, compare=False)
 
     def comment(self, key: str) -> str | None:
         """The value of the comment `# key = value`; empty if the key stands alone."""
@@ -200,6 +208,7 @@ class Sentence:
                 tuple(words),
                 categories.get(number),
                 words[0].confidence.expressions.get(number) if words[0].confidence else None,
+                self.citations.get(tuple([word.id for word in words])) if self.citations else None,
             )
             for number, words in members.items()
         }
@@ -213,6 +222,15 @@ class Sentence:
                 codes.setdefault(id_, []).append(str(number))
         for word in self.words:
             word.mwe = ";".join(codes[word.id]) if word.id in codes else NO_EXPRESSION
+
+    def set_expression_confidences(self, values: Mapping[tuple[int, ...], float | None]) -> None:
+        """Give them anew by the expressions' ids, in a sentence that has confidence at all."""
+        numbered = self._numbered_expressions().items()
+        for word in self.words:
+            if word.confidence is not None:
+                own = {n: values.get(e.ids) for n, e in numbered if e.words[0] is word}
+                known = {number: value for number, value in own.items() if value is not None}
+                word.confidence = word.confidence._replace(expressions=known)
 
     @property
     def nodes(self) -> list[Node]:

@@ -145,7 +145,8 @@ def _json_line(sentence: Sentence) -> str:
             for word in sentence.words
         ],
         "expressions": [
-            {"words": e.ids, "category": e.category, "text": str(e)} for e in expressions
+            {"words": e.ids, "category": e.category, "text": str(e), "citation": e.citation}
+            for e in expressions
         ],
     }
     if sentence.score is not None:

@@ -5,15 +5,19 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from joint_parser.lexicon.citations import key_of
+from joint_parser.lexicon.matcher import Matcher
+from joint_parser.model.features.matches import Entries
 from joint_parser.search.options import MAX_WIDTH, DecoderName
 from joint_parser.search.validity import TreeStatistics
 from joint_parser.tasks import ExtraTasks, make_tasks
 from joint_parser.tasks.base import Task
+from joint_parser.tasks.lemmas import LemmaTask
 from joint_parser.text.dictionary import Dictionary, DictionarySpec
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 
 class _Strict(BaseModel):
@@ -52,6 +56,7 @@ class Sizes(_Strict):
     relation: int = 128
     pointer: int = 96
     morphology: int = 256  # the hidden layer that tags and all tasks read
+    match: int = 0  # the match scorer's hidden layer; 0 if there is none
 
 
 class Credit(_Strict):
@@ -83,10 +88,11 @@ class ModelConfig(_Strict):
     limits: Limits
     # The relations that expressions were derived from; None if the corpus annotated them.
     expression_relations: list[str] | None
-    # Both are chosen on dev data. The decoder learned from the biaffine head's surer verdicts on
+    # These are chosen on dev data. The decoder learned from the biaffine head's surer verdicts on
     # its own training data, so on new text it does better if the head's scores are scaled up.
     arc_sharpness: float = 1.0
     expression_bias: float = 0.0
+    match_bias: float = 0.0
     confidence: ConfidenceWeights = ConfidenceWeights()
     recipe: dict[str, Any]
     data: list[Credit] = []
@@ -105,6 +111,13 @@ class Vocabulary(_Strict):
     # odds of the reverse.
     link_odds: list[tuple[float, float]]
     lexicon: list[tuple[tuple[str, ...], tuple[int, int, int, int]]]
+    # Formats before 5 have neither.
+    citations: dict[str, str] = {}
+    entries: Entries = Entries()
+
+    def bare_lemma(self, form: str) -> str:
+        """Of a word in lower case, with no context."""
+        return next(task for task in self.tasks if isinstance(task, LemmaTask)).bare_lemma(form)
 
     @cached_property
     def tasks(self) -> list[Task]:
@@ -113,6 +126,15 @@ class Vocabulary(_Strict):
         for task in (task for task in tasks if task.name in self.task_statistics):
             task.use(self.task_statistics[task.name], self.open_dictionary)
         return tasks
+
+    @property
+    def known_citations(self) -> dict[str, str]:
+        """By key. Earlier formats have only the lemmas."""
+        return self.citations or {key_of(lemmas): " ".join(lemmas) for lemmas, _ in self.lexicon}
+
+    @cached_property
+    def matcher(self) -> Matcher:
+        return Matcher(self.entries.patterns, self.entries.lemmas, self.entries.masks)
 
     @cached_property
     def open_dictionary(self) -> Dictionary:

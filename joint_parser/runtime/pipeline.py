@@ -9,6 +9,8 @@ from typing import TypeVar
 import numpy as np
 
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.lexicon.citations import expression_key
+from joint_parser.lexicon.marking import UserLexicon
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features.lexicon import Lexicon
 from joint_parser.model.features.subwords import Featurizer, Form
@@ -16,9 +18,11 @@ from joint_parser.model.shapes import task_rows, task_tables
 from joint_parser.runtime.backend import Backend, WordArrays, batches
 from joint_parser.runtime.decoding.confidence import ConfidenceFeatures, FeatureExtractor
 from joint_parser.runtime.decoding.decoder import Decoder
+from joint_parser.runtime.decoding.matches import MatchScorer, Weighed
 from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.search.options import Options
 from joint_parser.tasks.base import Outputs, Task, Values
+from joint_parser.tasks.transition import EXPRESSIONS
 from joint_parser.transitions.configuration import Array
 
 Item = TypeVar("Item")
@@ -44,9 +48,14 @@ class Pipeline:
         self._tables = task_tables(config.sizes, vocabulary, weights)
         self._lexicon = Lexicon(vocabulary.lexicon)
         self._decoder = Decoder(config, vocabulary, Options())
+        weighs = config.sizes.match and EXPRESSIONS.name in config.tasks
+        self._match_scorer = MatchScorer(config, vocabulary, weights) if weighs else None
+        self._user_lexicon: UserLexicon | None = None
+        self._citations = vocabulary.known_citations
 
-    def with_options(self, options: Options) -> "Pipeline":
+    def with_options(self, options: Options, lexicon: UserLexicon | None) -> "Pipeline":
         other = copy(self)
+        other._user_lexicon = lexicon
         other._decoder = Decoder(self._config, self._vocabulary, options)
         return other
 
@@ -93,8 +102,8 @@ class Pipeline:
     ) -> Iterator[tuple[list[Sentence], ConfidenceFeatures]]:
         """Analyse the sentences, and give each batch with its confidence features."""
         for batch, forms in self._batches(sentences):
-            scorer = self._encode(batch, forms)
-            self._decoder(batch, scorer.fork())
+            scorer, accepted = self._encode(batch, forms)
+            self._decoder(batch, scorer.fork(), accepted)
             extractor = FeatureExtractor(self._config, self._vocabulary.labels, scorer)
             yield batch, extractor.features(batch)
 
@@ -108,8 +117,8 @@ class Pipeline:
         ]
 
     def _analyse_batch(self, sentences: list[Sentence], forms: list[list[Form]]) -> None:
-        scorer = self._encode(sentences, forms)
-        self._decoder(sentences, scorer)
+        scorer, accepted = self._encode(sentences, forms)
+        self._decoder(sentences, scorer, accepted)
         ranked = [[sentence, *sentence.alternatives] for sentence in sentences]
         tasks = [task for task in self._vocabulary.tasks if task.name in self._config.tasks]
         tags = self._likeliest_tags(scorer.words)
@@ -117,6 +126,16 @@ class Pipeline:
             chosen = [analyses[min(rank, len(analyses) - 1)] for analyses in ranked]
             for task in tasks:
                 task.revise(self.outputs(task, scorer.words)._replace(tags=tags), chosen)
+        analyses = [analysis for own in ranked for analysis in own]
+        for sentence in analyses:
+            self._cite(sentence)
+        if self._user_lexicon is not None:
+            self._user_lexicon.mark(analyses)
+
+    def _cite(self, sentence: Sentence) -> None:
+        known = self._citations.get
+        found = ((e.ids, e.citation or known(expression_key(e))) for e in sentence.expressions)
+        sentence.citations = {ids: citation for ids, citation in found if citation}
 
     def _likeliest_tags(self, arrays: WordArrays) -> Values:
         names = self._vocabulary.labels.tags
@@ -126,7 +145,9 @@ class Pipeline:
             else [None] * len(arrays.tags)
         )
 
-    def _encode(self, sentences: list[Sentence], forms: list[list[Form]]) -> WordScorer:
+    def _encode(
+        self, sentences: list[Sentence], forms: list[list[Form]]
+    ) -> tuple[WordScorer, list[list[Weighed]]]:
         """Give the words the results of their tasks, and score all else."""
         arrays = self._backend(forms)
         tags = self._likeliest_tags(arrays)
@@ -141,7 +162,13 @@ class Pipeline:
                 task.write(sentence, list(islice(values, len(sentence.words))))
         lengths = np.array([len(sentence.words) for sentence in sentences])
         evidence = self._lexicon.evidence(sentences)
-        return WordScorer.of(self._weights, arrays, lengths, evidence, self._config)
+        scorer = WordScorer.of(self._weights, arrays, lengths, evidence, self._config)
+        for sentence in sentences:
+            sentence.citations = {}
+        if self._match_scorer is None:
+            return scorer, []
+        evidence, accepted = self._match_scorer(sentences, tags, scorer)
+        return scorer._replace(evidence=evidence), accepted
 
     def outputs(self, task: Task, arrays: WordArrays) -> Outputs[Array]:
         return Outputs(arrays.logits[:, self._rows[task.name]], arrays.hidden, self._tables)

@@ -18,6 +18,7 @@ class Options:
     n_best: int | None = None
     confidence: bool = False
     keep: tuple[str, ...] = ()
+    lexicon: tuple[str, ...] = ()  # files
 
     def __post_init__(self) -> None:
         for name, value in (("the beam's width", self.beam), ("n-best", self.n_best)):

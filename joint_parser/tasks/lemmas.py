@@ -76,6 +76,9 @@ class LemmaTask(Task):
         own = LemmaStatistics.model_validate(statistics)
         self._lemmatizer, self._without_lemma = Lemmatizer(own, dictionary), set(own.without_lemma)
 
+    def bare_lemma(self, form: str) -> str:
+        return self._lemmatizer.bare_lemma(form) if self._lemmatizer else form
+
     @property
     def rows(self) -> int:
         return len(CASES)

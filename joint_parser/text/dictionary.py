@@ -15,7 +15,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict, field_validator
 
-from joint_parser.corpus.detect_format import table_rows
+from joint_parser.corpus.tables import table_rows
 from joint_parser.errors import InputError, JointParserError
 from joint_parser.files import cache_folder, replacing
 from joint_parser.text.normalize import lower, plain

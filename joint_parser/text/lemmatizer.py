@@ -184,6 +184,18 @@ class Lemmatizer:
         edits = [IDENTITY if lemma == key else Edit.between(key, lemma) for lemma in bonuses]
         return Candidates(form, edits, list(bonuses.values()), case)
 
+    def bare_lemma(self, form: str) -> str:
+        """Of a word in lower case with no context. One that may be a lemma stays as it is."""
+        taught = [
+            own
+            for tag in self._statistics.lemmas
+            for own in _listed(self._statistics.lemmas, tag, form)
+        ]
+        entries = self._dictionary.entries(form)
+        listed = [lower(own) for own, tag in entries if tag] or [lower(own) for own, _ in entries]
+        known = [own for own in taught + listed if own.isalpha()]
+        return form if form in known or not known else known[0]
+
     def _lemmas(self, form: str, tag: str, inflected: bool | None) -> dict[str, float]:
         """In lower case, each with its bonus. Of equals, the first is the likeliest."""
         taught = _listed(self._statistics.lemmas, tag, form)

@@ -129,6 +129,14 @@ class SentenceRules:
         # The rest are guesses, for abbreviations that the text did not have.
         if number and word.istitle() and len(word) <= 4:
             return _UNKNOWN
+        if (
+            word.istitle()
+            and len(word) <= 3
+            and following.islower()
+            and total < _FAMILIAR
+            and _NAME.search(before)
+        ):
+            return _UNKNOWN  # Elm Ave. near
         if (total < _FAMILIAR or word.istitle()) and _NO_VOWEL.fullmatch(word):
             return _UNKNOWN + 1
         clipped = _CLIPPED.fullmatch(word) and (

@@ -21,6 +21,7 @@ _FREE_TO_CHANGE = (
     "decoder",
     "dictionary",
     "gradient_checkpointing",
+    "lexicon",  # its entries are in the fingerprint
     "trackers",
 )
 
@@ -40,8 +41,8 @@ def portable(recipe: Recipe) -> dict[str, Any]:
             key == "path" or Path(name).is_absolute() or Path(name).is_dir()
         ):
             section[key] = Path(name).resolve().name if key != "path" else Path(name).name
-    for text in settings["segmenter"]["text"]:
-        text["path"] = Path(text["path"]).name
+    for file in (*settings["segmenter"]["text"], *(settings["lexicon"] or ())):
+        file["path"] = Path(file["path"]).name
     if settings["dictionary"]:
         settings["dictionary"] = [Path(name).name for name in settings["dictionary"]]
     return settings
@@ -51,7 +52,11 @@ def fingerprint(corpora: Corpora) -> str:
     digest = hashlib.sha256()
     for sentence in (*corpora.train, *corpora.dev):
         fields = list(map(annotation_record, sentence.words))
+        if sentence.labelled_by:  # another processor may label a little differently
+            fields = [[sentence.text]]
         digest.update(json.dumps(fields).encode())
+    for row in corpora.lexicon or ():
+        digest.update(json.dumps(row[:3]).encode())
     return digest.hexdigest()
 
 
@@ -82,6 +87,8 @@ def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
         raise damaged(folder / RUN, error) from error
     now = portable(recipe)
     before["segmenter"]["text"] = now["segmenter"]["text"]  # a saved segmenter stays in any case
+    for settings in (before, now):  # whether an optional file was there shows in the fingerprint
+        settings["train"] = [corpus for corpus in settings["train"] if not corpus["optional"]]
     changed = [key for key, value in now.items() if before[key] != value]
     changed = [key for key in changed if key not in _FREE_TO_CHANGE]
     if changed or data != run["data"]:

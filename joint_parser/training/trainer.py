@@ -10,10 +10,12 @@ from joint_parser.corpus.nonprojective import projectivize
 from joint_parser.distributed import ProcessGroup
 from joint_parser.files import write_bytes
 from joint_parser.model.config import ModelConfig
+from joint_parser.model.features.matches import Entries
 from joint_parser.model.io import saved
 from joint_parser.model.io.card import write_card
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.model.nn import encoder
+from joint_parser.text.segmenter import Segmenter, Settings
 from joint_parser.training import run_directory, schedule
 from joint_parser.training.accelerator import start_accelerator
 from joint_parser.training.calibration.int8 import calibrate, sample
@@ -21,11 +23,13 @@ from joint_parser.training.checkpoint import Progress
 from joint_parser.training.data import sampler
 from joint_parser.training.data.augmentation import Substitution
 from joint_parser.training.data.corpora import Corpora
+from joint_parser.training.data.entries import learn_entries
 from joint_parser.training.data.examples import prepare
 from joint_parser.training.initialize.model import Initializer
 from joint_parser.training.loop import Loop
 from joint_parser.training.losses.distillation import Teacher
 from joint_parser.training.losses.joint import JointLoss
+from joint_parser.training.losses.matches import MatchLoss
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.training.segmenter.selection import choose_segmenter
 from joint_parser.training.validation import Scores, Validation, selection_score, selection_weights
@@ -60,6 +64,24 @@ class Trainer:
         )
         self._record = group.on_main(lambda: run_directory.claim(folder, recipe, fingerprint))
         group.on_main(self._save_fixed_parts)
+        if config.sizes.match:
+            self._initializer.vocabulary.entries = group.on_main(self._learn_entries)
+
+    def _learn_entries(self) -> Entries:
+        """They come last, since the segmenter cuts them into words."""
+        corpora, vocabulary, model = (
+            self._corpora,
+            self._initializer.vocabulary,
+            self._initializer.model,
+        )
+        arrays, notes = load_tensors(self._folder / saved.SEGMENTER)
+        segmenter = Segmenter(arrays, Settings.model_validate(notes))
+        earlier = model.vocabulary.entries if model else Entries()
+        vocabulary.entries = learn_entries(
+            corpora.train, corpora.lexicon, vocabulary, segmenter, earlier
+        )
+        run_directory.keep_vocabulary(self._folder, vocabulary)
+        return vocabulary.entries
 
     def _save_fixed_parts(self) -> None:
         folder, initializer, network = self._folder, self._initializer, self._network
@@ -98,7 +120,12 @@ class Trainer:
             logger.info("Expressions come from the relations %s", ", ".join(relations))
         tasks = initializer.vocabulary.tasks
         vary = Substitution(examples, tasks, recipe.substitution) if recipe.substitution else None
-        joint_loss = JointLoss(self._network, initializer, recipe, vary, self._teacher)
+        matches = (
+            MatchLoss(corpora.train, initializer.vocabulary)
+            if initializer.config.sizes.match
+            else None
+        )
+        joint_loss = JointLoss(self._network, initializer, recipe, vary, self._teacher, matches)
         loop = Loop(self._accelerator, self._group, joint_loss, recipe, self._folder)
         dev_words = sum(len(sentence.words) for sentence in corpora.dev)
         loop.run(

@@ -8,7 +8,7 @@ from safetensors import SafetensorError
 from safetensors.numpy import load_file
 
 from joint_parser.model.features import decoder as features
-from joint_parser.model.features import subwords
+from joint_parser.model.features import matches, subwords
 from joint_parser.model.io import saved
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.io.tensors import damaged
@@ -93,6 +93,9 @@ def check_heads(model: SavedModel, weights: dict[str, Array]) -> None:
         )
         shapes[f"decoder.{name}.output.weight"] = (outputs, size)
         shapes[f"decoder.{name}.output.bias"] = (outputs,)
+    if sizes.match:
+        shapes["decoder.match.features"] = (matches.FEATURES, sizes.match)
+        shapes["decoder.match.output.bias"] = (matches.CATEGORIES + len(labels.categories),)
     for name, shape in shapes.items():
         if weights[name].shape != shape:
             raise ValueError(f"{name} has the shape {weights[name].shape}, not {shape}")

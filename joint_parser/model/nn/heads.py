@@ -12,7 +12,7 @@ from torch.nn import functional
 
 from joint_parser.model.config import Sizes, Vocabulary
 from joint_parser.model.features import decoder as features
-from joint_parser.model.features import subwords
+from joint_parser.model.features import matches, subwords
 from joint_parser.model.nn.dropout import Dropout
 from joint_parser.model.shapes import label_counts, projection_sizes, table_shapes
 from joint_parser.transitions.configuration import PLACES
@@ -132,6 +132,23 @@ def place_terms(vectors: Tensor, nodes: Tensor) -> Tensor:
     )
 
 
+class MatchScorer(nn.Module):
+    """One hidden layer over the mean and the maximum of a match's words, and its features."""
+
+    def __init__(self, width: int, size: int, categories: int, dropout: float) -> None:
+        super().__init__()
+        self.words = nn.Linear(2 * width, size)
+        self.features = _table(matches.FEATURES, size)
+        self.dropout = Dropout(dropout)
+        self.output = nn.Linear(size, matches.CATEGORIES + categories)
+
+    def forward(self, vectors: Tensor, words: Tensor, starts: Tensor, seen: Tensor) -> Tensor:
+        pooled = [functional.embedding_bag(words, vectors, starts, mode=m) for m in ("mean", "max")]
+        hidden = self.words(self.dropout(torch.cat(pooled, 1))) + seen @ self.features
+        scores: Tensor = self.output(self.dropout(hidden.relu()))
+        return scores
+
+
 class Decoder(nn.Module):
     def __init__(self, sizes: Sizes, vocabulary: Vocabulary, moves: int, dropout: float) -> None:
         super().__init__()
@@ -154,3 +171,6 @@ class Decoder(nn.Module):
         )
         relations = max(1, len(labels.relations))
         self.relation = Decision(sizes.relation, features.DISTANCES, 0, relations, dropout)
+        if sizes.match:
+            width = 4 * sizes.pointer
+            self.match = MatchScorer(width, sizes.match, len(labels.categories), dropout)

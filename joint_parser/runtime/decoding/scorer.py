@@ -125,7 +125,7 @@ def _dot(one: Array, other: Array) -> np.float32:
 
 
 @inlined
-def _add_matmul(total: Array, factors: Array, matrix: Array) -> None:
+def add_matmul(total: Array, factors: Array, matrix: Array) -> None:
     """Four rows to a pass, since storing the sum takes longer than adding to it."""
     whole = len(factors) // 4 * 4
     for row in range(0, whole, 4):
@@ -149,7 +149,7 @@ def _add(total: Array, vector: Array) -> None:
 def _activate(layer: _Decision, hidden: Array, feature_ids: Array, arc_features: Array) -> None:
     for id_ in feature_ids:
         _add(hidden, layer.feature_embeddings[id_])
-    _add_matmul(hidden, arc_features, layer.arc_weights)
+    add_matmul(hidden, arc_features, layer.arc_weights)
     for k in range(len(hidden)):
         hidden[k] = hidden[k] if hidden[k] > 0 else np.float32(0)
 
@@ -217,7 +217,7 @@ def _arc_probabilities(
             dependent, scores = vectors[offset + d, :size], arcs[row, d]
             for k in range(size):
                 query[k] = head[k]
-            _add_matmul(query, dependent, bilinear)
+            add_matmul(query, dependent, bilinear)
             for k in range(distance_bucket(-d), distance_bucket(length - 1 - d) + 1):
                 by_distance[k] = _dot(dependent, distances[k])
             for h in range(length):

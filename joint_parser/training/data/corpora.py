@@ -11,13 +11,16 @@ from pathlib import Path
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.trees import mark_expressions, tree_errors
 from joint_parser.errors import InputError, RecipeError
+from joint_parser.lexicon.files import Row
 from joint_parser.model.config import Credit
 from joint_parser.tasks import annotations, extra_only
 from joint_parser.tasks.base import NO_LABEL, Annotation, Task
 from joint_parser.tasks.column import Column
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
 from joint_parser.text.dictionary import DictionarySpec
+from joint_parser.training.data.entries import read_lexicons
 from joint_parser.training.data.merge import Item, Part, join
+from joint_parser.training.data.partial import set_aside_rejected
 from joint_parser.training.data.sources import Sources
 from joint_parser.training.data.unlabelled import read_texts
 from joint_parser.training.recipe.schema import Corpus, Recipe
@@ -33,14 +36,20 @@ class Corpora:
     """A task's value is NO_LABEL for a word known to have none, and None where it is unknown."""
 
     train: list[Sentence]
-    repeats: list[int]
+    repeats: list[float]
     languages: list[str]
     dev: list[Sentence]
     credits: list[Credit]
     dev_name: str
     dictionary: DictionarySpec | None
     text: list[str]  # paragraphs for the segmenter
+    lexicon: list[Row] | None = None  # None keeps that of the model which the run continues
     expression_relations: list[str] | None = None  # None if the corpora annotate expressions
+
+    @property
+    def gold(self) -> list[Sentence]:
+        """The training sentences whose words and trees are not a model's, if there are any."""
+        return [sentence for sentence in self.train if not sentence.labelled_by] or self.train
 
     def tasks(self, recipe: Recipe) -> list[str]:
         """Those that the training data teaches."""
@@ -58,10 +67,10 @@ class Corpora:
 
     def settle(self, recipe: Recipe) -> None:
         """Once no more annotation is to come, take expressions from relations if there are none."""
-        if not any(EXPRESSIONS.annotates(sentence) for sentence in self.train):
+        if not any(sentence.knows_expressions for sentence in self.train):
             relations = recipe.expression_relations if recipe.weights[EXPRESSIONS.name] else []
             for sentence in (*self.train, *self.dev):
-                if relations and not EXPRESSIONS.annotates(sentence):
+                if relations and not (EXPRESSIONS.annotates(sentence) or sentence.non_expressions):
                     mark_expressions(sentence, relations)
             self.expression_relations = relations
         if not self.tasks(recipe):
@@ -72,9 +81,11 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
     if not recipe.train:
         raise RecipeError("the recipe names no training data; give --train FILE")
     sources = Sources(data_dir, encoding, [t.column.name for t in extra_only(recipe.tasks)])
-    train = [_read(sources, recipe, corpus, "train") for corpus in recipe.train]
-    dev = [_read(sources, recipe, corpus, "dev") for corpus in recipe.dev]
+    train = [_read(sources, recipe, corpus, "train") for corpus in _present(recipe.train, data_dir)]
+    dev = [_read(sources, recipe, corpus, "dev") for corpus in _present(recipe.dev, data_dir)]
     _raise(sources.errors)
+    if not train:
+        raise RecipeError("none of the recipe's training files is there; see --data-dir")
     if not dev:  # a treebank or a dataset may bring its own
         whole = [corpus for corpus in recipe.train if not (corpus.path or corpus.split)]
         dev = [p for c in whole if (p := _read(sources, recipe, c, "dev", True)).sentences]
@@ -82,7 +93,7 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
     tasks = recipe.tasks
     # A language with no dev data would have no say in which epoch is kept.
     items, scored = join(train, annotations(tasks)), {part.credit.language or "" for part in dev}
-    unscored = set() if recipe.dev else {item.language for item in items} - scored
+    unscored = set() if recipe.dev and dev else {item.language for item in items} - scored
     items, held = _hold_out(items, unscored)
     for task, sentence in product((task for task in tasks if not task.is_extra), held):
         values = task.values(sentence)  # as a dev file has them
@@ -92,21 +103,30 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
         raise InputError(cause, items[0].sentence.source)
     texts = recipe.segmenter.text if recipe.segmenter.epochs != 0 else []
     paragraphs, text_credits = read_texts(texts, data_dir, encoding)
+    rows, lexicon_credits = read_lexicons(recipe.lexicon or (), data_dir, encoding)
     corpora = Corpora(
         [item.sentence for item in items],
         [item.repeat for item in items],
         [item.language for item in items],
         [item.sentence for item in join(dev, annotations(tasks))] + held,
-        [part.credit for part in train] + text_credits,
+        [part.credit for part in train] + text_credits + lexicon_credits,
         " + ".join([part.credit.name for part in dev] + ["held-out sentences"] * bool(held)),
         None
         if recipe.dictionary is None
         else DictionarySpec.of(recipe.dictionary, data_dir, encoding),
         paragraphs,
+        rows if rows or recipe.lexicon == [] else None,
     )
     _forget_extra_roots(corpora.train)
     _warn_of_many_labels(corpora.train, tasks)
     return corpora
+
+
+def _present(corpora: list[Corpus], data_dir: Path) -> list[Corpus]:
+    missing = [c for c in corpora if c.optional and not (data_dir / c.source).exists()]
+    for corpus in missing:
+        logger.warning("%s is missing, so the run goes on without it", data_dir / corpus.source)
+    return [corpus for corpus in corpora if corpus not in missing]
 
 
 def _raise(errors: list[InputError]) -> None:
@@ -137,6 +157,7 @@ def _read(
     for sentence in sentences:
         for annotation in unused:
             annotation.clear(sentence)
+        set_aside_rejected(sentence)
         sources.errors.extend(tree_errors(sentence))
     # The official measures take CoNLL-U's own columns as the file has them.
     for task in (task for task in tasks if part == "train" and not task.is_extra):
@@ -157,7 +178,11 @@ def _hold_out(items: list[Item], languages: Iterable[str]) -> tuple[list[Item], 
     """The items that are left, and a tenth of the sentences of each of the languages."""
     held: set[int] = set()
     for language in sorted(languages):
-        own = [i for i, item in enumerate(items) if item.language == language]
+        own = [
+            i
+            for i, item in enumerate(items)
+            if item.language == language and not item.sentence.labelled_by
+        ]
         if len(own) > 1:
             count = min(max(1, len(own) // 10), 2000)
             held.update(random.Random(0).sample(own, count))  # the same for every seed

@@ -8,6 +8,7 @@ from typing import Any
 from datasets import Dataset
 
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.lexicon.citations import learn_citations
 from joint_parser.model.config import Vocabulary
 from joint_parser.model.features.lexicon import Counts, Entry, Lexicon
 from joint_parser.tasks import make_tasks
@@ -30,10 +31,11 @@ def learn_vocabulary(
     labels = Labels.of(sentences)
     return Vocabulary(
         labels=labels,
-        link_odds=_link_odds(sentences, labels.categories),
+        link_odds=_link_odds([s for s in sentences if s.knows_expressions], labels.categories),
         extra_tasks=dict(extra),
         task_labels={task.name: task.learn_labels(sentences) for task in make_tasks(extra)},
         lexicon=list(Lexicon.learn(sentences, known).entries.items()),
+        citations=learn_citations(sentences),
     )
 
 
@@ -57,11 +59,12 @@ def prepare(
     """One row per sentence. NONE is an unknown label, which no loss counts."""
     lexicon = Lexicon(vocabulary.lexicon)
 
-    def row(sentence: Sentence, language: str) -> dict[str, Any]:
+    def row(sentence: Sentence, language: str, number: int) -> dict[str, Any]:
         words, known = sentence.words, sentence.knows_expressions
         analysis = vocabulary.labels.encode(sentence)
         expressions = analysis.expressions if known else []
         return {
+            "number": number,
             "forms": [word.form for word in words],
             "language": language,
             "tags": analysis.tags,
@@ -75,4 +78,4 @@ def prepare(
             "evidence": lexicon.evidence([sentence], leave_out=known).tobytes(),
         }
 
-    return Dataset.from_list(list(map(row, sentences, languages)))
+    return Dataset.from_list(list(map(row, sentences, languages, range(len(sentences)))))

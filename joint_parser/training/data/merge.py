@@ -20,7 +20,7 @@ class Part(NamedTuple):
 
 class Item(NamedTuple):
     sentence: Sentence
-    repeat: int
+    repeat: float
     language: str
 
 

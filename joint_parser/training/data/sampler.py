@@ -11,7 +11,7 @@ Step = list[list[int]]  # the batches whose gradients are summed
 
 
 def sampled(
-    repeats: Sequence[int], lengths: Sequence[int], languages: Sequence[str], temperature: float
+    repeats: Sequence[float], lengths: Sequence[int], languages: Sequence[str], temperature: float
 ) -> Array:
     """How often an epoch uses each sentence, on average.
 

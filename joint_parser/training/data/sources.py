@@ -8,6 +8,7 @@ from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import InputError
 from joint_parser.model.config import Credit
 from joint_parser.training.data import hf_datasets
+from joint_parser.training.data.magpie import read_magpie
 from joint_parser.training.data.ud_download import split_files, treebank_folder, treebank_name
 from joint_parser.training.recipe.schema import Corpus
 
@@ -33,6 +34,8 @@ class Sources:
                 sentences = self._dataset(corpus.dataset, split, credit)
             elif corpus.ud:
                 sentences = self._treebank(corpus.ud, split, credit)
+            elif corpus.format == "magpie":
+                sentences = read_magpie(self._data_dir / corpus.source, split, self._encoding)
             else:
                 sentences = self._file(self._data_dir / corpus.source, credit)
             if sentences is None and not optional:

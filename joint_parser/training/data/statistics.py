@@ -14,7 +14,7 @@ def with_statistics(
     uncounted = (
         [t.name for t in earlier.tasks if t.labels] if earlier and not earlier.constraints else []
     )
-    sentences, earlier = corpora.train, earlier or vocabulary
+    sentences, earlier = corpora.gold, earlier or vocabulary
     if recipe.pseudo_projective:
         sentences = [sentence.copy() for sentence in sentences]
         for sentence in sentences:

@@ -21,6 +21,7 @@ from joint_parser.training import run_directory
 from joint_parser.training.calibration.int8 import sample
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.data.examples import learn_vocabulary
+from joint_parser.training.data.partial import is_partial
 from joint_parser.training.data.statistics import with_statistics
 from joint_parser.training.initialize.pruning import narrow
 from joint_parser.training.initialize.resize import carry_heads, grow_vocabulary
@@ -32,6 +33,7 @@ from joint_parser.transitions.labels import limits_of
 logger = logging.getLogger(__name__)
 
 _SWAPS_PER_WORD = 8
+_MATCH_SIZE = 96
 
 
 class Initializer:
@@ -83,7 +85,8 @@ class Initializer:
 
     def _configure(self, settings: EncoderConfig) -> ModelConfig:
         recipe, corpora = self._recipe, self._corpora
-        limits = limits_of(self.vocabulary.labels.encode(sentence) for sentence in corpora.train)
+        whole = (sentence for sentence in corpora.train if not is_partial(sentence))
+        limits = limits_of(map(self.vocabulary.labels.encode, whole))
         tasks, relations, credits = (
             corpora.tasks(recipe),
             corpora.expression_relations,
@@ -95,6 +98,9 @@ class Initializer:
             kept = [task for task in earlier.tasks if recipe.weights[task]]
             tasks = [t.name for t in annotations(self.vocabulary.tasks) if t.name in tasks + kept]
             limits = Limits(*map(max, limits, earlier.limits))
+        sizes = earlier.sizes if earlier else Sizes()
+        if "expressions" in tasks and (corpora.lexicon or any(map(is_partial, corpora.train))):
+            sizes = sizes.model_copy(update={"match": sizes.match or _MATCH_SIZE})
         return ModelConfig(
             system=recipe.system,
             root=recipe.root,
@@ -102,7 +108,7 @@ class Initializer:
             beam=recipe.beam,
             tasks=tasks,
             encoder=settings,
-            sizes=earlier.sizes if earlier else Sizes(),
+            sizes=sizes,
             limits=Limits(limits.joins * ("expressions" in tasks), limits.reach, _SWAPS_PER_WORD),
             expression_relations=relations,
             recipe=run_directory.portable(recipe),

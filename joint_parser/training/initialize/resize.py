@@ -7,6 +7,7 @@ import numpy as np
 
 from joint_parser.model.config import Vocabulary
 from joint_parser.model.features.decoder import stride_of
+from joint_parser.model.features.matches import CATEGORIES
 from joint_parser.model.shapes import label_counts
 from joint_parser.tasks import counterpart
 from joint_parser.tasks.base import extend_rows
@@ -42,6 +43,7 @@ def grow_vocabulary(old: Vocabulary, new: Vocabulary) -> Vocabulary:
         },
         link_odds=[odds[category] for category in labels.categories],
         lexicon=new.lexicon,
+        citations=old.known_citations | new.citations,
     )
 
 
@@ -53,6 +55,8 @@ def carry_heads(
     owners = {f"words.{table}": task for task in grown.tasks for table in task.table_shapes(size)}
     for name in (name for name in fresh if not name.startswith("encoder.")):
         if name in owners and not counterpart(owners[name], known.tasks):
+            continue
+        if name.startswith("decoder.match.") and name not in old:
             continue
         source, target = old[name], fresh[name].copy()
         if name.startswith("words.classify."):
@@ -66,7 +70,7 @@ def carry_heads(
             kinds, values = np.divmod(np.arange(len(source)), stride_of(known.labels))
             target[kinds * stride_of(grown.labels) + values] = source
         else:  # some outputs come before the labels: the moves, or the score for joining
-            lead = {"step": len(source) - len(known.labels.tags), "pointer": 1}
+            lead = {"step": len(source) - len(known.labels.tags), "pointer": 1, "match": CATEGORIES}
             start = lead.get(name.split(".")[1], 0) if ".output." in name else 0
             target[:start] = source[:start]
             extend_rows(source[start:], target[start:])

@@ -10,6 +10,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from joint_parser.model.features.decoder import Features, relation_features, stride_of
+from joint_parser.model.features.matches import with_matches
 from joint_parser.model.nn.dropout import noise
 from joint_parser.model.nn.heads import Decision, WordVectors, pair_terms, place_terms
 from joint_parser.model.nn.network import Network
@@ -23,6 +24,7 @@ from joint_parser.training.losses.criterion import IMPOSSIBLE, Criterion
 from joint_parser.training.losses.distillation import SoftTargets, Teacher
 from joint_parser.training.losses.dynamic_oracle import current_scorer, exploring_policy
 from joint_parser.training.losses.early_update import early_update, replayed
+from joint_parser.training.losses.matches import MatchLoss
 from joint_parser.training.losses.oracle import Derivations, OracleBatch, derive
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.transitions.configuration import FRONT, NONE, Array
@@ -41,12 +43,13 @@ class JointLoss(nn.Module):
         recipe: Recipe,
         substitution: Substitution | None,
         teacher: Teacher | None,
+        matches: MatchLoss | None = None,
     ) -> None:
         super().__init__()
         self.network, self._recipe = network, recipe
         self._config, self._vocabulary = initializer.config, initializer.vocabulary
         self._featurizer, self._rows = initializer.featurizer, task_rows(initializer.vocabulary)
-        self._substitution, self._teacher = substitution, teacher
+        self._substitution, self._teacher, self._matches = substitution, teacher, matches
         self._criterion = Criterion(recipe.teacher.weight, recipe.teacher.temperature)
         self._system, self._stride = initializer.system, stride_of(initializer.vocabulary.labels)
 
@@ -65,6 +68,14 @@ class JointLoss(nn.Module):
                 soft = self._teacher.soft_targets(rows["forms"], rows["heads"], self._vocabulary)
             arcs, arc_loss = self._arcs(rows, vectors, soft.heads)
             examples = self._oracle_batch(rows, arcs)
+            match_loss: Tensor | float = 0.0
+            if self._matches is not None:
+                match_loss, matches, scores = self._matches(
+                    self.network, self._criterion, rows["number"], vectors.pointer
+                )
+                examples = examples._replace(
+                    evidence=with_matches(examples.evidence, matches, scores)
+                )
             derivations = self._derive(vectors, examples)
             move_loss, tag_loss = self._steps(rows, vectors, derivations)
             if self._recipe.beam > 1:
@@ -75,7 +86,7 @@ class JointLoss(nn.Module):
                 UPOS.name: (tag_loss + own) / 2,
                 **dict(self._tasks(rows, vectors, soft)),
                 TREE.name: arc_loss + move_loss + self._relations(rows, vectors, soft.relations),
-                EXPRESSIONS.name: self._expressions(rows, vectors, derivations),
+                EXPRESSIONS.name: self._expressions(rows, vectors, derivations) + match_loss,
             }
             weights = self._recipe.weights
             return torch.stack([weights[task] * loss for task, loss in losses.items()]).sum()

@@ -48,7 +48,9 @@ class Corpus(_Section):
     dataset: str | None = None
     split: str | None = None
     tasks: list[str] | None = None  # None is all
-    repeat: PositiveInt = 1
+    repeat: PositiveInt | Annotated[float, Field(gt=0)] = 1  # 0.5 draws half in each epoch
+    format: Literal["magpie"] | None = None  # None is CoNLL-U or a relative
+    optional: bool = False  # whether a run goes on without the file, with a warning
     name: str | None = None
     language: Language = None
     license: str | None = None
@@ -65,7 +67,9 @@ class Corpus(_Section):
     def _has_one_source(self) -> Self:
         if [self.path, self.ud, self.dataset].count(None) != 2:
             raise ValueError("give exactly one of path, ud and dataset")
-        if self.path is not None and self.split is not None:
+        if self.path is None and (self.format or self.optional):
+            raise ValueError("only a file has a format, or can be optional")
+        if self.path is not None and self.split is not None and self.format is None:
             raise ValueError("a file has no split")
         return self
 
@@ -85,12 +89,9 @@ class Optimizer(_Section):
     clip: Rate = 2.0
 
 
-class Text(_Section):
-    """Unlabelled text: a file, or a folder of `.txt` files, compressed or not."""
-
+class _Resource(_Section):
     path: str
     optional: bool = False  # whether a run goes on without it, with a warning
-    skip_every: PositiveInt | None = None  # such paragraphs stay unseen, for checking the result
     name: str | None = None
     language: Language = None
     license: str | None = None
@@ -99,6 +100,16 @@ class Text(_Section):
     @classmethod
     def _from_string(cls, value: Any) -> Any:
         return {"path": value} if isinstance(value, str) else value
+
+
+class Text(_Resource):
+    """Unlabelled text: a file, or a folder of `.txt` files, compressed or not."""
+
+    skip_every: PositiveInt | None = None  # such paragraphs stay unseen, for checking the result
+
+
+class LexiconFile(_Resource):
+    """Expressions, each perhaps with its kind and its source."""
 
 
 class Segmenter(_Section):
@@ -132,6 +143,7 @@ class Recipe(_Section):
     expression_relations: list[str] = list(EXPRESSION_RELATIONS)
     constraints: bool = True
     dictionary: Names | None = None  # None keeps that of the model which the run continues
+    lexicon: Annotated[list[LexiconFile], BeforeValidator(_as_list)] | None = None  # likewise
     layers: PositiveInt | None = None
     feed_forward: PositiveInt | None = None
     special_pieces: bool = True
@@ -171,6 +183,7 @@ SECTIONS: dict[str, type[BaseModel]] = {
     "train": Corpus,
     "dev": Corpus,
     "extra_tasks": TaskSpec,
+    "lexicon": LexiconFile,
     "optimizer": Optimizer,
     "segmenter": Segmenter,
     "teacher": Teacher,

@@ -24,7 +24,7 @@ def choose_segmenter(
     passes = None if recipe.segmenter.epochs == "auto" else recipe.segmenter.epochs
     if earlier is not None and passes == 0:
         return earlier.tensors(saved.SEGMENTER)
-    arrays, settings = train_segmenter(corpora.train, passes, recipe.seed, corpora.text)
+    arrays, settings = train_segmenter(corpora.gold, passes, recipe.seed, corpora.text)
     if earlier is not None:
         old, new = (
             _selection_score(s, corpora.dev)

@@ -1,0 +1,137 @@
+"""Weighing the matches of a model's entries in context, before and after the transitions."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from joint_parser.corpus.sentence import Sentence
+from joint_parser.jit import compiled
+from joint_parser.lexicon import matching
+from joint_parser.lexicon.matcher import Match, core_ids, listed
+from joint_parser.lexicon.matching import Matches
+from joint_parser.model.config import ModelConfig, Vocabulary
+from joint_parser.model.features.matches import (
+    CATEGORIES,
+    HAS_ARTICLES,
+    IS_EXPRESSION,
+    count_column,
+    match_features,
+    with_matches,
+)
+from joint_parser.runtime.decoding.scorer import WordScorer, add_matmul
+from joint_parser.transitions.configuration import NONE, Array
+
+_LAYER = ("words.weight", "words.bias", "features", "output.weight", "output.bias")
+
+
+class Weighed(NamedTuple):
+    """A match that the scorer takes for an expression."""
+
+    core: frozenset[int]
+    ids: tuple[int, ...]
+    category: str | None
+    citation: str
+    probability: float
+
+
+class MatchScorer:
+    """`model.nn.heads.MatchScorer` is the same in torch."""
+
+    def __init__(
+        self, config: ModelConfig, vocabulary: Vocabulary, weights: dict[str, Array]
+    ) -> None:
+        self._bias, self._categories = config.match_bias, vocabulary.labels.categories
+        self._citations = vocabulary.entries.citations
+        self._matcher, self._counts = vocabulary.matcher, vocabulary.entries.count_table()
+        own = (np.array(weights[f"decoder.match.{name}"], np.float32) for name in _LAYER)
+        self._layer = tuple(
+            a.T.copy() if "weight" in n else a for n, a in zip(_LAYER, own, strict=True)
+        )
+
+    def __call__(
+        self, sentences: Sequence[Sentence], tags: Sequence[str | None], scorer: WordScorer
+    ) -> tuple[Array, list[list[Weighed]]]:
+        """The pointer's evidence, and each sentence's accepted matches.
+
+        There is no tree yet, so each word has the biaffine head's likeliest head.
+        """
+        lengths = np.array([len(sentence.words) for sentence in sentences])
+        present = np.arange(lengths.max()) < lengths[:, None]
+        heads = scorer.arcs.argmax(2)[present]
+        words = self._matcher.encode(
+            sentences, tags, np.where(heads == present.nonzero()[1], NONE, heads)
+        )
+        matches = self._matcher(words, lengths)
+        counts = self._counts[matches.rows[:, matching.ENTRY]]
+        seen = match_features(matches, words, counts, count_column(matches.rows))
+        scores = _score(matches, np.ascontiguousarray(scorer.words.pointer), seen, *self._layer)
+        evidence = with_matches(scorer.evidence, matches, scores)
+        logits = scores[:, IS_EXPRESSION] + self._bias
+        # Of two that share a word, the longer wins: *throw in the towel* over *throw in*.
+        order = np.lexsort((-logits, -matches.rows[:, matching.SIZE]))
+        order = order[logits[order] > 0]
+        accepted: list[list[Weighed]] = [[] for _ in sentences]
+        for match, own in zip(listed(matches, order, lengths), scores[order], strict=True):
+            if all(other.core.isdisjoint(match.core) for other in accepted[match.sentence]):
+                accepted[match.sentence].append(
+                    self._weighed(match, sentences[match.sentence], own)
+                )
+        return evidence, accepted
+
+    def _weighed(self, match: Match, sentence: Sentence, scores: Array) -> Weighed:
+        return Weighed(
+            frozenset(match.core),
+            match.ids(sentence, articles=scores[HAS_ARTICLES] > 0),
+            self._categories[scores[CATEGORIES:].argmax()] if self._categories else None,
+            self._citations[match.entry],
+            float(1 / (1 + np.exp(-scores[IS_EXPRESSION]))),
+        )
+
+
+def complete(sentence: Sentence, accepted: Sequence[Weighed], overlaps: bool) -> None:
+    """Give the accepted matches whole, where the transitions linked only a part of them or none.
+
+    An expression that goes beyond a match stays. With `overlaps`, so does one that shares one word.
+    """
+    found = {e.ids: (core_ids(sentence, e.ids), e.category) for e in sentence.expressions}
+    for match in accepted:
+        if not any(core > match.core for core, _ in found.values()):
+            found = {ids: own for ids, own in found.items() if len(own[0] & match.core) <= overlaps}
+            found[match.ids] = match.core, match.category
+    sentence.citations = {match.ids: match.citation for match in accepted}
+    sentence.set_expressions((ids, category) for ids, (_, category) in found.items())
+
+
+@compiled
+def _score(
+    matches: Matches,
+    vectors: Array,
+    seen: Array,
+    weight: Array,
+    bias: Array,
+    features: Array,
+    output: Array,
+    output_bias: Array,
+) -> Array:
+    """Match by match, so that none depends on the others in its batch."""
+    width, scores = vectors.shape[1], np.zeros((len(seen), len(output_bias)), np.float32)
+    pooled, hidden = np.empty(2 * width, np.float32), np.empty(len(bias), np.float32)
+    for i, row in enumerate(matches.rows):
+        size = row[matching.SIZE]
+        for k in range(width):
+            pooled[k], pooled[width + k] = 0, -np.inf
+        for word in matches.words[row[matching.START] : row[matching.START] + size]:
+            for k in range(width):
+                pooled[k] += vectors[word, k] / np.float32(size)
+                pooled[width + k] = max(pooled[width + k], vectors[word, k])
+        for k in range(len(hidden)):
+            hidden[k] = bias[k]
+        add_matmul(hidden, pooled, weight)
+        add_matmul(hidden, seen[i], features)
+        for k in range(len(hidden)):
+            hidden[k] = max(hidden[k], np.float32(0))
+        for k in range(len(output_bias)):
+            scores[i, k] = output_bias[k]
+        add_matmul(scores[i], hidden, output)
+    return scores

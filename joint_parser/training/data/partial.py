@@ -1,0 +1,40 @@
+"""Sentences in which only some candidates are known to be expressions, or known not to be."""
+
+from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
+from joint_parser.lexicon.matcher import core_ids
+from joint_parser.transitions.configuration import NONE
+
+NOT_AN_EXPRESSION = "NotMWE"  # PARSEME's category for a rejected candidate
+
+
+def set_aside_rejected(sentence: Sentence) -> None:
+    """Move the rejected candidates out of the sentence's expressions."""
+    expressions = sentence.expressions
+    if rejected := [e.ids for e in expressions if e.category == NOT_AN_EXPRESSION]:
+        kept = [(e.ids, e.category) for e in expressions if e.category != NOT_AN_EXPRESSION]
+        whole, before = sentence.knows_expressions, [word.mwe for word in sentence.words]
+        sentence.non_expressions = rejected
+        sentence.set_expressions(kept)
+        for word, given in zip(sentence.words, before, strict=True):
+            if not whole and word.mwe == NO_EXPRESSION and given != NO_EXPRESSION:
+                word.mwe = None
+
+
+def is_partial(sentence: Sentence) -> bool:
+    return not sentence.knows_expressions and bool(sentence.non_expressions or sentence.expressions)
+
+
+class Verdicts:
+    """What a sentence's annotation says of any candidate."""
+
+    def __init__(self, sentence: Sentence) -> None:
+        self.expressions = {core_ids(sentence, e.ids): e for e in sentence.expressions}
+        self._rejected = {core_ids(sentence, ids) for ids in sentence.non_expressions}
+        self._outside = {word.id for word in sentence.words if word.mwe == NO_EXPRESSION}
+        self._whole = sentence.knows_expressions
+
+    def __call__(self, core: frozenset[int]) -> int:
+        """1 for an expression, 0 for none, and NONE if it is unknown."""
+        if core in self.expressions:
+            return 1
+        return 0 if self._whole or core in self._rejected or core & self._outside else NONE
