@@ -6,7 +6,16 @@ The names in `__all__` are the public interface. The modules below are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from joint_parser.corpus.sentence import Document, Expression, Node, Sentence, Token, Word
+from joint_parser.corpus.sentence import (
+    Argument,
+    Document,
+    Expression,
+    Node,
+    Predicate,
+    Sentence,
+    Token,
+    Word,
+)
 from joint_parser.errors import JointParserError
 
 if TYPE_CHECKING:
@@ -14,11 +23,13 @@ if TYPE_CHECKING:
     from joint_parser.reports.report import Report, evaluate
 
 __all__ = [
+    "Argument",
     "Document",
     "Expression",
     "JointParserError",
     "Node",
     "Parser",
+    "Predicate",
     "Report",
     "Sentence",
     "Token",

@@ -35,7 +35,8 @@ class Parser:
         self._model, self._settings = model, (backend, device, threads)
         self._identity = model.folder.absolute(), model.digest()
         runtime = load_runtime(model, backend, device, threads)
-        self._pipeline, self._options = runtime.pipeline, Options()
+        self._options = Options()
+        self._pipeline = runtime.pipeline.with_options(self._options, None)
         self._lexicon: UserLexicon | None = None
         self._load_segmenter = runtime.segmenter
 
@@ -65,14 +66,16 @@ class Parser:
         confidence: bool = False,
         keep: str | Iterable[str] = (),
         lexicon: str | Path | Iterable[str | Path] = (),
+        tasks: str | Iterable[str] = (),
     ) -> "Parser":
         """A parser that shares this one's model, and decodes with these options alone."""
-        names = [name.strip() for name in keep.split(",")] if isinstance(keep, str) else keep
         other = object.__new__(type(self))  # `copy` would go through the pickle
         vars(other).update(vars(self))
         paths = [str(path) for path in ([lexicon] if isinstance(lexicon, str | Path) else lexicon)]
         files = tuple(map(os.path.abspath, paths))
-        other._options = Options(beam, decoder, n_best, confidence, tuple(names), files)
+        other._options = Options(
+            beam, decoder, n_best, confidence, _names(keep), files, _names(tasks)
+        )
         lemma = self._model.vocabulary.bare_lemma
         other._lexicon = UserLexicon(paths, self._segmenter, lemma) if paths else None
         other._pipeline = self._pipeline.with_options(other._options, other._lexicon)
@@ -159,9 +162,10 @@ class Parser:
 
     def annotate(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         """Analyse the sentences themselves: lazily, in batches and in order."""
+        has_graph = any(task.column.name == "DEPS" for task in self._pipeline.tasks)
         for sentence in self._pipeline.analyse(map(self._prepared, sentences, count(1))):
             if sentence.line:  # it came from a treebank
-                repeat_tree(sentence)
+                repeat_tree(sentence, has_graph)
             yield sentence
 
     def _prepared(self, sentence: Sentence, number: int) -> Sentence:
@@ -202,6 +206,11 @@ def _unpickle(
             "the lexicon has changed since the parser was pickled; load it anew", options.lexicon[0]
         )
     return parser
+
+
+def _names(given: str | Iterable[str]) -> tuple[str, ...]:
+    lists = [given] if isinstance(given, str) else given
+    return tuple(name.strip() for own in lists for name in own.split(","))
 
 
 def _checked_text(text: str) -> str:

@@ -113,7 +113,11 @@ def official(tool, *arguments):
 
 def official_scores(table):
     rows = ([cell.strip() for cell in line.split("|")] for line in table.splitlines()[2:])
-    return {row[0]: row[1:4] for row in rows if row[0] not in ("ELAS", "EULAS")}
+    return {
+        row[0]: row[1:4]
+        for row in rows
+        if row[1] != "0.00" or "ELAS" not in row[0].replace("U", "")
+    }
 
 
 @st.composite

@@ -32,7 +32,10 @@ def test_the_guide_runs_from_a_treebank_to_the_hub(cli, request, tmp_path, monke
 
 
 def test_every_recipe_key_is_documented_and_every_example_is_valid(tmp_path):
-    pages = [ROOT / f"docs/{name}.md" for name in ("training", "data", "tasks", "text")]
+    pages = [
+        ROOT / f"docs/{name}.md"
+        for name in ("training", "data", "tasks", "text", "expressions", "graphs")
+    ]
     text = "".join(page.read_text("utf-8") for page in pages)
     keys = [
         *Recipe().model_dump(),

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from joint_parser.cli.launch import Load, run_on_main
-from joint_parser.cli.options import add_runtime, add_search, check_files
+from joint_parser.cli.options import add_runtime, add_search, add_tasks, check_files
 from joint_parser.errors import JointParserError
 from joint_parser.files import open_output
 
@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--resamples", metavar="N", type=int, default=1000, help="for intervals and paired tests")
     add("--seed", metavar="N", type=int, default=0, help="of the resampling")
     add_search(parser)
+    add_tasks(parser)
     add_runtime(parser)
 
 

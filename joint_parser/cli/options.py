@@ -43,6 +43,17 @@ def add_lexicon(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_tasks(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--with",
+        dest="tasks",
+        metavar="TASK",
+        action="append",
+        default=[],
+        help="also run this optional task of the model, such as enhanced; repeatable",
+    )
+
+
 def add_system(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(

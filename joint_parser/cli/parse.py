@@ -4,7 +4,14 @@ import argparse
 from pathlib import Path
 
 from joint_parser.cli.launch import Load, run_on_main
-from joint_parser.cli.options import add_input, add_lexicon, add_runtime, add_search, check_files
+from joint_parser.cli.options import (
+    add_input,
+    add_lexicon,
+    add_runtime,
+    add_search,
+    add_tasks,
+    check_files,
+)
 from joint_parser.corpus.writers import FORMATS, render
 from joint_parser.files import open_output
 
@@ -15,12 +22,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-m", "--model", default="en", help="en (default), en-fast, a folder or a Hub id")
     add("-o", "--output", metavar="FILE", help="default: standard output")
     add_input(parser)
-    add("--format", choices=FORMATS, help="default: as the output's name says, or conllu")
+    add(
+        "--format",
+        choices=FORMATS,
+        help="default: as the output's name says, or conllu; fluent is text without disfluencies",
+    )
     add_search(parser)
     add("--n-best", metavar="K", type=int, help="write K distinct analyses, with their scores")
     add("--confidence", action="store_true", help="add probabilities that the analysis is right")
     add("--keep", metavar="WHAT", default=(), help="of the input's annotation: upos,heads,mwe")
     add_lexicon(parser)
+    add_tasks(parser)
     add_runtime(parser)
 
 

@@ -8,7 +8,14 @@ from itertools import chain, islice
 from pathlib import Path
 
 from joint_parser.cli.launch import load_parser
-from joint_parser.cli.options import add_input, add_lexicon, add_runtime, add_system, check_files
+from joint_parser.cli.options import (
+    add_input,
+    add_lexicon,
+    add_runtime,
+    add_system,
+    add_tasks,
+    check_files,
+)
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import JointParserError
 from joint_parser.files import open_output
@@ -28,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_system(parser)
     add_input(parser)
     add_lexicon(parser)
+    add_tasks(parser)
     add_runtime(parser)
 
 
@@ -78,8 +86,8 @@ def _sentences(arguments: argparse.Namespace) -> Iterator[Sentence]:
 
     from joint_parser.text.inputs import read_inputs
 
-    model, lexicon = arguments.model, arguments.lexicon
-    parser = cache(lambda: load_parser(model or "en", arguments).with_options(lexicon=lexicon))
+    model, options = arguments.model, {"lexicon": arguments.lexicon, "tasks": arguments.tasks}
+    parser = cache(lambda: load_parser(model or "en", arguments).with_options(**options))
     read = read_inputs(
         [arguments.input],
         arguments.input_format,
@@ -89,7 +97,9 @@ def _sentences(arguments: argparse.Namespace) -> Iterator[Sentence]:
     first = list(islice(read, _LOOKED_AT))
     annotated = any(w.upos or w.mwe or w.head is not None for s in first for w in s.words)
     chosen = _chosen(chain(first, read), arguments.sentence)
-    return chosen if annotated and not (model or lexicon) else parser().annotate(chosen)
+    return (
+        chosen if annotated and not (model or any(options.values())) else parser().annotate(chosen)
+    )
 
 
 def _chosen(sentences: Iterator[Sentence], wanted: list[str] | None) -> Iterator[Sentence]:

@@ -9,7 +9,7 @@ from typing import Any
 from conllu.exceptions import ParseException
 from conllu.parser import parse_id_value
 
-from joint_parser.corpus import columns, misc
+from joint_parser.corpus import columns, misc, propbank
 from joint_parser.corpus.columns import CONLLU, Layout
 from joint_parser.corpus.detect_format import cell_splitter
 from joint_parser.corpus.encodings import read_text, source_name, split_lines
@@ -57,8 +57,11 @@ def read_blocks(
         return
     split = cell_splitter(head)
     reader = _Reader(source)
+    lines: Iterable[str] = split_lines(chain([head], blocks), source)
+    if (spans := propbank.has_role_spans(head)) or propbank.has_role_heads(head):
+        lines, split = propbank.as_conllu(lines, source, spans), cell_splitter("")
     skipping = False
-    for number, line in enumerate(chain(split_lines(chain([head], blocks), source), [""]), 1):
+    for number, line in enumerate(chain(lines, [""]), 1):
         try:
             try:
                 cells = split(line.rstrip("\r\n").removeprefix("\ufeff"))
@@ -177,7 +180,7 @@ class _Reader:
             raise too_long(self.source, self.sentence.line)
         known = {name: cell for name, cell in row.items() if cell != "_"}.get
         word = Word(id_, row["FORM"], known("LEMMA"), known("UPOS"), known("XPOS"), known("FEATS"))
-        word.deprel, word.deps, word.misc = known("DEPREL"), known("DEPS"), known("MISC")
+        word.deprel, word.deps_column, word.misc = known("DEPREL"), known("DEPS"), known("MISC")
         if head := known("HEAD"):
             word.head = int(head) if head.isdecimal() and len(head) < 10 else BAD_HEAD
         if layout.extra:

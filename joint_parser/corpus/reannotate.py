@@ -24,13 +24,13 @@ def drop_stale(sentence: Sentence) -> None:
             word.cells = {name: word.cells.get(name, "_") for name in sentence.layout.extra}
 
 
-def repeat_tree(sentence: Sentence) -> None:
+def repeat_tree(sentence: Sentence, has_graph: bool = False) -> None:
     """After parsing: an empty node is valid only if every sentence of its file has DEPS."""
-    for word in sentence.words:
-        word.deps = None if word.head is None else f"{word.head}:{word.deprel or 'dep'}"
+    for word in () if has_graph else sentence.words:
+        word.deps_column = None if word.head is None else f"{word.head}:{word.deprel or 'dep'}"
     if sentence.empty_nodes:  # new ones, since a sentence's copies share them
         root = next((word.id for word in sentence.words if word.head == 0), None)
         deps = {"DEPS": f"{root}:dep" if root else "_"}
         sentence.empty_nodes = [n._replace(cells=n.cells | deps) for n in sentence.empty_nodes]
     for alternative in sentence.alternatives:
-        repeat_tree(alternative)
+        repeat_tree(alternative, has_graph)

@@ -9,6 +9,7 @@ from conllu.parser import parse_pair_value
 
 from joint_parser.corpus import misc
 from joint_parser.corpus.columns import Layout
+from joint_parser.corpus.graphs import Arc, read_arcs
 
 NO_EXPRESSION = "*"
 PLAIN = Layout()
@@ -38,7 +39,7 @@ class Word:
     feats: str | None = None
     head: int | None = None
     deprel: str | None = None
-    deps: str | None = None
+    deps_column: str | None = None
     misc: str | None = None
     mwe: str | None = None
     start: int | None = None
@@ -46,6 +47,11 @@ class Word:
     extra: dict[str, str | None] = field(default_factory=dict, repr=False)
     confidence: Confidence | None = field(default=None, repr=False)
     cells: dict[str, str] | None = field(default=None, repr=False)  # its line's further columns
+
+    @property
+    def deps(self) -> list[Arc]:
+        """The enhanced dependencies, each a head and a relation."""
+        return read_arcs(self.deps_column, "|")
 
     def __reduce__(self) -> tuple[type["Word"], tuple[object, ...]]:
         return Word, _WORD_FIELDS(self)  # several times faster than the default for slots
@@ -114,6 +120,20 @@ class Node:
 
     def __str__(self) -> str:
         return f"[{_spell(self.words)}]"
+
+
+class Argument(NamedTuple):
+    role: str
+    head: Word
+    words: tuple[Word, ...]
+
+    def __str__(self) -> str:
+        return _spell(self.words)
+
+
+class Predicate(NamedTuple):
+    word: Word
+    arguments: list[Argument]
 
 
 def _spell(words: tuple[Word, ...]) -> str:
@@ -238,6 +258,20 @@ class Sentence:
         from joint_parser.corpus.trees import contract
 
         return contract(self)
+
+    @property
+    def predicates(self) -> list[Predicate]:
+        """With their semantic roles, from the key `Roles` of MISC."""
+        from joint_parser.corpus.roles import predicates
+
+        return predicates(self)
+
+    @property
+    def fluent_text(self) -> str:
+        """The text without reparanda, fillers and editing phrases."""
+        from joint_parser.corpus.disfluencies import fluent_text
+
+        return fluent_text(self)
 
     def line_of(self, word: Word) -> int:
         """The word's line in the file that it came from."""

@@ -97,3 +97,26 @@ def contract(sentence: Sentence) -> list[Node]:
         top = min(node.words, key=depth) if len(node.words) > 1 else node.words[0]
         node.head, node.deprel = node_of.get(top.head or 0), top.deprel
     return nodes
+
+
+def dependents(sentence: Sentence) -> list[list[Word]]:
+    """By the head's id. Those of 0 are the roots, and the words with no known head."""
+    found: list[list[Word]] = [[] for _ in range(len(sentence.words) + 1)]
+    for word in sentence.words:
+        found[word.head if word.head and 0 < word.head < len(found) else 0].append(word)
+    return found
+
+
+def subtree(below: list[list[Word]], top: int, without: Collection[int] = ()) -> list[int]:
+    """The sorted ids of a word and all under it, but for the subtrees of `without`."""
+    found, agenda = {top}, [top]
+    while agenda:
+        new = [w.id for w in below[agenda.pop()] if w.id not in without and w.id not in found]
+        found.update(new)
+        agenda += new
+    return sorted(found)
+
+
+def has_relation(word: Word, *relations: str) -> bool:
+    """Or a subtype of one."""
+    return (word.deprel or "").partition(":")[0] in relations

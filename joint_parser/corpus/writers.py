@@ -10,7 +10,7 @@ from joint_parser.corpus import columns, misc
 from joint_parser.corpus.columns import CONLLU, CUPT, Layout
 from joint_parser.corpus.sentence import NO_EXPRESSION, PLAIN, Sentence, Word
 
-FORMATS = ("conllu", "cupt", "jsonl")
+FORMATS = ("conllu", "cupt", "jsonl", "fluent")
 CONFIDENCE_KEYS = ("TagConf", "ArcConf", "MweConf")
 OWN_MISC_KEYS = (
     "SpaceAfter",
@@ -27,6 +27,9 @@ RANK, SCORE = "# analysis_rank = ", "# analysis_score = "
 
 def render(sentences: Iterable[Sentence], format: str | None = None) -> Iterator[str]:
     """The text of each sentence in turn. With no `format`, in the columns it was read from."""
+    if format == "fluent":
+        yield from (" ".join(_printable(s.fluent_text).split()) + "\n" for s in sentences)
+        return
     current = PLAIN
     for sentence in _with_alternatives(sentences):
         if format == "jsonl":
@@ -43,7 +46,11 @@ def render(sentences: Iterable[Sentence], format: str | None = None) -> Iterator
         if changed and (layout.header or current.header):
             lines.insert(0, layout.header or "# global.columns = " + " ".join(layout.columns))
         current = layout
-        yield _CONTROL.sub(lambda match: f"\\u{ord(match[0]):04X}", "\n".join(lines)) + "\n\n"
+        yield _printable("\n".join(lines)) + "\n\n"
+
+
+def _printable(text: str) -> str:
+    return _CONTROL.sub(lambda match: f"\\u{ord(match[0]):04X}", text)
 
 
 def _with_alternatives(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
@@ -116,7 +123,7 @@ def _cells(word: Word, expressions_in_misc: bool) -> tuple[str, ...]:
         word.feats or "_",
         "_" if word.head is None else str(word.head),
         word.deprel or "_",
-        word.deps or "_",
+        word.deps_column or "_",
         notes or "_",
     )
 

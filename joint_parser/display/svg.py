@@ -1,4 +1,4 @@
-"""A sentence as SVG: arcs above the words; tags and the expressions' bands below."""
+"""A sentence as SVG: arcs above the words; tags, the expressions' bands and graphs below."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -12,6 +12,7 @@ _WORD, _SMALL = 16, 11  # font sizes
 _ROW = 16
 _LEVEL, _LANE, _GAP, _FOOT, _MARGIN = 22, 22, 14, 7, 10
 _INK, _GREY, _CROSSING, _WRONG = "#1b1f24", "#57606a", "#8250df", "#cf222e"
+_GRAPH = "#0969da"
 _BANDS = ("#9ecbff", "#a7e3a5", "#ffd58a", "#f5b5d9", "#9fe3df", "#d0c2f7")
 _HALO = 'stroke="#fff" stroke-width="3" paint-order="stroke"'
 _FONT = "system-ui, 'DejaVu Sans', sans-serif"
@@ -55,10 +56,10 @@ def stacked(pictures: Sequence[Picture], from_right: bool = False) -> Picture:
     return Picture("".join(parts), width, height or 1, " ".join(p.title for p in pictures))
 
 
-def _feet(sentence: Sentence, arcs: list[layout.Arc]) -> dict[int, list[layout.Arc | None]]:
+def _feet(sentence: Sentence | None, arcs: list[layout.Arc]) -> dict[int, list[layout.Arc | None]]:
     """The arcs that touch each word, in an order in which they do not cross. None is the root's."""
     feet: dict[int, list[layout.Arc | None]] = defaultdict(list)
-    for word in sentence.words:
+    for word in sentence.words if sentence else ():
         if word.head == 0:
             feet[word.id - 1].append(None)
     for arc in sorted(arcs, key=lambda arc: -arc.level):
@@ -85,9 +86,11 @@ def columns(*sentences: Sentence) -> list[tuple[float, float]]:
         for band in layout.bands(sentence):
             label = pixels(band.expression.category or "", _SMALL) + 6
             widths[band.words[0]] = max(widths[band.words[0]], label)
-        for arc in arcs:
-            inset = _FOOT * sum(len(feet[end]) - 1 for end in arc.span) / 2
-            spans[arc.span[1]].append((arc.span[0], pixels(arc.label, _SMALL) + inset + 14))
+        graph = layout.graph_arcs(sentence)
+        for drawn, ends in ((arcs, feet), (graph, _feet(None, graph))):
+            for arc in drawn:
+                inset = _FOOT * sum(len(ends[end]) - 1 for end in arc.span) / 2
+                spans[arc.span[1]].append((arc.span[0], pixels(arc.label, _SMALL) + inset + 14))
     centres: list[float] = []
     for i, width in enumerate(widths):
         beside = centres[-1] + widths[i - 1] / 2 + _GAP if i else _MARGIN
@@ -107,7 +110,10 @@ class _Drawing:
         lanes = max((band.lane + 1 for band in self._bands), default=0)
         self._extra = layout.extra_labels(sentence)
         self._below_tags = self._floor + 42 + _ROW * len(self._extra)
-        self.height = self._below_tags + _LANE * lanes + _MARGIN
+        self._graph, self._ceiling = layout.graph_arcs(sentence), self._below_tags + _LANE * lanes
+        self.height = (
+            self._ceiling + _LEVEL * max((arc.level for arc in self._graph), default=0) + _MARGIN
+        )
 
     def _x(self, x: float) -> float:
         return self.width - x if self._reversed else x
@@ -166,6 +172,31 @@ class _Drawing:
                 parts.append(text(x, y, label, _SMALL, _GREY, ' class="extra" font-style="italic"'))
         return parts
 
+    def graph(self) -> list[str]:
+        lines, labels, top, feet = [], [], self._ceiling, _feet(None, self._graph)
+        for arc in reversed(self._graph):
+            start, end = (
+                self._x(
+                    sum(self._edges[word]) / 2
+                    + _FOOT * (feet[word].index(arc) - (len(feet[word]) - 1) / 2)
+                )
+                for word in (arc.head, arc.dependent)
+            )
+            low, turn = top + _LEVEL * arc.level, 6 if end > start else -6
+            path = f"M{start:.1f} {top}V{low - 6}q0 6 {turn} 6"
+            path += f"H{end - turn:.1f}q{turn} 0 {turn} -6V{top + 5}"
+            lines.append(
+                f'<g class="graph" data-word="{arc.dependent + 1}" fill="none">'
+                f'<path d="{path}" stroke="{_GRAPH}" stroke-width="1.2"/>'
+                f'<path d="M{end:.1f} {top}l-3.2 7h6.4z" fill="{_GRAPH}"/></g>'
+            )
+            labels.append(
+                text(
+                    (start + end) / 2, low - 4, arc.label, _SMALL, _GRAPH, f' class="graph" {_HALO}'
+                )
+            )
+        return lines + labels
+
     def expressions(self) -> list[str]:
         parts = []
         for number, (expression, words, lane) in enumerate(self._bands):
@@ -199,5 +230,5 @@ def draw(
     edges: list[tuple[float, float]] | None = None,
 ) -> Picture:
     drawing = _Drawing(sentence, edges or columns(sentence), highlights or Highlights())
-    body = "".join([*drawing.tree(), *drawing.words(), *drawing.expressions()])
+    body = "".join([*drawing.tree(), *drawing.words(), *drawing.expressions(), *drawing.graph()])
     return Picture(body, drawing.width, drawing.height, sentence.text)

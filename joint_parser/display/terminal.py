@@ -73,4 +73,10 @@ def draw(sentence: Sentence, colour: bool = False) -> str:
         [visible(word.form) for word in words],
     ]
     rows = zip(*(column for column in columns if any(column)), strict=True)
-    return "".join(f"{line}\n" for line in (f"# {visible(sentence.text)}", *map(" ".join, rows)))
+    graph = [
+        visible(f"{words[head].form} ({head + 1}) ─{label}▶ {words[word].form} ({word + 1})")
+        for head, word, label, _, _ in sorted(layout.graph_arcs(sentence))
+    ]
+    return "".join(
+        f"{line}\n" for line in (f"# {visible(sentence.text)}", *map(" ".join, rows), *graph)
+    )

@@ -3,6 +3,7 @@
 from itertools import accumulate
 
 from joint_parser.model.config import Sizes, Vocabulary
+from joint_parser.tasks.base import Widths
 from joint_parser.transitions.configuration import PLACES, Array
 
 SHAPE_SCALE = 0.1  # shapes learn at the heads' rate, which is fast for subword embeddings
@@ -29,7 +30,9 @@ def label_counts(vocabulary: Vocabulary) -> list[int]:
 
 
 def table_shapes(sizes: Sizes, vocabulary: Vocabulary) -> dict[str, tuple[int, ...]]:
-    shapes = (task.table_shapes(sizes.morphology) for task in vocabulary.tasks)
+    shapes = (
+        task.table_shapes(Widths(sizes.morphology, 4 * sizes.relation)) for task in vocabulary.tasks
+    )
     return dict(sorted(item for own in shapes for item in own.items()))
 
 

@@ -127,6 +127,7 @@ def evaluate(
     seed: int = 0,
     beam: int | None = None,
     decoder: str | None = None,
+    tasks: str | Iterable[str] = (),
     backend: str = "auto",
     device: str | None = None,
     threads: int | None = None,
@@ -137,7 +138,7 @@ def evaluate(
         from joint_parser.parser import Parser
 
         parser = Parser.from_pretrained(model, backend=backend, device=device, threads=threads)
-        return parser.with_options(beam=beam, decoder=decoder)
+        return parser.with_options(beam=beam, decoder=decoder, tasks=tasks)
 
     names = _listed(gold), _listed(models), _listed(predicted)
     pairs = plan(*names, raw, str(seen) if seen else None, Path(data_dir))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from joint_parser.corpus.readers import read_corpus
+from joint_parser.corpus.roles import attach_spans, has_spans
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.trees import mark_expressions
 from joint_parser.errors import InputError, JointParserError
@@ -95,8 +96,11 @@ class Runner:
             cause = f"no measure {min(unknown)!r}; use {', '.join(known)}"
             raise InputError(cause, pair.test)
         predicted = _predict(parser, gold, pair.raw) if parser else self._read(pair.source)
+        if parser:  # an optional task that did not run has no score
+            tasks = [t for t in tasks if any(t.name in s.words[0].extra for s in predicted)]
         if tasks:  # other pairs read the same gold
             gold = [sentence.copy() for sentence in gold]
+            _attach_spans(gold, predicted)
         for task in tasks:
             task.load(gold)
             task.load(predicted)
@@ -150,6 +154,17 @@ class Runner:
                 }
                 differences = {name: test._asdict() for name, test in tests.items()}
                 outcome.record["against"] = {"system": first.pair.source, "measures": differences}
+
+
+def _attach_spans(gold: list[Sentence], predicted: list[Sentence]) -> None:
+    """PropBank's files have no trees, so the system's own say where a span's head is."""
+    if any(map(has_spans, gold)):
+        if [len(s.words) for s in gold] != [len(s.words) for s in predicted]:
+            raise InputError(
+                "roles as spans are scored from the gold words; leave out --raw", gold[0].source
+            )
+        for sentence, tree in zip(gold, predicted, strict=True):
+            attach_spans(sentence, tree)
 
 
 def _tasks_of(recipe: str | Path) -> list["Task"]:

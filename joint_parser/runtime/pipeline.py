@@ -21,6 +21,7 @@ from joint_parser.runtime.decoding.decoder import Decoder
 from joint_parser.runtime.decoding.matches import MatchScorer, Weighed
 from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.search.options import Options
+from joint_parser.tasks import running
 from joint_parser.tasks.base import Outputs, Task, Values
 from joint_parser.tasks.transition import EXPRESSIONS
 from joint_parser.transitions.configuration import Array
@@ -51,11 +52,13 @@ class Pipeline:
         weighs = config.sizes.match and EXPRESSIONS.name in config.tasks
         self._match_scorer = MatchScorer(config, vocabulary, weights) if weighs else None
         self._user_lexicon: UserLexicon | None = None
+        self.tasks = vocabulary.tasks  # those that write their columns; at first, all
         self._citations = vocabulary.known_citations
 
     def with_options(self, options: Options, lexicon: UserLexicon | None) -> "Pipeline":
         other = copy(self)
         other._user_lexicon = lexicon
+        other.tasks = running(self._vocabulary.tasks, options.tasks)
         other._decoder = Decoder(self._config, self._vocabulary, options)
         return other
 
@@ -120,7 +123,7 @@ class Pipeline:
         scorer, accepted = self._encode(sentences, forms)
         self._decoder(sentences, scorer, accepted)
         ranked = [[sentence, *sentence.alternatives] for sentence in sentences]
-        tasks = [task for task in self._vocabulary.tasks if task.name in self._config.tasks]
+        tasks = [task for task in self.tasks if task.name in self._config.tasks]
         tags = self._likeliest_tags(scorer.words)
         for rank in range(max(map(len, ranked))):
             chosen = [analyses[min(rank, len(analyses) - 1)] for analyses in ranked]
@@ -151,7 +154,7 @@ class Pipeline:
         """Give the words the results of their tasks, and score all else."""
         arrays = self._backend(forms)
         tags = self._likeliest_tags(arrays)
-        for task in self._vocabulary.tasks:
+        for task in self.tasks:
             if task.name in self._config.tasks:
                 values = iter(
                     task.decode(self.outputs(task, arrays)._replace(tags=tags), sentences)
@@ -171,7 +174,9 @@ class Pipeline:
         return scorer._replace(evidence=evidence), accepted
 
     def outputs(self, task: Task, arrays: WordArrays) -> Outputs[Array]:
-        return Outputs(arrays.logits[:, self._rows[task.name]], arrays.hidden, self._tables)
+        return Outputs(
+            arrays.logits[:, self._rows[task.name]], arrays.hidden, arrays.relation, self._tables
+        )
 
 
 def take_window(

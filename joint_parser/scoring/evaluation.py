@@ -10,15 +10,20 @@ from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.trees import tree_errors
 from joint_parser.scoring import breakdown, parseme
 from joint_parser.scoring.alignment import Side
+from joint_parser.scoring.disfluencies import DISFLUENCIES, disfluency_tally
+from joint_parser.scoring.graphs import GRAPH_MEASURES, enhanced_tallies
 from joint_parser.scoring.score import Score
 from joint_parser.scoring.significance import Counts
 from joint_parser.scoring.ud import UD_MEASURES, Comparison, Tally
 
-MEASURES = UD_MEASURES + parseme.MWE_MEASURES + breakdown.JOINT_MEASURES
+MEASURES = (
+    UD_MEASURES + GRAPH_MEASURES + [DISFLUENCIES] + parseme.MWE_MEASURES + breakdown.JOINT_MEASURES
+)
 MEASURE_GROUPS = {
     "Segmentation": ("Tokens", "Sentences", "Words"),
     "Tags and morphology": ("UPOS", "XPOS", "UFeats", "Lemmas"),
     "Trees": ("UAS", "LAS", "CLAS", "MLAS", "BLEX", "Crossing"),
+    "Beyond the tree": (*GRAPH_MEASURES, DISFLUENCIES),
     "Expressions": ("MWE", "MWE-Tokens", "MWE-Spans"),
     "All at once": ("Joint", "Joint-Sentences"),
 }
@@ -60,7 +65,8 @@ class Evaluation:
                 raise error
         self._both = both = Comparison(Side(gold), Side(system))
         self._seen, self._tallies = seen, both.tallies()
-        extra = {task.name: task.tally(both) for task in tasks}
+        extra = enhanced_tallies(both) | {DISFLUENCIES: disfluency_tally(both)}
+        extra |= {task.name: task.tally(both) for task in tasks}
         self._tallies |= {name: tally for name, tally in extra.items() if tally.gold}
         self._wanted, self._found = parseme.collect(both.gold, both.system, both.pairs)
         if not self._wanted:

@@ -19,6 +19,7 @@ class Options:
     confidence: bool = False
     keep: tuple[str, ...] = ()
     lexicon: tuple[str, ...] = ()  # files
+    tasks: tuple[str, ...] = ()  # the optional ones to run
 
     def __post_init__(self) -> None:
         for name, value in (("the beam's width", self.beam), ("n-best", self.n_best)):

@@ -9,16 +9,18 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
+from joint_parser.errors import JointParserError
 from joint_parser.scoring.evaluation import MEASURES
 from joint_parser.tasks.base import Annotation, Task, TaskSpec
 from joint_parser.tasks.bio import BioTask
 from joint_parser.tasks.features import FeaturesTask
+from joint_parser.tasks.graph import GraphTask
 from joint_parser.tasks.lemmas import LemmaTask
 from joint_parser.tasks.tag import TagTask
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
 from joint_parser.tasks.treebank_tags import TreebankTagsTask
 
-TYPES: dict[str, type[Task]] = {"tag": TagTask, "bio": BioTask}
+TYPES: dict[str, type[Task]] = {"tag": TagTask, "bio": BioTask, "graph": GraphTask}
 _STANDARD = (
     TreebankTagsTask,
     FeaturesTask,
@@ -42,6 +44,15 @@ def extra_only(tasks: Iterable[Task]) -> list[Task]:
     return [task for task in tasks if task.is_extra]
 
 
+def running(tasks: Sequence[Task], wanted: Iterable[str]) -> list[Task]:
+    """All but the optional tasks that are not `wanted`."""
+    offered, wanted = [task.name for task in extra_only(tasks)], set(wanted)
+    if unknown := wanted.difference(offered):
+        others = f"it has {', '.join(offered)}" if offered else "train one with extra_tasks"
+        raise JointParserError(f"the model has no task {min(unknown)!r}; {others}")
+    return [task for task in tasks if task.name in wanted or not task.spec.optional]
+
+
 def counterpart(task: Task, others: Iterable[Task]) -> Task | None:
     """The same task in another model."""
     return next((t for t in others if t.name == task.name and type(t) is type(task)), None)
@@ -61,7 +72,9 @@ def _checked(extra: dict[str, TaskSpec]) -> dict[str, TaskSpec]:
         if name in taken:
             raise ValueError(f"{name!r} is a built-in task or measure; choose another name")
         if spec.type not in TYPES:
-            raise ValueError(f"{name} has the unknown type {spec.type!r}; use {' or '.join(TYPES)}")
+            raise ValueError(f"{name} has the unknown type {spec.type!r}; use {', '.join(TYPES)}")
+        if spec.column == "DEPS" and spec.type != "graph":
+            raise ValueError(f"{name} is in DEPS, so its type must be graph")
     return extra
 
 

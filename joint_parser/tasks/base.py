@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
+import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, TypeAdapter
 
 from joint_parser.corpus.sentence import Sentence
@@ -29,6 +30,14 @@ class TaskSpec(BaseModel):
     type: str
     column: Annotated[str, AfterValidator(check_column)]
     blank: Literal["auto", "none", "unknown", "unknown_sentences"] = "auto"
+    optional: bool = False  # whether it runs only when the user asks for it
+
+
+class Widths(NamedTuple):
+    """Of those parts of `Outputs`."""
+
+    hidden: int
+    vectors: int
 
 
 class Outputs(NamedTuple, Generic[Matrix]):
@@ -36,18 +45,25 @@ class Outputs(NamedTuple, Generic[Matrix]):
 
     logits: Matrix  # [words, the task's rows]
     hidden: Matrix  # [words, size] the layer that the rows read
+    vectors: Matrix  # [words, size] what the relations of arcs are scored from
     tables: Mapping[str, Matrix]
     tags: Sequence[str | None] = ()  # in parsing, the UPOS that each word's own logits favour
 
 
 class Targets(NamedTuple):
     forms: list[str]
-    gold: Array  # [words] as `Task.encode` gave them
+    lengths: list[int]
+    sentences: list[list[int]]  # as `Task.encode` gave them
     soft: Array | None  # as `Task.soft_targets` gave them
+
+    @property
+    def gold(self) -> Array:
+        """[words] for a task with a target for each word."""
+        return np.concatenate(self.sentences)
 
 
 class Criterion(Protocol):
-    """The losses that a task builds its own from. Each is a sum over words."""
+    """What a task builds its loss from. Each loss is a sum over words."""
 
     def cross_entropy(
         self, logits: "Tensor", gold: Array, legal: Array | None = None, soft: Array | None = None
@@ -57,6 +73,14 @@ class Criterion(Protocol):
 
     def marginal(self, logits: "Tensor", right: Array, legal: Array) -> "Tensor":
         """The loss on the probability of all that is right, among all that is legal."""
+        ...
+
+    def embed(self, table: "Tensor", ids: Array) -> "Tensor":
+        """For each row of `ids`, the sum of those rows of the table."""
+        ...
+
+    def random(self, count: int) -> Array:
+        """Uniform draws that follow from the run's seed."""
         ...
 
 
@@ -85,6 +109,7 @@ class Task(Annotation):
 
     spec: TaskSpec
     is_extra = True  # its values are in `Word.extra`, and it scores them itself
+    per_word = True  # whether `encode` gives one target for each word
     follows_form = False  # whether a target describes the word itself, rather than its class
     label_list: TypeAdapter[Any] = TypeAdapter(list[str])  # checks what a model has saved
 
@@ -146,7 +171,7 @@ class Task(Annotation):
 
     @abstractmethod
     def encode(self, sentence: Sentence) -> list[int]:
-        """Each word's target."""
+        """Each word's target, or whatever else `loss` needs to know."""
 
     def learn_statistics(self, sentences: Sequence[Sentence], earlier: Any) -> Any:
         """What `revise` needs to know of the data, as JSON. `earlier` is a continued model's."""
@@ -163,7 +188,7 @@ class Task(Annotation):
         """How many logits each word gets."""
         return len(self.labels)
 
-    def table_shapes(self, hidden_size: int) -> dict[str, tuple[int, ...]]:
+    def table_shapes(self, widths: Widths) -> dict[str, tuple[int, ...]]:
         """Further weights to train, under names that no other task has."""
         return {}
 

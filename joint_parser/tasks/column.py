@@ -10,7 +10,7 @@ from joint_parser.corpus.writers import OWN_MISC_KEYS
 
 _MISC = "MISC:"
 # The transition system and the reader own these.
-_TAKEN = ("ID", "FORM", "UPOS", "HEAD", "DEPREL", "DEPS", "MISC", CUPT[-1], STRONG_MWE)
+_TAKEN = ("ID", "FORM", "UPOS", "HEAD", "DEPREL", "MISC", CUPT[-1], STRONG_MWE)
 
 
 def check_column(name: str) -> str:
@@ -27,7 +27,7 @@ class Column:
     def __init__(self, name: str) -> None:
         self.name = name
         self._key = name.removeprefix(_MISC) if name.startswith(_MISC) else None
-        self._field = name.lower() if name in CUPT else None
+        self._field = "deps_column" if name == "DEPS" else name.lower() if name in CUPT else None
 
     def read(self, sentence: Sentence) -> Sequence[str | None]:
         words = sentence.words

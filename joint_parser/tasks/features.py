@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.search.validity import WORD_PARTS, Table, as_table, forbidden, universal
-from joint_parser.tasks.base import NO_LABEL, Outputs, Task, TaskSpec
+from joint_parser.tasks.base import NO_LABEL, Outputs, Task, TaskSpec, Widths
 from joint_parser.tasks.tag import TagTask
 from joint_parser.tasks.transition import UPOS
 from joint_parser.text.dictionary import Dictionary
@@ -128,8 +128,8 @@ class FeaturesTask(TagTask):
                     word.feats = list(allowed)[logits.argmax()] if allowed else None
                 at += 1
 
-    def table_shapes(self, hidden_size: int) -> dict[str, tuple[int, ...]]:
-        return {"features": (len(_single_features(self.labels)), hidden_size)}
+    def table_shapes(self, widths: Widths) -> dict[str, tuple[int, ...]]:
+        return {"features": (len(_single_features(self.labels)), widths.hidden)}
 
     def constants(self) -> dict[str, Array]:
         ids = _single_features(self.labels)

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.jit import compiled
-from joint_parser.tasks.base import Criterion, Outputs, Targets, Task, TaskSpec, Values
+from joint_parser.tasks.base import Criterion, Outputs, Targets, Task, TaskSpec, Values, Widths
 from joint_parser.tasks.features import FeaturesTask
 from joint_parser.text.dictionary import Dictionary
 from joint_parser.text.lemmas import CASES, Edit, EditIndex, learn_edits
@@ -83,8 +83,8 @@ class LemmaTask(Task):
     def rows(self) -> int:
         return len(CASES)
 
-    def table_shapes(self, hidden_size: int) -> dict[str, tuple[int, ...]]:
-        return {"edits": (len(self.labels), hidden_size)}
+    def table_shapes(self, widths: Widths) -> dict[str, tuple[int, ...]]:
+        return {"edits": (len(self.labels), widths.hidden)}
 
     def loss(self, criterion: Criterion, outputs: "Outputs[Tensor]", targets: Targets) -> "Tensor":
         fitting = np.zeros((len(targets.forms), len(self.labels)), bool)
@@ -124,7 +124,7 @@ class LemmaTask(Task):
         words = [word for sentence in sentences for word in sentence.words]
         places = [at for at, tag in enumerate(outputs.tags) if words[at].upos != tag]
         changed = [words[at] for at in places]
-        own = Outputs(outputs.logits[places], outputs.hidden[places], outputs.tables)
+        own = outputs._replace(logits=outputs.logits[places], hidden=outputs.hidden[places])
         lemmas = self._lemmatize(self._lemmatizer, changed, [w.upos for w in changed], own)
         for word, lemma in zip(changed, lemmas, strict=True):
             word.lemma = lemma

@@ -51,6 +51,7 @@ class Trainer:
             self._teacher = teacher = Teacher(name, recipe, device)
             self._corpora = corpora = group.on_main(lambda: corpora.completed(teacher.complete))
         corpora.settle(recipe)
+        corpora.add_spoken_copies(recipe)
         if recipe.pseudo_projective:
             corpora.train = list(map(projectivize, corpora.train))
         self._initializer = Initializer(recipe, corpora)
@@ -102,9 +103,9 @@ class Trainer:
         examples = self._examples()
         widths = [featurizer.width(featurizer.forms(forms)) for forms in examples["forms"]]
         lengths = [len(sentence.words) for sentence in corpora.train]
-        count = (
-            schedule.automatic_epochs(sum(lengths)) if recipe.epochs == "auto" else recipe.epochs
-        )
+        # What an epoch only draws from counts in part.
+        words = round(sum(n * min(1, r) for n, r in zip(lengths, corpora.repeats, strict=True)))
+        count = schedule.automatic_epochs(words) if recipe.epochs == "auto" else recipe.epochs
         uses = sampler.sampled(
             corpora.repeats, lengths, corpora.languages, recipe.sampling_temperature
         )
@@ -128,9 +129,7 @@ class Trainer:
         joint_loss = JointLoss(self._network, initializer, recipe, vary, self._teacher, matches)
         loop = Loop(self._accelerator, self._group, joint_loss, recipe, self._folder)
         dev_words = sum(len(sentence.words) for sentence in corpora.dev)
-        loop.run(
-            examples, epochs, schedule.scored_epochs(count, sum(lengths), dev_words), self._score
-        )
+        loop.run(examples, epochs, schedule.scored_epochs(count, words, dev_words), self._score)
         self._finish(loop.progress)
         self._accelerator.end_training()
 

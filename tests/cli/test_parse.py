@@ -84,7 +84,7 @@ def test_a_treebank_keeps_what_is_foreign_and_loses_what_is_stale(parse):
     assert parsed.comments == ["# sent_id = s", "# a remark", "# text = I don't know"]
     assert [line[-1] for line in output.splitlines()[4:-1]] == list("abcdef")
     assert parsed.words[0].misc == "Own=1|Own=2"
-    assert [word.deps for word in parsed.words] == ["4:nsubj", "4:aux", "4:advmod", "0:root"]
+    assert [word.deps_column for word in parsed.words] == ["4:nsubj", "4:aux", "4:advmod", "0:root"]
 
 
 def test_columns_that_restate_the_old_analysis_go(parse):
@@ -114,7 +114,7 @@ def test_a_bad_head_stops_training_but_not_parsing(parse, cli, path, tmp_path):
 def blanked(sentences):
     for word in (word for sentence in sentences for word in sentence.words):
         word.lemma = word.upos = word.xpos = word.feats = None
-        word.head = word.deprel = word.deps = word.mwe = None
+        word.head = word.deprel = word.deps_column = word.mwe = None
     return sentences
 
 

@@ -89,7 +89,10 @@ def card_text(name: str, model: saved.SavedModel, scores: dict[str, float], dev:
     config, extra = model.config, extra_only(model.tasks)
     taught = [task for task in annotations(model.tasks) if task.name in config.tasks]
     outputs = [task.description for task in taught if task.description]
-    outputs += [f"{_code(task.name)} (in {_code(task.column.name)})" for task in extra]
+    outputs += [
+        f"{_code(task.name)} (in {_code(task.column.name)}{', on request' * task.spec.optional})"
+        for task in extra
+    ]
     # Without allow_unicode, YAML escapes every line break that is not \n, and indents after that.
     header = yaml.safe_dump(_metadata(name, config, taught, scores, dev), sort_keys=False)
     recipe = yaml.safe_dump(_without_nulls(config.recipe), sort_keys=False)

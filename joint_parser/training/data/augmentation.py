@@ -18,6 +18,7 @@ def _columns(rows: Rows, names: list[str], row: int) -> "zip[tuple[object, ...]]
 
 class Substitution:
     def __init__(self, examples: Dataset, tasks: list[Task], rate: float) -> None:
+        tasks = [task for task in tasks if task.per_word]
         self._class = ["tags", *(targets_of(task) for task in tasks if not task.follows_form)]
         self._word = ["forms", *(targets_of(task) for task in tasks if task.follows_form)]
         self._rate = rate

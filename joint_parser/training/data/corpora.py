@@ -18,6 +18,7 @@ from joint_parser.tasks.base import NO_LABEL, Annotation, Task
 from joint_parser.tasks.column import Column
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
 from joint_parser.text.dictionary import DictionarySpec
+from joint_parser.training.data.disfluencies import spoken_copies
 from joint_parser.training.data.entries import read_lexicons
 from joint_parser.training.data.merge import Item, Part, join
 from joint_parser.training.data.partial import set_aside_rejected
@@ -29,6 +30,7 @@ logger = logging.getLogger(__name__)
 
 _MANY_LABELS = 5000
 _ERRORS_SHOWN = 50
+_COPY_USES = 0.2  # in an epoch, so that epochs differ in their spoken copies
 
 
 @dataclass
@@ -64,6 +66,14 @@ class Corpora:
     def completed(self, complete: Callable[[list[Sentence]], None]) -> "Corpora":
         complete(self.train)
         return self
+
+    def add_spoken_copies(self, recipe: Recipe) -> None:
+        count = round(recipe.disfluencies.rate * len(self.gold) / _COPY_USES)
+        copies = spoken_copies(self.train, recipe.disfluencies, recipe.seed, count) if count else []
+        for original, copy in copies:
+            self.train.append(copy)
+            self.repeats.append(_COPY_USES)
+            self.languages.append(self.languages[original])
 
     def settle(self, recipe: Recipe) -> None:
         """Once no more annotation is to come, take expressions from relations if there are none."""

@@ -1,9 +1,11 @@
 """From a recipe's entry for a corpus to its sentences, and to what a model's card says of it."""
 
+import logging
 import re
 from pathlib import Path
 
 from joint_parser.corpus.readers import read_blocks, read_corpus
+from joint_parser.corpus.roles import attach_spans, has_spans
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import InputError
 from joint_parser.model.config import Credit
@@ -12,8 +14,14 @@ from joint_parser.training.data.magpie import read_magpie
 from joint_parser.training.data.ud_download import split_files, treebank_folder, treebank_name
 from joint_parser.training.recipe.schema import Corpus
 
+logger = logging.getLogger(__name__)
+
 _UD_FILE = re.compile(r"([a-z]{2,3})_\w+-ud-")
 _LICENCE = re.compile(r"^License: *(\S.*?)\s*$", re.MULTILINE)
+
+
+def _forms(sentence: Sentence) -> tuple[str, ...]:
+    return tuple(word.form for word in sentence.words)
 
 
 class Sources:
@@ -21,6 +29,7 @@ class Sources:
         """`columns` are those that extra tasks want of a dataset."""
         self._data_dir, self._encoding, self._columns = data_dir, encoding, columns
         self._folders: dict[str, Path] = {}
+        self._trees: list[Sentence] = []
         self.errors: list[InputError] = []
 
     def read(
@@ -45,8 +54,29 @@ class Sources:
         except InputError as error:
             self.errors.append(error)
             sentences = None
+        self._attach_spans(sentences or [], corpus.source)
         given = corpus.model_dump(include=set(Credit.model_fields), exclude_none=True)
         return sentences or [], credit.model_copy(update=given)
+
+    def _attach_spans(self, sentences: list[Sentence], source: str) -> None:
+        """Roles as spans take their heads from the same sentences in a treebank read earlier."""
+        if not any(map(has_spans, sentences)):
+            self._trees += [s for s in sentences if all(word.head is not None for word in s.words)]
+            return
+        by_id = {(tree.sent_id, _forms(tree)): tree for tree in self._trees}
+        by_forms = {forms: tree for (_, forms), tree in by_id.items()}
+        trees = [by_id.get((s.sent_id, _forms(s))) or by_forms.get(_forms(s)) for s in sentences]
+        for sentence, tree in zip(sentences, trees, strict=True):
+            attach_spans(sentence, tree)
+            if tree and tree.sent_id:
+                sentence.comments = [f"# sent_id = {tree.sent_id}"]
+        if not any(trees):
+            cause = "its spans need trees; list a treebank with the same sentences before it"
+            self.errors.append(InputError(cause, source))
+        elif missing := trees.count(None):
+            logger.warning(
+                "%s: %d sentences are in no treebank, so their roles are unknown", source, missing
+            )
 
     def _file(self, path: Path, credit: Credit) -> list[Sentence]:
         if not path.exists():

@@ -1,9 +1,11 @@
 """What decoding learns from the corpora by counting: constraints, known lemmas, the dictionary."""
 
 from joint_parser.corpus.nonprojective import deprojectivize
+from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.config import Vocabulary
 from joint_parser.search.validity import TreeStatistics
 from joint_parser.training.data.corpora import Corpora
+from joint_parser.training.data.disfluencies import AUGMENTATION
 from joint_parser.training.recipe.schema import Recipe
 
 
@@ -15,10 +17,9 @@ def with_statistics(
         [t.name for t in earlier.tasks if t.labels] if earlier and not earlier.constraints else []
     )
     sentences, earlier = corpora.gold, earlier or vocabulary
+    trees = sentences + [s for s in corpora.train if s.labelled_by == AUGMENTATION]
     if recipe.pseudo_projective:
-        sentences = [sentence.copy() for sentence in sentences]
-        for sentence in sentences:
-            deprojectivize(sentence)
+        sentences, trees = ([_deprojectivized(s) for s in own] for own in (sentences, trees))
     statistics = {
         task.name: task.learn_statistics(sentences, earlier.task_statistics.get(task.name))
         for task in vocabulary.tasks
@@ -26,10 +27,15 @@ def with_statistics(
         and task.name not in uncounted
         and (task.name in earlier.task_statistics or any(map(task.annotates, sentences)))
     }
-    trees = TreeStatistics.learn(sentences, earlier.constraints or TreeStatistics())
+    counts = TreeStatistics.learn(trees, earlier.constraints or TreeStatistics())
     learned = {
         "task_statistics": {name: own for name, own in statistics.items() if own is not None},
-        "constraints": trees if recipe.constraints else None,
+        "constraints": counts if recipe.constraints else None,
         "dictionary": corpora.dictionary or earlier.dictionary,
     }
     return Vocabulary.model_validate(vocabulary.model_dump() | learned)
+
+
+def _deprojectivized(sentence: Sentence) -> Sentence:
+    deprojectivize(copy := sentence.copy())
+    return copy

@@ -10,7 +10,7 @@ from joint_parser.model.features.decoder import stride_of
 from joint_parser.model.features.matches import CATEGORIES
 from joint_parser.model.shapes import label_counts
 from joint_parser.tasks import counterpart
-from joint_parser.tasks.base import extend_rows
+from joint_parser.tasks.base import Widths, extend_rows
 from joint_parser.tasks.transition import UPOS
 from joint_parser.transitions.configuration import Array
 from joint_parser.transitions.labels import Labels
@@ -51,8 +51,8 @@ def carry_heads(
     old: dict[str, Array], known: Vocabulary, fresh: dict[str, Array], grown: Vocabulary
 ) -> dict[str, Array]:
     """The `fresh` weights outside the encoder, overwritten wherever `old` has a counterpart."""
-    carried, size = {}, fresh["words.classify.weight"].shape[1]
-    owners = {f"words.{table}": task for task in grown.tasks for table in task.table_shapes(size)}
+    carried, widths = {}, Widths(0, 0)  # only the names matter
+    owners = {f"words.{table}": task for task in grown.tasks for table in task.table_shapes(widths)}
     for name in (name for name in fresh if not name.startswith("encoder.")):
         if name in owners and not counterpart(owners[name], known.tasks):
             continue

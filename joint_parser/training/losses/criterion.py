@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from joint_parser.model.nn.dropout import noise
 from joint_parser.transitions.configuration import NONE, Array
 
 IMPOSSIBLE = -1e9
@@ -41,6 +42,12 @@ class Criterion:
 
     def marginal(self, logits: Tensor, right: Array, legal: Array) -> Tensor:
         return (_masked(logits, legal).logsumexp(1) - _masked(logits, right).logsumexp(1)).sum()
+
+    def embed(self, table: Tensor, ids: Array) -> Tensor:
+        return functional.embedding_bag(_beside(ids, table), table, mode="sum")
+
+    def random(self, count: int) -> Array:
+        return noise().random(count)
 
 
 def _masked(logits: Tensor, kept: Array) -> Tensor:

@@ -15,7 +15,7 @@ from joint_parser.model.io.locate import locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.runtime.loading import load_runtime
 from joint_parser.tasks import annotations, counterpart
-from joint_parser.tasks.base import NO_LABEL, Task
+from joint_parser.tasks.base import NO_LABEL, Annotation, Task
 from joint_parser.tasks.tag import soften
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
 from joint_parser.training.recipe.schema import Recipe
@@ -50,7 +50,13 @@ class Teacher:
         """Give the sentences the annotation that they lack altogether."""
         derived = self._model.config.expression_relations is not None  # they follow from the tree
         tasks = [task for task in self._tasks.values() if not (derived and task is EXPRESSIONS)]
-        lacking = [(s, [task for task in tasks if not task.annotates(s)]) for s in sentences]
+
+        def lacks(sentence: Sentence, task: Annotation) -> bool:
+            return not (
+                task.annotates(sentence) or (task is EXPRESSIONS and sentence.non_expressions)
+            )
+
+        lacking = [(s, [task for task in tasks if lacks(s, task)]) for s in sentences]
         lacking = [(sentence, missing) for sentence, missing in lacking if missing]
         logger.info("The teacher completes %s sentences", f"{len(lacking):,}")
         parsed = self._pipeline.analyse(sentence.copy() for sentence, _ in lacking)

@@ -64,7 +64,7 @@ class JointLoss(nn.Module):
         # The decoder is small, and its sums are too delicate for half precision.
         with torch.autocast(vectors.arc.device.type, enabled=False):
             soft = SoftTargets()
-            if self._teacher is not None:
+            if self._teacher is not None and self._recipe.teacher.weight:
                 soft = self._teacher.soft_targets(rows["forms"], rows["heads"], self._vocabulary)
             arcs, arc_loss = self._arcs(rows, vectors, soft.heads)
             examples = self._oracle_batch(rows, arcs)
@@ -96,8 +96,10 @@ class JointLoss(nn.Module):
     ) -> Iterator[tuple[str, Tensor]]:
         forms, tables = list(chain.from_iterable(rows["forms"])), self.network.words.tables
         for task in self._vocabulary.tasks:
-            outputs = Outputs(vectors.logits[:, self._rows[task.name]], vectors.hidden, tables)
-            targets = Targets(forms, _flat(rows, targets_of(task)), soft.tasks.get(task.name))
+            logits = vectors.logits[:, self._rows[task.name]]
+            outputs = Outputs(logits, vectors.hidden, vectors.relation, tables)
+            lengths = list(map(len, rows["forms"]))
+            targets = Targets(forms, lengths, rows[targets_of(task)], soft.tasks.get(task.name))
             yield task.name, task.loss(self._criterion, outputs, targets)
 
     def _pairs(self, layer: Decision, vectors: Tensor, seen: Features) -> Tensor:

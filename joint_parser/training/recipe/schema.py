@@ -117,6 +117,22 @@ class Segmenter(_Section):
     text: Annotated[list[Text], BeforeValidator(_as_list)] = []
 
 
+def _as_phrases(value: Any) -> Any:
+    return list(map(_as_language, _as_list(value)))
+
+
+Phrases = Annotated[list[Annotated[str, Field(pattern=r"\S")]], BeforeValidator(_as_phrases)]
+
+
+class Disfluencies(_Section):
+    rate: Weight = 0.0  # spoken copies in an epoch, for each training sentence
+    transcripts: Annotated[float, Field(ge=0, le=1)] = (
+        0.4  # of those, with no punctuation or capitals
+    )
+    fillers: Phrases = []
+    editing: Phrases = []
+
+
 class Teacher(_Section):
     model: str | None = None
     weight: Annotated[float, Field(ge=0, le=1)] = 0.6
@@ -163,6 +179,7 @@ class Recipe(_Section):
     optimizer: Optimizer = Optimizer()
     segmenter: Segmenter = Segmenter()
     teacher: Teacher = Teacher()
+    disfluencies: Disfluencies = Disfluencies()
 
     @model_validator(mode="after")
     def _weigh_all_tasks(self) -> Self:
@@ -187,4 +204,5 @@ SECTIONS: dict[str, type[BaseModel]] = {
     "optimizer": Optimizer,
     "segmenter": Segmenter,
     "teacher": Teacher,
+    "disfluencies": Disfluencies,
 }
