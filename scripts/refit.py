@@ -1,13 +1,14 @@
 """Relearn what does not depend on a bundled model's network: `python scripts/refit.py NAME DATA`.
 
-That is its segmenter, its constraints, what it knows of lemmas, and its dictionary, all as the
-recipe of the same name gives them.
+That is its segmenter, its constraints, what it knows of lemmas and citation forms, and its
+dictionary, all as the recipe of the same name gives them.
 """
 
 import argparse
 import logging
 from pathlib import Path
 
+from joint_parser.lexicon.citations import learn_citations
 from joint_parser.model.config import FORMAT_VERSION
 from joint_parser.model.io import saved
 from joint_parser.model.io.locate import locate
@@ -21,12 +22,15 @@ from joint_parser.training.segmenter.selection import choose_segmenter
 
 def refit(name: str, data_dir: Path, segmenter: bool) -> None:
     model, recipe = saved.SavedModel(locate(name)), load_recipe(name)
+    if not model.config.sizes.match:  # it learned nothing from the idiom data
+        recipe.train, recipe.lexicon = [c for c in recipe.train if not c.format], None
     corpora, folder = load_corpora(recipe, data_dir), model.folder
     earlier = saved.SavedModel(locate(recipe.from_model)) if recipe.from_model else None
     if segmenter:
         save_tensors(folder / saved.SEGMENTER, *choose_segmenter(recipe, corpora, earlier))
     bare = model.vocabulary.model_copy(update={"task_statistics": {}, "constraints": None})
     vocabulary = with_statistics(bare, recipe, corpora, None)
+    vocabulary.citations = learn_citations(corpora.train)
     saved.write_json(folder / saved.VOCABULARY, vocabulary.model_dump(), indent=None)
     config, settings = model.config, portable(recipe)
     config.format_version, config.data = FORMAT_VERSION, corpora.credits

@@ -24,8 +24,8 @@ AFTER_A, AFTER_THE, AFTER_SLOT, AFTER_POSSESSOR, BEFORE_SLOT = (1 << bit for bit
 # How a use departs from its pattern.
 NO_ARTICLE, OTHER_ARTICLE, NO_POSSESSOR, REORDERED, UNCONNECTED = (1 << bit for bit in range(5))
 # What else is noted of it.
-FLAGS = 9
-INFLECTED, HAS_VERB, BRIDGED, MODIFIED = (1 << bit for bit in range(5, FLAGS))
+FLAGS = 10
+INFLECTED, HAS_VERB, BRIDGED, MODIFIED, ON_NOUN = (1 << bit for bit in range(5, FLAGS))
 DEPARTURES = INFLECTED - 1
 # The columns of a sentence's words, of a pattern's, and of a match.
 FORM, LEMMA, CLASS, PLACE, HEAD = range(5)  # the last two count within the sentence
@@ -221,6 +221,9 @@ def _describe(words: Array, pattern: Array, chosen: Array, spare: Array, row: Ar
         first, last, context = min(first, word), max(last, word), pattern[place, CONTEXT]
         flags |= HAS_VERB * (words[word, CLASS] == VERB)
         flags |= INFLECTED * (words[word, FORM] != pattern[place, SPELLING])
+        above = words[word, HEAD]  # as *of course* hangs in *kind of course*
+        if above != NONE and above < chosen[0] and _place(chosen, above) == NONE:
+            flags |= ON_NOUN * (words[above, CLASS] == NOUN)
         if place and word < chosen[place - 1]:
             if words[word, CLASS] == FUNCTION_WORD:  # *to go* is no use of *go to*
                 return False

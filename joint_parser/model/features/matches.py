@@ -13,10 +13,10 @@ from joint_parser.transitions.configuration import NONE, Array
 
 MAX_ORIGINS = 40
 _LEVELS, _SIZES, _GAPS = 4, 5, 5
-FEATURES = MAX_ORIGINS + 2 * _LEVELS**2 + m.FLAGS + _SIZES + _GAPS + 4 * m.CLASSES + 5
+FEATURES = MAX_ORIGINS + 2 * _LEVELS**2 + m.FLAGS + _SIZES + _GAPS + 4 * m.CLASSES + 6
 # An entry's counts. After each of the first two comes that of the matches that were none.
-PLAIN, VARIED, WITH_ARTICLES, WITHOUT_ARTICLES = 0, 2, 4, 5
-COUNTS = 6
+PLAIN, VARIED, WITH_ARTICLES, WITHOUT_ARTICLES, ON_NOUNS = 0, 2, 4, 5, 6
+COUNTS = 7
 # The scorer's outputs. The categories follow.
 IS_EXPRESSION, HAS_ARTICLES, CATEGORIES = range(3)
 # A match's logit reaches the pointer as one of the grades after those of the training lexicon.
@@ -127,7 +127,6 @@ def match_features(matches: Matches, words: Array, counts: Array, columns: Array
         ] = 1
         for word in core:
             seen[i, at + 2 * m.CLASSES + words[word, m.CLASS]] = 1
-            # What the match hangs on. *Of course* seldom follows its head, as in *kind of course*.
             head = word + words[word, m.HEAD] - words[word, m.PLACE]
             if words[word, m.HEAD] != NONE and head not in core:
                 seen[i, at + 3 * m.CLASSES + words[head, m.CLASS]] = 1
@@ -135,6 +134,10 @@ def match_features(matches: Matches, words: Array, counts: Array, columns: Array
         seen[i, -3] = row[m.ARTICLES] > 0
         seen[i, -4] = own[WITH_ARTICLES] > own[WITHOUT_ARTICLES]
         seen[i, -5] = own[WITH_ARTICLES] < own[WITHOUT_ARTICLES]
+        # An attachment that none of the entry's several uses had.
+        seen[i, -6] = (
+            row[m.FLAG] & m.ON_NOUN > 0 and not own[ON_NOUNS] and own[PLAIN] + own[VARIED] > 2
+        )
     return seen
 
 

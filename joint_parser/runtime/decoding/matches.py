@@ -23,6 +23,7 @@ from joint_parser.runtime.decoding.scorer import WordScorer, add_matmul
 from joint_parser.transitions.configuration import NONE, Array
 
 _LAYER = ("words.weight", "words.bias", "features", "output.weight", "output.bias")
+_SURE = 0.9
 
 
 class Weighed(NamedTuple):
@@ -92,11 +93,12 @@ class MatchScorer:
 def complete(sentence: Sentence, accepted: Sequence[Weighed], overlaps: bool) -> None:
     """Give the accepted matches whole, where the transitions linked only a part of them or none.
 
-    An expression that goes beyond a match stays. With `overlaps`, so does one that shares one word.
+    An expression that goes beyond an unsure match stays. With `overlaps`, so does one that shares
+    one word with a match.
     """
     found = {e.ids: (core_ids(sentence, e.ids), e.category) for e in sentence.expressions}
     for match in accepted:
-        if not any(core > match.core for core, _ in found.values()):
+        if not any(core > match.core for core, _ in found.values()) or match.probability > _SURE:
             found = {ids: own for ids, own in found.items() if len(own[0] & match.core) <= overlaps}
             found[match.ids] = match.core, match.category
     sentence.citations = {match.ids: match.citation for match in accepted}

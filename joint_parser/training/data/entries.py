@@ -17,6 +17,7 @@ from joint_parser.lexicon.patterns import lemmas_of, patterns_of, why_unusable
 from joint_parser.model.config import Credit, Vocabulary
 from joint_parser.model.features.matches import (
     MAX_ORIGINS,
+    ON_NOUNS,
     WITH_ARTICLES,
     WITHOUT_ARTICLES,
     Entries,
@@ -43,9 +44,12 @@ class Labelled(NamedTuple):
     def counted(self) -> Iterator[tuple[int, int]]:
         """The entries and the columns of `Entries.counts` that the known matches add to."""
         rows, targets = self.matches.rows, self.targets.tolist()
-        for entry, column, own in zip(
-            rows[:, m.ENTRY].tolist(), count_column(rows).tolist(), targets, strict=True
+        for row, column, own in zip(
+            rows.tolist(), count_column(rows).tolist(), targets, strict=True
         ):
+            entry = row[m.ENTRY]
+            if own[0] == 1 and row[m.FLAG] & m.ON_NOUN:
+                yield entry, ON_NOUNS
             if own[0] != NONE:
                 yield entry, column + (not own[0])
             if own[1] != NONE:

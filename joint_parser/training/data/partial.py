@@ -37,4 +37,7 @@ class Verdicts:
         """1 for an expression, 0 for none, and NONE if it is unknown."""
         if core in self.expressions:
             return 1
-        return 0 if self._whole or core in self._rejected or core & self._outside else NONE
+        if self._whole or core in self._rejected or core & self._outside:
+            return 0
+        # Another extent of a known expression is the wrong one.
+        return 0 if any(len(core & other) > 1 for other in self.expressions) else NONE

@@ -13,7 +13,7 @@ def test_only_the_marked_candidates_are_known():
     (made,) = read_string("".join(rows))
     set_aside_rejected(made)
     assert [(e.ids, e.category) for e in made.expressions] == [((3, 4), "VID")]
-    candidates = {(1, 2): 0, (3, 4): 1, (5, 6): NONE, (2, 5): NONE, (6, 7): 0}
+    candidates = {(1, 2): 0, (3, 4): 1, (5, 6): NONE, (2, 5): NONE, (6, 7): 0, (3, 4, 5): 0}
     assert {ids: Verdicts(made)(frozenset(ids)) for ids in candidates} == candidates
 
 

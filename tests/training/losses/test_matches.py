@@ -35,7 +35,7 @@ def model(run_folder, toy_model, tmp_path_factory):
     ]
     whole = write(folder / "whole", toy_treebank(), "cupt")
     data = ["--train", whole, write(folder / "partial", partial, "cupt"), "--dev", whole]
-    keys = settings_of(lexicon=folder / "list.tsv", epochs=12, segmenter="{epochs: 0}")
+    keys = settings_of(lexicon=folder / "list.tsv", epochs=20, segmenter="{epochs: 0}")
     trained = trained_once(run_folder / "lexicon-model", *data, "--from", toy_model, *keys)
     shutil.rmtree(folder)  # the model has its own copy
     return trained
