@@ -19,7 +19,7 @@ train:
     language: en
     license: CC BY 4.0
 lexicon:
-  - {path: idioms/lexicon/lexicon.tsv.gz, optional: true, name: English expressions from Wiktionary and others, license: CC BY-SA 4.0 and WordNet 3.0}
+  - {path: idioms/lexicon/lexicon.tsv.gz, optional: true, name: English expressions from Wiktionary and others, language: en, license: CC BY-SA 4.0 and WordNet 3.0}
 dev:
   - ud:UD_English-EWT@2.16
   - {path: mwe/streusle/dev.cupt, name: STREUSLE 4.7.1}

@@ -8,4 +8,4 @@ train:
     language: en
     license: CC BY-SA 4.0, CC BY-SA 3.0 and CC BY 4.0
 lexicon:  # from outside the corpus; --set lexicon=[] leaves it out
-  - {path: idioms/lexicon/lexicon.tsv.gz, optional: true, name: English expressions from Wiktionary and others, license: CC BY-SA 4.0 and WordNet 3.0}
+  - {path: idioms/lexicon/lexicon.tsv.gz, optional: true, name: English expressions from Wiktionary and others, language: en, license: CC BY-SA 4.0 and WordNet 3.0}

@@ -47,7 +47,7 @@ def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]
 
 
 def table_rows(
-    path: str, encoding: str | None, titles: tuple[str, ...]
+    path: str, encoding: str | None, titles: tuple[str, ...] = ()
 ) -> Iterator[tuple[int, list[str]]]:
     """The line and cells of each row. A first row that starts with the `titles` is left out."""
     if path.lower().endswith((".xlsx", ".xls", ".ods", ".numbers")):
@@ -58,6 +58,6 @@ def table_rows(
         while cells and not cells[-1]:
             cells.pop()
         if cells and not (number == 1 and _DECLARED.fullmatch(lines[0])):
-            if not (first and tuple(map(str.lower, cells[: len(titles)])) == titles):
+            if not (first and titles and tuple(map(str.lower, cells[: len(titles)])) == titles):
                 yield number, cells
             first = False

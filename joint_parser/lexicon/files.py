@@ -2,12 +2,17 @@
 
 import logging
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
 from joint_parser.corpus.tables import table_rows
 from joint_parser.errors import InputError
+from joint_parser.text.cleaning import CleanText
 
 logger = logging.getLogger(__name__)
+
+_TITLES = (("expression",), ("category", "kind"), ("source",))
+_HEADER_ROWS = 4  # a sheet may have a title above its header
 
 
 class Row(NamedTuple):
@@ -18,10 +23,27 @@ class Row(NamedTuple):
     line: int
 
 
+def _clean(cell: str) -> str:
+    return " ".join((cell if cell.isprintable() else CleanText(cell).text).split())
+
+
+def _places(titles: list[str]) -> list[int]:
+    """Of the three columns. One that no title names is the next that is left."""
+    named = [next((titles.index(name) for name in own if name in titles), None) for own in _TITLES]
+    rest = (at for at in count(named[0] or 0) if at not in named)
+    return [next(rest) if at is None else at for at in named]
+
+
 def read_lexicon(path: str, encoding: str | None = None) -> list[Row]:
-    rows = []
-    for line, cells in table_rows(path, encoding, titles=("expression",)):
-        expression, category, source = (" ".join(cell.split()) for cell in [*cells, "", ""][:3])
+    table, places, rows = list(table_rows(path, encoding)), [0, 1, 2], []
+    for at, (_, cells) in enumerate(table[:_HEADER_ROWS]):
+        if _TITLES[0][0] in (titles := [cell.lower() for cell in cells]):
+            table, places = table[at + 1 :], _places(titles)
+            break
+    for line, cells in table:
+        expression, category, source = (
+            _clean(cells[at]) if at < len(cells) else "" for at in places
+        )
         if not expression.startswith("# "):
             named = None if category in ("", "_") else category
             rows.append(Row(expression, named, source or None, path, line))

@@ -88,11 +88,10 @@ class ModelConfig(_Strict):
     limits: Limits
     # The relations that expressions were derived from; None if the corpus annotated them.
     expression_relations: list[str] | None
-    # These are chosen on dev data. The decoder learned from the biaffine head's surer verdicts on
+    # Both are chosen on dev data. The decoder learned from the biaffine head's surer verdicts on
     # its own training data, so on new text it does better if the head's scores are scaled up.
     arc_sharpness: float = 1.0
     expression_bias: float = 0.0
-    match_bias: float = 0.0
     confidence: ConfidenceWeights = ConfidenceWeights()
     recipe: dict[str, Any]
     data: list[Credit] = []

@@ -18,7 +18,7 @@ from joint_parser.model.shapes import task_rows, task_tables
 from joint_parser.runtime.backend import Backend, WordArrays, batches
 from joint_parser.runtime.decoding.confidence import ConfidenceFeatures, FeatureExtractor
 from joint_parser.runtime.decoding.decoder import Decoder
-from joint_parser.runtime.decoding.matches import MatchScorer, Weighed
+from joint_parser.runtime.decoding.matches import MatchScorer, Weighing
 from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.search.options import Options
 from joint_parser.tasks import running
@@ -50,7 +50,7 @@ class Pipeline:
         self._lexicon = Lexicon(vocabulary.lexicon)
         self._decoder = Decoder(config, vocabulary, Options())
         weighs = config.sizes.match and EXPRESSIONS.name in config.tasks
-        self._match_scorer = MatchScorer(config, vocabulary, weights) if weighs else None
+        self._match_scorer = MatchScorer(vocabulary, weights) if weighs else None
         self._user_lexicon: UserLexicon | None = None
         self.tasks = vocabulary.tasks  # those that write their columns; at first, all
         self._citations = vocabulary.known_citations
@@ -105,8 +105,8 @@ class Pipeline:
     ) -> Iterator[tuple[list[Sentence], ConfidenceFeatures]]:
         """Analyse the sentences, and give each batch with its confidence features."""
         for batch, forms in self._batches(sentences):
-            scorer, accepted = self._encode(batch, forms)
-            self._decoder(batch, scorer.fork(), accepted)
+            scorer, weighings = self._encode(batch, forms)
+            self._decoder(batch, scorer.fork(), weighings)
             extractor = FeatureExtractor(self._config, self._vocabulary.labels, scorer)
             yield batch, extractor.features(batch)
 
@@ -120,8 +120,8 @@ class Pipeline:
         ]
 
     def _analyse_batch(self, sentences: list[Sentence], forms: list[list[Form]]) -> None:
-        scorer, accepted = self._encode(sentences, forms)
-        self._decoder(sentences, scorer, accepted)
+        scorer, weighings = self._encode(sentences, forms)
+        self._decoder(sentences, scorer, weighings)
         ranked = [[sentence, *sentence.alternatives] for sentence in sentences]
         tasks = [task for task in self.tasks if task.name in self._config.tasks]
         tags = self._likeliest_tags(scorer.words)
@@ -150,7 +150,7 @@ class Pipeline:
 
     def _encode(
         self, sentences: list[Sentence], forms: list[list[Form]]
-    ) -> tuple[WordScorer, list[list[Weighed]]]:
+    ) -> tuple[WordScorer, list[Weighing]]:
         """Give the words the results of their tasks, and score all else."""
         arrays = self._backend(forms)
         tags = self._likeliest_tags(arrays)
@@ -170,8 +170,8 @@ class Pipeline:
             sentence.citations = {}
         if self._match_scorer is None:
             return scorer, []
-        evidence, accepted = self._match_scorer(sentences, tags, scorer)
-        return scorer._replace(evidence=evidence), accepted
+        evidence, weighings = self._match_scorer(sentences, tags, scorer)
+        return scorer._replace(evidence=evidence), weighings
 
     def outputs(self, task: Task, arrays: WordArrays) -> Outputs[Array]:
         return Outputs(

@@ -30,6 +30,11 @@ def marked(parser, text):
     ("name", "content"),
     [
         (
+            "a",
+            b"My list\nCategory\tExpression\nIDIOM\tspill the beans\n\teasy come, easy go\n"
+            b"TERM A\t\x1b[1mneural\x1b[0m networks",
+        ),
+        (
             "a.csv",
             b'spill the beans,IDIOM\r\n"easy come, easy go",\r\n"neural\nnetworks",TERM A\r\n',
         ),

@@ -67,4 +67,4 @@ def test_decoding_finds_the_best_well_formed_tags(seed):
 
     sentences = keyed(*("O " * length for length in lengths))
     expected = [tag for length in lengths for tag in best(length)]
-    assert TASK.decode(Outputs(logits, logits, {}), sentences) == expected
+    assert TASK.decode(Outputs(logits, logits, logits, {}), sentences) == expected

@@ -148,7 +148,7 @@ def test_a_column_that_the_data_lacks_is_named(cli, gold_file, tmp_path):
 @pytest.mark.parametrize(
     ("override", "message"),
     [
-        ("extra_tasks.a={type: span, column: A}", "unknown type 'span'; use tag or bio"),
+        ("extra_tasks.a={type: span, column: A}", "unknown type 'span'; use tag, bio, graph"),
         ("extra_tasks.a={type: tag}", "'extra_tasks.a.column' is missing"),
         ("extra_tasks.a={type: tag, column: A, blnak: none}", "mean 'extra_tasks.a.blank'"),
         ("extra_tasks.a=tag", "write a mapping"),

@@ -10,7 +10,7 @@ from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.runtime.decoding import kept_annotation
 from joint_parser.runtime.decoding.beam_scorer import BeamScorer
 from joint_parser.runtime.decoding.confidence import FeatureExtractor, add_confidence
-from joint_parser.runtime.decoding.matches import Weighed, complete
+from joint_parser.runtime.decoding.matches import Weighed, Weighing, complete
 from joint_parser.runtime.decoding.scorer import WordScorer
 from joint_parser.search.beam import beam_search
 from joint_parser.search.constraints import Constrained, given_of
@@ -44,13 +44,13 @@ class Decoder:
         self._plain = self._width == 1 and not extras
 
     def __call__(
-        self, sentences: list[Sentence], scorer: WordScorer, accepted: Sequence[list[Weighed]]
+        self, sentences: list[Sentence], scorer: WordScorer, weighings: Sequence[Weighing]
     ) -> None:
-        """`accepted` are each sentence's matches, if the model has a match scorer."""
+        """`weighings` are of each sentence's matches, if the model has a match scorer."""
         batch = self._system.start([len(s.words) for s in sentences], self._config.limits)
         if self._plain:
             greedy(self._system.rules, batch, scorer.fork())
-            self._annotate(sentences, batch, accepted)
+            self._annotate(sentences, batch, weighings)
             for row in self._unfinished(batch):
                 self._complete(sentences[row], None, scorer, row)
             return
@@ -60,16 +60,16 @@ class Decoder:
         _clamp(scorer.arcs, given["head"])
         steered = Constrained(BeamScorer.of(scorer, batch), given, rules.arcs, rules.drops)
         if self._options.n_best:
-            self._n_best(sentences, kept, batch, steered, scorer, accepted)
+            self._n_best(sentences, kept, batch, steered, scorer, weighings)
         else:
-            self._annotate(sentences, self._best(batch, steered), accepted)
+            self._annotate(sentences, self._best(batch, steered), weighings)
             for row, sentence in enumerate(sentences):
                 self._complete(sentence, kept[row] if kept else None, scorer, row)
         if self._options.confidence:
             extractor = FeatureExtractor(self._config, self._labels, scorer)
             add_confidence(sentences, kept, extractor, self._config.confidence)
-            for sentence, own in zip(sentences, accepted, strict=False):
-                _trust_matches(sentence, own)
+            for sentence, own in zip(sentences, weighings, strict=False):
+                _trust_matches(sentence, own.accepted)
 
     def _unfinished(self, batch: Configurations) -> Iterable[int]:
         """The rows whose trees may not stand as the transitions built them."""
@@ -99,7 +99,7 @@ class Decoder:
         batch: Configurations,
         steered: Constrained,
         scorer: WordScorer,
-        accepted: Sequence[list[Weighed]],
+        weighings: Sequence[Weighing],
     ) -> None:
         wanted, short = self._options.n_best or 1, np.ones(len(sentences), bool)
         found: list[dict[object, Sentence]] = [{} for _ in sentences]
@@ -113,7 +113,7 @@ class Decoder:
                     if len(found[row]) < wanted:
                         own = sentences[row].copy()
                         final = Configurations(*(p[row : row + 1] for p in slot_of(beam, slot)))
-                        self._annotate([own], final, accepted[row : row + 1])
+                        self._annotate([own], final, weighings[row : row + 1])
                         self._complete(own, kept[row] if kept else None, scorer, row)
                         own.score = float(beam.kept.hypotheses["score"][row, slot])
                         own.rank = len(found[row]) + 1
@@ -131,12 +131,11 @@ class Decoder:
         self,
         sentences: Sequence[Sentence],
         batch: Configurations,
-        accepted: Sequence[list[Weighed]],
+        weighings: Sequence[Weighing],
     ) -> None:
         self._labels.annotate(sentences, batch)
-        for sentence, own in zip(sentences, accepted, strict=False):
-            if own:
-                complete(sentence, own, overlaps=self._config.limits.joins > 1)
+        for sentence, own in zip(sentences, weighings, strict=False):
+            complete(sentence, own, overlaps=self._config.limits.joins > 1)
         for sentence in sentences if self._config.pseudo_projective else ():
             deprojectivize(sentence)
         # What the training data did not teach stays unknown.

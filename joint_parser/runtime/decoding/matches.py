@@ -10,11 +10,12 @@ from joint_parser.jit import compiled
 from joint_parser.lexicon import matching
 from joint_parser.lexicon.matcher import Match, core_ids, listed
 from joint_parser.lexicon.matching import Matches
-from joint_parser.model.config import ModelConfig, Vocabulary
+from joint_parser.model.config import Vocabulary
 from joint_parser.model.features.matches import (
     CATEGORIES,
     HAS_ARTICLES,
     IS_EXPRESSION,
+    Pooled,
     count_column,
     match_features,
     with_matches,
@@ -23,7 +24,7 @@ from joint_parser.runtime.decoding.scorer import WordScorer, add_matmul
 from joint_parser.transitions.configuration import NONE, Array
 
 _LAYER = ("words.weight", "words.bias", "features", "output.weight", "output.bias")
-_SURE = 0.9
+_SURE = 0.9  # a probability, for a match or against it
 
 
 class Weighed(NamedTuple):
@@ -36,13 +37,18 @@ class Weighed(NamedTuple):
     probability: float
 
 
+class Weighing(NamedTuple):
+    """What the scorer made of a sentence's matches."""
+
+    accepted: list[Weighed]
+    rejected: set[tuple[int, int, int]]  # surely; by the first id, the last and the size of a core
+
+
 class MatchScorer:
     """`model.nn.heads.MatchScorer` is the same in torch."""
 
-    def __init__(
-        self, config: ModelConfig, vocabulary: Vocabulary, weights: dict[str, Array]
-    ) -> None:
-        self._bias, self._categories = config.match_bias, vocabulary.labels.categories
+    def __init__(self, vocabulary: Vocabulary, weights: dict[str, Array]) -> None:
+        self._categories = vocabulary.labels.categories
         self._citations = vocabulary.entries.citations
         self._matcher, self._counts = vocabulary.matcher, vocabulary.entries.count_table()
         own = (np.array(weights[f"decoder.match.{name}"], np.float32) for name in _LAYER)
@@ -52,8 +58,8 @@ class MatchScorer:
 
     def __call__(
         self, sentences: Sequence[Sentence], tags: Sequence[str | None], scorer: WordScorer
-    ) -> tuple[Array, list[list[Weighed]]]:
-        """The pointer's evidence, and each sentence's accepted matches.
+    ) -> tuple[Array, list[Weighing]]:
+        """The pointer's evidence, and each sentence's matches.
 
         There is no tree yet, so each word has the biaffine head's likeliest head.
         """
@@ -68,7 +74,7 @@ class MatchScorer:
         seen = match_features(matches, words, counts, count_column(matches.rows))
         scores = _score(matches, np.ascontiguousarray(scorer.words.pointer), seen, *self._layer)
         evidence = with_matches(scorer.evidence, matches, scores)
-        logits = scores[:, IS_EXPRESSION] + self._bias
+        logits = scores[:, IS_EXPRESSION]
         # Of two that share a word, the longer wins: *throw in the towel* over *throw in*.
         order = np.lexsort((-logits, -matches.rows[:, matching.SIZE]))
         order = order[logits[order] > 0]
@@ -78,7 +84,8 @@ class MatchScorer:
                 accepted[match.sentence].append(
                     self._weighed(match, sentences[match.sentence], own)
                 )
-        return evidence, accepted
+        rejected = _rejected(matches, logits, lengths)
+        return evidence, list(map(Weighing, accepted, rejected))
 
     def _weighed(self, match: Match, sentence: Sentence, scores: Array) -> Weighed:
         return Weighed(
@@ -90,13 +97,36 @@ class MatchScorer:
         )
 
 
-def complete(sentence: Sentence, accepted: Sequence[Weighed], overlaps: bool) -> None:
-    """Give the accepted matches whole, where the transitions linked only a part of them or none.
+def _rejected(matches: Matches, logits: Array, lengths: Array) -> list[set[tuple[int, int, int]]]:
+    found: list[set[tuple[int, int, int]]] = [set() for _ in lengths]
+    if len(rows := matches.rows[logits < np.log((1 - _SURE) / _SURE)]):
+        words, starts = Pooled.of(matches._replace(rows=rows))
+        ends = lengths.cumsum()
+        owners = ends.searchsorted(words[starts], "right")
+        before = (ends - lengths - 1)[owners]
+        edges = (own.reduceat(words, starts) - before for own in (np.minimum, np.maximum))
+        for owner, first, last, size in np.column_stack(
+            [owners, *edges, rows[:, matching.SIZE]]
+        ).tolist():
+            found[owner].add((first, last, size))
+    return found
+
+
+def complete(sentence: Sentence, weighing: Weighing, overlaps: bool) -> None:
+    """Drop the rejected matches, and give the accepted whole, however much of them was linked.
 
     An expression that goes beyond an unsure match stays. With `overlaps`, so does one that shares
     one word with a match.
     """
     found = {e.ids: (core_ids(sentence, e.ids), e.category) for e in sentence.expressions}
+    accepted, rejected = weighing
+    if not (found or accepted):
+        return
+    found = {
+        ids: own
+        for ids, own in found.items()
+        if (min(own[0] or ids), max(own[0] or ids), len(own[0])) not in rejected
+    }
     for match in accepted:
         if not any(core > match.core for core, _ in found.values()) or match.probability > _SURE:
             found = {ids: own for ids, own in found.items() if len(own[0] & match.core) <= overlaps}

@@ -15,7 +15,6 @@ from joint_parser.training.recipe.schema import Disfluencies
 AUGMENTATION = "augmentation"  # a copy's `labelled_by`
 _LENGTHS = range(3, 26)
 _CONTENT = ("NOUN", "PROPN", "VERB", "ADJ", "NUM", "ADV", "PRON", "ADP", "DET", "AUX")
-_FIELDS = ("form", "lemma", "upos", "xpos", "feats")
 
 
 class _Node:
@@ -119,11 +118,10 @@ class Speaker:
 
     def _change(self, copies: list[_Node]) -> bool:
         """Put another word of its class in the place of the last that has one."""
-        for word in (node.word for node in reversed(copies) if node.word.upos in _CONTENT):
-            other = self._random.choice(self._like.get(_class_of(word), [word]))
-            if other.lemma != word.lemma or other.form.lower() != word.form.lower():
-                for name in _FIELDS:
-                    setattr(word, name, getattr(other, name))
+        for node in (node for node in reversed(copies) if node.word.upos in _CONTENT):
+            other = self._random.choice(self._like.get(_class_of(node.word), [node.word]))
+            if other.form.lower() != node.word.form.lower():
+                node.word = other.copy()  # of the same class, so with the same relation
                 return True
         return False
 

@@ -22,7 +22,8 @@ RECIPES = _PACKAGE / "recipes" if (_PACKAGE / "recipes").is_dir() else _PACKAGE.
 def _nearest(name: str, known: Sequence[str]) -> str:
     def likeness(key: str) -> float:
         forms = (key, key.rpartition(".")[2])
-        return max(difflib.SequenceMatcher(None, name, form).ratio() for form in forms)
+        ratio = max(difflib.SequenceMatcher(None, name, form).ratio() for form in forms)
+        return ratio + (sorted(name) == sorted(key))  # letters that changed places
 
     return max(known, key=likeness)
 

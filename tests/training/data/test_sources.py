@@ -144,7 +144,8 @@ def test_each_language_holds_out_its_own_dev_data(tmp_path):
 @needs_shared
 @pytest.mark.parametrize(
     "name",
-    "en-streusle fr-sequoia hu-szeged la-perseus vi-vtb parseme-en parseme-fa parseme-ga".split(),
+    "en-streusle fr-sequoia hu-szeged la-perseus vi-vtb parseme-en parseme-fa parseme-ga".split()
+    + ["en-roles", "fr-speech"],
 )
 def test_a_shipped_recipe_finds_its_data(name):
     corpora = load_corpora(load_recipe(name), SHARED / "data")
