@@ -1,6 +1,7 @@
 """Analyse text or a treebank."""
 
 import argparse
+import os
 from pathlib import Path
 
 from joint_parser.cli.launch import Load, run_on_main
@@ -44,7 +45,7 @@ def _parse(arguments: argparse.Namespace, load: Load) -> None:
     from joint_parser.text.inputs import read_inputs
 
     output = arguments.output
-    check_files([*arguments.inputs, *arguments.lexicon], output)
+    check_files([*arguments.inputs, *filter(os.path.exists, arguments.lexicon)], output)
     suffixes = [suffix[1:] for suffix in Path(output or "").suffixes[-2:]]
     format = arguments.format or next((s for s in suffixes[::-1] if s in FORMATS), "conllu")
 

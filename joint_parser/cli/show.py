@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     output, pseudo_projective = arguments.output, arguments.pseudo_projective
     system = find_system(arguments.system, arguments.root, arguments.oracle, pseudo_projective)
-    check_files([arguments.input, *arguments.lexicon], output)
+    check_files([arguments.input, *filter(os.path.exists, arguments.lexicon)], output)
     suffix = Path(output).suffix.lower() if output not in (None, "-") else ".txt"
     if not (format := arguments.format or _FORMATS.get(suffix)):
         raise JointParserError(f"{output}: end the name in .html, .svg or .txt, or give --format")

@@ -14,6 +14,13 @@ from joint_parser.text.segmenter import Segmenter
 _SURE_IN_A_ROW = 4  # words, which are a use even where the tree does not connect them
 
 
+def _has_other_object(sentence: Sentence, core: tuple[int, ...]) -> bool:
+    """*The request to pull the plug* is no use of *pull request*."""
+    verb = sentence.words[core[0] - 1]
+    objects = (w for w in sentence.words if (w.head, w.deprel, w.upos) == (verb.id, "obj", "NOUN"))
+    return verb.head in core and min(core) < verb.id and any(w.id not in core for w in objects)
+
+
 class UserLexicon:
     def __init__(
         self, paths: Sequence[str], segmenter: Segmenter, lemma: Callable[[str], str]
@@ -53,20 +60,21 @@ class UserLexicon:
         refused |= (flags & m.HAS_VERB == 0) & (flags & (m.NO_ARTICLE | m.OTHER_ARTICLE) > 0)
         found: dict[int, list[Match]] = {}
         for match in listed(matches, (~refused).nonzero()[0], lengths):
-            found.setdefault(match.sentence, []).append(match)
+            if not _has_other_object(sentences[match.sentence], match.core):
+                found.setdefault(match.sentence, []).append(match)
         for number, own in found.items():
             self._add(sentences[number], own)
 
     def _add(self, sentence: Sentence, matches: list[Match]) -> None:
-        """A match takes the place of the same expression as the model found it."""
+        """A match takes the place of what the model found on the same words, or on part of them."""
         found = sentence.expressions
-        same = {core_ids(sentence, e.ids): e for e in found}
+        categories = {core_ids(sentence, e.ids): e.category for e in found}
         marked = {}
         for match in matches:
             row, ids = self._rows[match.entry], match.ids(sentence)
-            replaced = same.pop(core_ids(sentence, ids), None)
-            found = [e for e in found if e is not replaced]
-            marked[ids] = row.category or (replaced.category if replaced else None)
+            core = core_ids(sentence, ids)
+            found = [e for e in found if not core_ids(sentence, e.ids) <= core]
+            marked[ids] = row.category or categories.get(core)
             sentence.citations = {**sentence.citations, ids: row.expression}
         sentence.set_expressions(({e.ids: e.category for e in found} | marked).items())
         sentence.set_expression_confidences({e.ids: e.confidence for e in found})

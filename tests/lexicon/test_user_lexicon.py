@@ -76,6 +76,13 @@ def test_every_form_is_marked_and_the_rest_stays(parser, lexicon):
     ]
 
 
+def test_a_verb_with_another_object_is_no_use_and_a_part_gives_way(parser, tmp_path):
+    (path := tmp_path / "my").write_text("pull request\tGIT\ngive up hope\tX\n")
+    own = parser.with_options(lexicon=path)
+    assert "GIT" not in str(own("They ignored the request to pull the cart."))
+    assert marked(own, "She gave up hope.") == [("gave up hope", "X", "give up hope")]
+
+
 def test_entries_are_cut_into_words_as_text_is(parser, tmp_path):
     (path := tmp_path / "my").write_text(
         "can’t stand\tX\nstate-of-the-art\tX\ndevil's advocate\tX\n"
