@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from joint_parser.corpus.sentence import Sentence
+from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
 from joint_parser.lexicon.citations import expression_key
 from joint_parser.lexicon.marking import UserLexicon
 from joint_parser.model.config import ModelConfig, Vocabulary
@@ -130,7 +130,7 @@ class Pipeline:
             for task in tasks:
                 task.revise(self.outputs(task, scorer.words)._replace(tags=tags), chosen)
         analyses = [analysis for own in ranked for analysis in own]
-        for sentence in analyses:
+        for sentence in (s for s in analyses if any(w.mwe != NO_EXPRESSION for w in s.words)):
             self._cite(sentence)
         if self._user_lexicon is not None:
             self._user_lexicon.mark(analyses)

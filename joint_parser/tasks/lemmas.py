@@ -45,7 +45,7 @@ class LemmaTask(Task):
         self._cached = lru_cache(_CACHED_FORMS)(self._describe)
         self._target = lru_cache(_CACHED_FORMS)(self._find_target)
         self._lemmatizer: Lemmatizer | None = None
-        self._choices = lru_cache(_CACHED_FORMS)(self._choose)
+        self._choices: dict[tuple[str, str | None, str | None], Any] = {}
 
     def _describe(self, form: str) -> _Fitting:
         form = plain(form)
@@ -134,11 +134,15 @@ class LemmaTask(Task):
     def _lemmatize(
         self, lemmatizer: Lemmatizer, words: list[Word], tags: Values, outputs: Outputs[Array]
     ) -> list[str]:
-        cached, choose = self._choices, self._choose
-        found: list[Any] = [
-            (cached if len(w.form) <= _LONGEST_CACHED else choose)(lemmatizer, w.form, tag, w.feats)
-            for w, tag in zip(words, tags, strict=True)
-        ]
+        # A plain dictionary, since keeping an LRU cache in order costs 1% of a parse.
+        if len(self._choices) > _CACHED_FORMS:
+            self._choices = {}
+        keys = [(word.form, tag, word.feats) for word, tag in zip(words, tags, strict=True)]
+        found: list[Any] = list(map(self._choices.get, keys))
+        for at in [at for at, choice in enumerate(found) if choice is None]:
+            found[at] = self._choose(lemmatizer, *keys[at])
+            if len(keys[at][0]) <= _LONGEST_CACHED:
+                self._choices[keys[at]] = found[at]
         if open_ := [at for at, choice in enumerate(found) if not isinstance(choice, str)]:
             ids, bonuses = (np.concatenate([found[at][k] for at in open_]) for k in (1, 2))
             counts = np.array([len(found[at][1]) for at in open_])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.corpus.sentence import Sentence
+from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
 from joint_parser.jit import compiled
 from joint_parser.lexicon import matching
 from joint_parser.lexicon.matcher import Match, core_ids, listed
@@ -24,6 +24,7 @@ from joint_parser.runtime.decoding.scorer import WordScorer, add_matmul
 from joint_parser.transitions.configuration import NONE, Array
 
 _LAYER = ("words.weight", "words.bias", "features", "output.weight", "output.bias")
+_BLOCK = 64  # rows of weights that stay in the cache while all matches use them
 _SURE = 0.9  # a probability, for a match or against it
 
 
@@ -64,11 +65,7 @@ class MatchScorer:
         There is no tree yet, so each word has the biaffine head's likeliest head.
         """
         lengths = np.array([len(sentence.words) for sentence in sentences])
-        present = np.arange(lengths.max()) < lengths[:, None]
-        heads = scorer.arcs.argmax(2)[present]
-        words = self._matcher.encode(
-            sentences, tags, np.where(heads == present.nonzero()[1], NONE, heads)
-        )
+        words = self._matcher.encode(sentences, tags, _likeliest_heads(scorer.arcs, lengths))
         matches = self._matcher(words, lengths)
         counts = self._counts[matches.rows[:, matching.ENTRY]]
         seen = match_features(matches, words, counts, count_column(matches.rows))
@@ -118,10 +115,10 @@ def complete(sentence: Sentence, weighing: Weighing, overlaps: bool) -> None:
     An expression that goes beyond an unsure match stays. With `overlaps`, so does one that shares
     one word with a match.
     """
+    if not weighing.accepted and all(word.mwe == NO_EXPRESSION for word in sentence.words):
+        return
     found = {e.ids: (core_ids(sentence, e.ids), e.category) for e in sentence.expressions}
     accepted, rejected = weighing
-    if not (found or accepted):
-        return
     found = {
         ids: own
         for ids, own in found.items()
@@ -136,6 +133,18 @@ def complete(sentence: Sentence, weighing: Weighing, overlaps: bool) -> None:
 
 
 @compiled
+def _likeliest_heads(arcs: Array, lengths: Array) -> Array:
+    heads, at = np.empty(lengths.sum(), np.int64), 0
+    for row, length in enumerate(lengths):
+        for word in range(length):
+            best = 0
+            for head in range(length):
+                best = head if arcs[row, word, head] > arcs[row, word, best] else best
+            heads[at], at = NONE if best == word else best, at + 1
+    return heads
+
+
+@compiled
 def _score(
     matches: Matches,
     vectors: Array,
@@ -146,24 +155,29 @@ def _score(
     output: Array,
     output_bias: Array,
 ) -> Array:
-    """Match by match, so that none depends on the others in its batch."""
+    """Each match's sums have one order, so that none depends on the others in its batch."""
     width, scores = vectors.shape[1], np.zeros((len(seen), len(output_bias)), np.float32)
-    pooled, hidden = np.empty(2 * width, np.float32), np.empty(len(bias), np.float32)
+    pooled = np.zeros((len(seen), 2 * width), np.float32)
+    hidden = np.zeros((len(seen), len(bias)), np.float32)
     for i, row in enumerate(matches.rows):
-        size = row[matching.SIZE]
-        for k in range(width):
-            pooled[k], pooled[width + k] = 0, -np.inf
-        for word in matches.words[row[matching.START] : row[matching.START] + size]:
+        means, maxima, start = pooled[i], pooled[i, width:], row[matching.START]
+        part = np.float32(1 / row[matching.SIZE])
+        for at in range(start, start + row[matching.SIZE]):
+            vector = vectors[matches.words[at]]
             for k in range(width):
-                pooled[k] += vectors[word, k] / np.float32(size)
-                pooled[width + k] = max(pooled[width + k], vectors[word, k])
-        for k in range(len(hidden)):
-            hidden[k] = bias[k]
-        add_matmul(hidden, pooled, weight)
-        add_matmul(hidden, seen[i], features)
-        for k in range(len(hidden)):
-            hidden[k] = max(hidden[k], np.float32(0))
+                means[k] += vector[k] * part
+            for k in range(width):
+                maxima[k] = vector[k] if at == start or vector[k] > maxima[k] else maxima[k]
+    for first in range(0, len(weight), _BLOCK):
+        for i in range(len(seen)):
+            add_matmul(hidden[i], pooled[i, first : first + _BLOCK], weight[first : first + _BLOCK])
+    for i, own in enumerate(hidden):
+        for feature in range(seen.shape[1]):
+            for k in range(len(own) if seen[i, feature] else 0):
+                own[k] += features[feature, k]
+        for k in range(len(own)):
+            own[k] = max(own[k] + bias[k], np.float32(0))
         for k in range(len(output_bias)):
             scores[i, k] = output_bias[k]
-        add_matmul(scores[i], hidden, output)
+        add_matmul(scores[i], own, output)
     return scores
