@@ -132,16 +132,10 @@ def complete(sentence: Sentence, weighing: Weighing, overlaps: bool) -> None:
     sentence.set_expressions((ids, category) for ids, (_, category) in found.items())
 
 
-@compiled
 def _likeliest_heads(arcs: Array, lengths: Array) -> Array:
-    heads, at = np.empty(lengths.sum(), np.int64), 0
-    for row, length in enumerate(lengths):
-        for word in range(length):
-            best = 0
-            for head in range(length):
-                best = head if arcs[row, word, head] > arcs[row, word, best] else best
-            heads[at], at = NONE if best == word else best, at + 1
-    return heads
+    present = np.arange(lengths.max()) < lengths[:, None]
+    heads = arcs.argmax(2)[present]
+    return np.where(heads == present.nonzero()[1], NONE, heads)
 
 
 @compiled
