@@ -68,3 +68,18 @@ def _expand(parents: Array, heads: Array, dependents: Array, length: int) -> Arr
             while inner != group:
                 broken[inner], inner = True, parents[inner]
     return tree
+
+
+def untangle(heads: Array, leaves: list[int], scores: Array) -> None:
+    """Give each of these leaves whose arc crosses another its best head that crosses none."""
+    words = np.arange(len(heads))
+    for leaf in (leaf for leaf in leaves if heads[leaf] != NONE and leaf not in heads):
+        # The root's arc comes from before the first word.
+        lows, highs = (own(words, heads)[words != leaf] for own in (np.minimum, np.maximum))
+        ranked = [heads[leaf], *np.argsort(-scores[leaf], kind="stable").tolist()]
+        for head in (head for head in ranked if head not in leaves or head == heads[leaf]):
+            low, high = sorted((leaf, head))
+            crossed = (lows < low) & (low < highs) & (highs < high)
+            if not (crossed | (low < lows) & (lows < high) & (high < highs)).any():
+                heads[leaf] = head
+                break

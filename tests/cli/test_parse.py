@@ -140,6 +140,7 @@ def test_on_ewt_the_output_is_valid_accurate_and_scored_as_by_udeval(parse, cli,
     ours = {
         n: [f"{s[k]:.2f}" for k in ("precision", "recall", "f1")]
         for n, s in result["scores"].items()
+        if n != "Disfluencies"  # the official scorer has no such measure
     }
     assert ours == official_scores(official("udeval", "-v", gold, output).stdout)
     assert result["scores"]["LAS"]["f1"] > (86 if raw else 90)

@@ -16,7 +16,7 @@ from joint_parser.search.beam import beam_search
 from joint_parser.search.constraints import Constrained, given_of
 from joint_parser.search.greedy import greedy
 from joint_parser.search.hypotheses import Beam, slot_of
-from joint_parser.search.mst import maximum_spanning_tree
+from joint_parser.search.mst import maximum_spanning_tree, untangle
 from joint_parser.search.options import MAX_WIDTH, Options
 from joint_parser.search.validity import Constraints, Logits, invalid, repair
 from joint_parser.transitions import find_system
@@ -207,6 +207,8 @@ class Decoder:
         heads = maximum_spanning_tree(scores)
         logits = scorer.relations(np.full(length, row), heads.clip(0), np.arange(length))
         best = logits.argmax(1) if logits.size else np.full(length, NONE)
+        if self._constraints is not None and not favoured:  # the transitions seldom need this
+            untangle(heads, [at for at, id_ in enumerate(best) if names[id_] == "punct"], scores)
         for word, head, relation in zip(sentence.words, heads.tolist(), best, strict=True):
             word.head, name = head + 1, names[relation]
             if favoured and name:  # the arc is where it belongs

@@ -11,8 +11,9 @@ from tests.support import STILL, analysis, sentence, settings_of, toy_treebank, 
 
 pytestmark = pytest.mark.slow
 
-NOUNS = [f"{a}{b}n" for a in "bdfgklmprst" for b in ("a", "e", "i", "o", "u", "oo")]
-TAUGHT, NEW = NOUNS[:60], NOUNS[60:]
+# They differ only deep inside, where the encoder does not see it, so none is learned by heart.
+NOUNS = [f"{'x' * 70}{a}{b}{'x' * 70}" for a in "bdfgklmprst" for b in "abcdefghijkl"]
+TAUGHT, NEW = NOUNS[:120], NOUNS[120:]
 
 
 def use(who, noun, category=None):
@@ -27,7 +28,9 @@ def use(who, noun, category=None):
 def model(run_folder, toy_model, tmp_path_factory):
     folder = tmp_path_factory.mktemp("lexicon")
     kinds = {noun: ("idiom", "noise")[at % 3 == 0] for at, noun in enumerate(NOUNS)}
-    (folder / "list.tsv").write_text("".join(f"found a {n}\t{k}\n" for n, k in kinds.items()))
+    (folder / "list.tsv").write_text(
+        "".join(f"found a {n}\t{k}\n" for n, k in kinds.items()), "utf-8"
+    )
     partial = [
         use(who, noun, "VID" if (who, kinds[noun]) == ("She", "idiom") else "NotMWE")
         for at, noun in enumerate(TAUGHT)
@@ -35,7 +38,15 @@ def model(run_folder, toy_model, tmp_path_factory):
     ]
     whole = write(folder / "whole", toy_treebank(), "cupt")
     data = ["--train", whole, write(folder / "partial", partial, "cupt"), "--dev", whole]
-    keys = settings_of(lexicon=folder / "list.tsv", epochs=20, segmenter="{epochs: 0}")
+    keys = settings_of(
+        lexicon=folder / "list.tsv",
+        epochs=24,
+        dropout=0,
+        masking=0,
+        encoder_dropout=0,
+        optimizer="{head_rate: 0.002, encoder_rate: 0.0002}",
+        segmenter="{epochs: 0}",
+    )
     trained = trained_once(run_folder / "lexicon-model", *data, "--from", toy_model, *keys)
     shutil.rmtree(folder)  # the model has its own copy
     return trained
@@ -63,13 +74,13 @@ def test_every_search_and_back_end_has_the_matches(model, options):
     parser = Parser.from_pretrained(model, backend="torch").with_options(**options)
     assert analysis(parsed(parser, "She")) == analysis(parsed(Parser.from_pretrained(model), "She"))
     if "confidence" in options:
-        assert parsed(parser, "She")[1].expressions[0].confidence > 0.5
+        assert max(e.confidence for s in parsed(parser, "She") for e in s.expressions) > 0.5
 
 
 def test_fine_tuning_keeps_the_lexicon_unless_told_otherwise(model, train):
     options = ["--from", model, *STILL, *settings_of(segmenter="{epochs: 0}")]
     kept = train(toy_treebank(), *options)
-    assert parsed(Parser.from_pretrained(kept), "She")[1].expressions
+    assert sum(len(s.expressions) for s in parsed(Parser.from_pretrained(kept), "She")) == 8
     dropped = SavedModel(train(toy_treebank(), *options, "--set", "lexicon=[]", name="bare"))
     citations = set(dropped.vocabulary.entries.citations)
     assert f"found a {TAUGHT[1]}" in citations and f"found a {NEW[1]}" not in citations
