@@ -28,6 +28,7 @@ from joint_parser.tasks.base import (
     Values,
     Widths,
 )
+from joint_parser.text.convolutions import sum_rows
 from joint_parser.transitions.configuration import NONE, Array
 from joint_parser.transitions.labels import inventory
 
@@ -163,7 +164,7 @@ class GraphTask(Task):
             for start in range(0, length, step := max(1, _PAIRS_AT_ONCE // length)):
                 ids, _ = _pair_features(tree, start, min(length, start + step), False)
                 pairs = np.column_stack(np.divmod(np.arange(len(ids)) + start * length, length))
-                best = self._logits(outputs, words, pairs, ids, _sum_rows).argmax(1)
+                best = self._logits(outputs, words, pairs, ids, sum_rows).argmax(1)
                 for (word, head), label in zip(
                     pairs[best > 0].tolist(), best[best > 0].tolist(), strict=True
                 ):
@@ -199,16 +200,6 @@ def _tree(sentence: Sentence) -> Array:
         for w in sentence.words
     ]
     return np.array(rows, np.int64)
-
-
-@compiled
-def _sum_rows(table: Array, ids: Array) -> Array:
-    sums = np.zeros((len(ids), table.shape[1]), np.float32)
-    for i in range(len(ids)):
-        for row in ids[i]:
-            for k in range(table.shape[1]):
-                sums[i, k] += table[row, k]
-    return sums
 
 
 @inlined

@@ -21,7 +21,7 @@ def networks_in(arrays: dict[str, Array]) -> list[str]:
 
 
 @compiled
-def _sum_rows(table: Array, rows: Array) -> Array:
+def sum_rows(table: Array, rows: Array) -> Array:
     sums = np.zeros((len(rows), table.shape[1]), np.float32)
     for i in range(len(rows)):
         for row in rows[i]:
@@ -42,7 +42,7 @@ class Convolutions:
             raise ValueError("its tables do not fit each other")
 
     def __call__(self, rows: Array) -> Array:
-        return self._layers(_sum_rows(self._table, rows))
+        return self._layers(sum_rows(self._table, rows))
 
     def _in_numpy(self, hidden: Array) -> Array:
         kernels, biases, output, output_bias = self._weights
