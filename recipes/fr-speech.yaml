@@ -1,5 +1,11 @@
 # Spoken French, with its disfluencies. Paths start at --data-dir.
 extends: multilingual
+lora_rank: 64
+epochs: 10
+decoder: transition
+optimizer:
+  encoder_rate: 7.0e-4
+  head_rate: 1.5e-3
 disfluencies:
   rate: 0.3
   transcripts: 0.6

@@ -165,6 +165,8 @@ class Sentence:
     # In training: candidates known to be no expression, and a model that labelled the rest.
     non_expressions: Sequence[tuple[int, ...]] = field(default=(), repr=False, compare=False)
     labelled_by: str | None = field(default=None, repr=False, compare=False)
+    # A model's analysis that is not to be learned, but that a lexicon can be matched in.
+    guess: "Sentence | None" = field(default=None, repr=False, compare=False)
 
     def comment(self, key: str) -> str | None:
         """The value of the comment `# key = value`; empty if the key stands alone."""

@@ -17,7 +17,7 @@ from joint_parser.text.dictionary import Dictionary, DictionarySpec
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 
 
 class _Strict(BaseModel):
@@ -40,6 +40,7 @@ class Base(_Strict):
 
     revision: str
     sha256: dict[str, str]
+    sizes: dict[str, int] = {}  # in bytes; formats before 6 have none
 
 
 class EncoderConfig(_Strict):

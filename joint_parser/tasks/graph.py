@@ -119,16 +119,11 @@ class GraphTask(Task):
     ) -> Any:
         """[pairs, labels], of arrays or tensors alike. `words` is [words, 4 * size]."""
         _, paths, labels = map(outputs.tables.__getitem__, self._tables)
-        own, theirs = (
-            embed(words[:, : 2 * _SIZE], pairs[:, :1]),
-            embed(words[:, 2 * _SIZE :], pairs[:, 1:]),
+        own, own_factor, theirs, their_factor = (
+            embed(words[:, part * _SIZE : (part + 1) * _SIZE], pairs[:, part // 2, None])
+            for part in range(4)
         )
-        hidden = (
-            own[:, :_SIZE]
-            + theirs[:, :_SIZE]
-            + own[:, _SIZE:] * theirs[:, _SIZE:]
-            + embed(paths, ids)
-        )
+        hidden = own + theirs + own_factor * their_factor + embed(paths, ids)
         logits = hidden.clip(0) @ labels.T
         logits[:, 0] += _NO_ARC
         return logits
@@ -137,15 +132,17 @@ class GraphTask(Task):
         parts, offset = [], 0
         for length, encoded in zip(targets.lengths, targets.sentences, strict=True):
             tree, arcs = np.split(np.reshape(encoded, (-1, 3)), [length])
+            offset += length
+            if parts and len(arcs) == length and (arcs[:, 1] == NONE).all():
+                continue
             gold = np.zeros((length, length), np.int64)  # [dependent, head]
             gold[arcs[:, 0], arcs[:, 1]] = arcs[:, 2]
             gold[arcs[arcs[:, 1] == NONE, 0]] = NONE
             ids, steps = _pair_features(tree, 0, length, criterion.random(1)[0] < _TREE_DROPOUT)
-            labels, pairs = gold.ravel(), np.indices(gold.shape).reshape(2, -1).T + offset
+            labels, pairs = gold.ravel(), np.indices(gold.shape).reshape(2, -1).T + offset - length
             drawn = (steps <= _NEAR) | (criterion.random(len(steps)) < _FAR_PAIRS)
             kept = (labels > 0) | ((labels == 0) & drawn)
             parts.append((pairs[kept], ids[kept], labels[kept]))
-            offset += length
         pairs, ids, labels = map(np.concatenate, zip(*parts, strict=True))
         words = outputs.vectors @ outputs.tables[self._tables[0]]
         return criterion.cross_entropy(

@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from joint_parser.distributed import ProcessGroup
 from joint_parser.errors import RecipeError
+from joint_parser.model.nn.adapters import narrow_frozen_weights
 from joint_parser.model.nn.dropout import seed_noise
 from joint_parser.model.nn.network import Network
 from joint_parser.training.checkpoint import Progress, read_checkpoint, restore, save_checkpoint
@@ -65,6 +66,8 @@ class Loop:
         arrays, self.progress = group.on_main(lambda: read_checkpoint(folder))
         if arrays:
             restore(arrays, self._network, optimizer)
+        if accelerator.mixed_precision == "bf16":
+            narrow_frozen_weights(self._network.encoder, torch.bfloat16)
         self._joint_loss, self._optimizer = accelerator.prepare(joint_loss, optimizer)
         if accelerator.scaler is not None and self.progress.scaler:
             accelerator.scaler.load_state_dict(self.progress.scaler)

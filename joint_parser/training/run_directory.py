@@ -32,7 +32,12 @@ def portable(recipe: Recipe) -> dict[str, Any]:
     corpora = [*settings["train"], *settings["dev"]]
     for corpus in (corpus for corpus in corpora if corpus["tasks"] is None):
         corpus["tasks"] = list(recipe.weights)
-    places = [(settings, "encoder"), (settings, "from"), (settings["teacher"], "model")]
+    places = [
+        (settings, "encoder"),
+        (settings, "from"),
+        (settings["teacher"], "model"),
+        (settings["segmenter"], "model"),
+    ]
     for section, key in (
         *places,
         *((corpus, k) for corpus in corpora for k in ("path", "dataset")),
@@ -86,7 +91,8 @@ def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
     except (ValueError, KeyError, TypeError) as error:
         raise damaged(folder / RUN, error) from error
     now = portable(recipe)
-    before["segmenter"]["text"] = now["segmenter"]["text"]  # a saved segmenter stays in any case
+    for key in ("text", "model"):  # a saved segmenter stays in any case
+        before["segmenter"][key] = now["segmenter"][key]
     for settings in (before, now):  # whether an optional file was there shows in the fingerprint
         settings["train"] = [corpus for corpus in settings["train"] if not corpus["optional"]]
     changed = [key for key, value in now.items() if before[key] != value]

@@ -36,6 +36,8 @@ class Entries(BaseModel):
     # An entry that never matched has none.
     counts: dict[int, Annotated[list[int], Field(min_length=COUNTS, max_length=COUNTS)]] = {}
 
+    cap: int = Field(default=0, ge=0)  # see `capped`; formats before 6 have none
+
     @model_validator(mode="after")
     def _fit(self) -> Self:
         size = len(self.patterns)
@@ -53,6 +55,7 @@ class Entries(BaseModel):
         words = {word for at in kept for word in self.patterns[at].split("\t")}
         return Entries(
             origins=self.origins,
+            cap=self.cap,
             lemmas={word: lemma for word, lemma in self.lemmas.items() if word in words},
             patterns=[self.patterns[at] for at in kept],
             citations=[self.citations[at] for at in kept],
@@ -64,6 +67,14 @@ class Entries(BaseModel):
         table = np.zeros((len(self.patterns), COUNTS), np.int64)
         table[list(self.counts)] = np.array(list(self.counts.values())).reshape(-1, COUNTS)
         return table
+
+    def capped(self, counts: Array) -> Array:
+        """Scaled down to the cap, so that the features tell a common entry's rate of hits too."""
+        if not self.cap:
+            return counts
+        largest = counts[:, :WITH_ARTICLES].max(1, keepdims=True).clip(self.cap)
+        scaled: Array = -(-counts * self.cap // largest)
+        return scaled
 
 
 class Pooled(NamedTuple):

@@ -44,6 +44,15 @@ def all_weights(model: SavedModel) -> dict[str, Array]:
     return {name: a.astype(np.float32, copy=False) for name, a in (frozen | trained).items()}
 
 
+def adapters_in(weights: dict[str, Array]) -> dict[str, Array]:
+    return {name: array for name, array in weights.items() if name.endswith((_DOWN, _UP))}
+
+
+def without_adapters(weights: dict[str, Array]) -> dict[str, Array]:
+    """Under the names that the encoder has before any are added."""
+    return {n.replace(_ADAPTED, ""): a for n, a in weights.items() if not n.endswith((_DOWN, _UP))}
+
+
 def merged(weights: dict[str, Array]) -> dict[str, Array]:
     """With LoRA's weights folded into the linear layers that they adapt."""
     result = {}

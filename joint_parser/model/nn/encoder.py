@@ -1,17 +1,12 @@
-"""Hugging Face encoders: fetching one, rebuilding one, and choosing which weights train.
-
-The adapters are LoRA's (Hu et al. 2022).
-"""
+"""Hugging Face encoders: fetching one, and rebuilding one."""
 
 from typing import Any
 
 import torch
 import transformers
 from tokenizers import Tokenizer
-from torch import nn
 from transformers import AutoConfig, AutoModel, AutoTokenizer, PreTrainedModel
 from transformers.initialization import no_init_weights
-from transformers.pytorch_utils import Conv1D
 
 from joint_parser.errors import ModelError
 from joint_parser.model.config import Framing
@@ -119,32 +114,3 @@ def empty_encoder(
     with no_init_weights():
         model = AutoModel.from_config(config, **options)  # type: ignore[no-untyped-call]
     return _bare(model)
-
-
-def choose_trainable(encoder: PreTrainedModel, lora_rank: int) -> None:
-    """Train all but the subword embeddings; or adapters, biases and norms alone."""
-    if not lora_rank:
-        encoder.get_input_embeddings().requires_grad_(False)
-        return
-    from peft import LoraConfig, inject_adapter_in_model
-
-    linear = {n: m for n, m in encoder.named_modules() if isinstance(m, nn.Linear | Conv1D)}
-    config = LoraConfig(
-        r=lora_rank,
-        lora_alpha=lora_rank,
-        target_modules=list(linear),
-        fan_in_fan_out=any(isinstance(module, Conv1D) for module in linear.values()),
-    )
-    inject_adapter_in_model(config, encoder)
-    for parameter in encoder.parameters():
-        if parameter.ndim == 1:
-            parameter.requires_grad_(True)
-
-
-def merge_adapters(encoder: nn.Module) -> None:
-    """Fold LoRA's weights into the layers that they adapt."""
-    for name, module in list(encoder.named_modules()):
-        if hasattr(module, "lora_A"):
-            adapted: Any = module
-            adapted.merge()
-            encoder.set_submodule(name, adapted.base_layer)

@@ -3,7 +3,8 @@
 from joint_parser.model.io import saved
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.io.weights import all_weights, fitting
-from joint_parser.model.nn.encoder import empty_encoder, merge_adapters
+from joint_parser.model.nn.adapters import merge_adapters
+from joint_parser.model.nn.encoder import empty_encoder
 from joint_parser.model.nn.network import Network
 
 

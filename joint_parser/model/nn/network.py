@@ -7,7 +7,7 @@ from transformers import PreTrainedModel
 
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features.subwords import SUBWORD_SHAPES, Inputs
-from joint_parser.model.nn.encoder import choose_trainable
+from joint_parser.model.nn.adapters import choose_trainable
 from joint_parser.model.nn.heads import Decoder, WordLayer, WordVectors
 from joint_parser.model.shapes import SHAPE_SCALE
 from joint_parser.transitions import SYSTEMS
@@ -62,7 +62,7 @@ class Network(nn.Module):
         """The weights that training changes, or all the others."""
         changing = {name for name, parameter in self.named_parameters() if parameter.requires_grad}
         return {
-            name: tensor.detach().cpu().numpy()
+            name: tensor.detach().float().cpu().numpy()
             for name, tensor in self.state_dict().items()
             if (name in changing) == trained
         }

@@ -51,7 +51,8 @@ class MatchScorer:
     def __init__(self, vocabulary: Vocabulary, weights: dict[str, Array]) -> None:
         self._categories = vocabulary.labels.categories
         self._citations = vocabulary.entries.citations
-        self._matcher, self._counts = vocabulary.matcher, vocabulary.entries.count_table()
+        self._matcher = vocabulary.matcher
+        self._counts = vocabulary.entries.capped(vocabulary.entries.count_table())
         own = (np.array(weights[f"decoder.match.{name}"], np.float32) for name in _LAYER)
         self._layer = tuple(
             a.T.copy() if "weight" in n else a for n, a in zip(_LAYER, own, strict=True)

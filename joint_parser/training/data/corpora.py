@@ -111,7 +111,9 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
     if not dev and not held:
         cause = "one sentence is too few; give more, or a --dev file"
         raise InputError(cause, items[0].sentence.source)
-    texts = recipe.segmenter.text if recipe.segmenter.epochs != 0 else []
+    texts = (
+        recipe.segmenter.text if recipe.segmenter.epochs != 0 and not recipe.segmenter.model else []
+    )
     paragraphs, text_credits = read_texts(texts, data_dir, encoding)
     rows, lexicon_credits = read_lexicons(recipe.lexicon or (), data_dir, encoding)
     corpora = Corpora(
@@ -165,6 +167,8 @@ def _read(
         _report_labels(task, corpus, sentences)
     unused = [task for task in annotations(tasks) if task.name not in used]
     for sentence in sentences:
+        if sentence.labelled_by and TREE in unused:
+            sentence.guess = sentence.copy()
         for annotation in unused:
             annotation.clear(sentence)
         set_aside_rejected(sentence)
@@ -221,7 +225,9 @@ def _warn_of_many_labels(sentences: list[Sentence], tasks: list[Task]) -> None:
         (UPOS.name, "UPOS", Column("UPOS").read),
         (TREE.name, "DEPREL", Column("DEPREL").read),
     ]
-    columns += [(t.name, t.column.name, t.values) for t in tasks if not t.follows_form]
+    columns += [
+        (t.name, t.column.name, t.values) for t in tasks if t.per_word and not t.follows_form
+    ]
     for name, column, values in columns:
         count = len({value for sentence in sentences for value in values(sentence)})
         if count > _MANY_LABELS:

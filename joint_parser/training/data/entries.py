@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,13 +25,14 @@ from joint_parser.model.features.matches import (
     times_met,
 )
 from joint_parser.text.segmenter import Segmenter
-from joint_parser.training.data.partial import Verdicts, is_partial
+from joint_parser.training.data.partial import Verdicts, is_partial, with_tree
 from joint_parser.training.recipe.schema import LexiconFile
 from joint_parser.transitions.configuration import NONE, Array
 
 logger = logging.getLogger(__name__)
 
 _REPORTED = 10
+_CAP = 8
 
 
 class Labelled(NamedTuple):
@@ -77,13 +78,14 @@ def read_lexicons(
 
 def label(matcher: Matcher, sentence: Sentence, categories: dict[Any, int]) -> Labelled:
     """A sentence that says nothing of expressions has no matches."""
-    words, lengths = matcher.encode([sentence]), [len(sentence.words)]
+    analysed = with_tree(sentence)
+    words, lengths = matcher.encode([analysed]), [len(sentence.words)]
     if not (sentence.knows_expressions or is_partial(sentence)):
         words[:, [m.FORM, m.LEMMA]] = NONE
-    matches, verdicts = matcher(words, lengths), Verdicts(sentence)
+    matches, verdicts = matcher(words, lengths), Verdicts(analysed)
     targets = np.full((len(matches.rows), 3), NONE)
     for match, own in zip(listed(matches, np.arange(len(targets)), lengths), targets, strict=True):
-        own[0] = verdicts(core := core_ids(sentence, match.core))
+        own[0] = verdicts(core := core_ids(analysed, match.core))
         if expression := verdicts.expressions.get(core):
             own[1] = set(match.articles) <= set(expression.ids) if match.articles else NONE
             own[2] = categories.get(expression.category, NONE)
@@ -91,7 +93,7 @@ def label(matcher: Matcher, sentence: Sentence, categories: dict[Any, int]) -> L
 
 
 def learn_entries(
-    sentences: Sequence[Sentence],
+    sentences: Iterable[Sentence],
     rows: Sequence[Row] | None,
     vocabulary: Vocabulary,
     segmenter: Segmenter,
@@ -122,6 +124,7 @@ def learn_entries(
     report_unusable(unusable, _REPORTED)
     entries = Entries(
         origins=origins,
+        cap=earlier.cap if earlier.patterns else _CAP,
         lemmas=kept.lemmas | lemmas_of(citations, vocabulary.bare_lemma),
         patterns=list(citations),
         citations=list(citations.values()),
@@ -137,7 +140,7 @@ def _origins(row: Row) -> list[str]:
     ]
 
 
-def _with_counts(entries: Entries, sentences: Sequence[Sentence], earlier: Entries) -> Entries:
+def _with_counts(entries: Entries, sentences: Iterable[Sentence], earlier: Entries) -> Entries:
     """An `earlier` entry is counted anew if the sentences have it: they may be its source."""
     matcher, counts = (
         Matcher(entries.patterns, entries.lemmas, entries.masks),

@@ -13,6 +13,7 @@ from joint_parser.model.config import Vocabulary
 from joint_parser.model.features.lexicon import Counts, Entry, Lexicon
 from joint_parser.tasks import make_tasks
 from joint_parser.tasks.base import Task, TaskSpec
+from joint_parser.training.data.partial import with_tree
 from joint_parser.transitions.labels import Labels
 
 Rows = dict[str, list[Any]]  # a batch of `prepare`'s table, by column
@@ -35,7 +36,7 @@ def learn_vocabulary(
         extra_tasks=dict(extra),
         task_labels={task.name: task.learn_labels(sentences) for task in make_tasks(extra)},
         lexicon=list(Lexicon.learn(sentences, known).entries.items()),
-        citations=learn_citations(sentences),
+        citations=learn_citations(map(with_tree, sentences)),
     )
 
 
@@ -75,7 +76,7 @@ def prepare(
             "expressions_known": known,
             "expressions": [list(members) for members, _ in expressions],
             "categories": [category for _, category in expressions],
-            "evidence": lexicon.evidence([sentence], leave_out=known).tobytes(),
+            "evidence": lexicon.evidence([with_tree(sentence)], leave_out=known).tobytes(),
         }
 
     return Dataset.from_list(list(map(row, sentences, languages, range(len(sentences)))))

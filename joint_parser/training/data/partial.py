@@ -2,6 +2,7 @@
 
 from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
 from joint_parser.lexicon.matcher import core_ids
+from joint_parser.tasks.transition import TREE, UPOS
 from joint_parser.transitions.configuration import NONE
 
 NOT_AN_EXPRESSION = "NotMWE"  # PARSEME's category for a rejected candidate
@@ -22,6 +23,18 @@ def set_aside_rejected(sentence: Sentence) -> None:
 
 def is_partial(sentence: Sentence) -> bool:
     return not sentence.knows_expressions and bool(sentence.non_expressions or sentence.expressions)
+
+
+def with_tree(sentence: Sentence) -> Sentence:
+    """Its expressions on the words of its `guess`, if it has no tree of its own."""
+    if sentence.guess is None or TREE.annotates(sentence):
+        return sentence
+    merged = sentence.copy()
+    for annotation in (UPOS, TREE):
+        annotation.fill(merged, sentence.guess)
+    for word, guessed in zip(merged.words, sentence.guess.words, strict=True):
+        word.lemma = word.lemma or guessed.lemma
+    return merged
 
 
 class Verdicts:

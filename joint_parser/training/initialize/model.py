@@ -11,7 +11,13 @@ from joint_parser.model.config import EncoderConfig, ModelConfig, Sizes, Vocabul
 from joint_parser.model.features.subwords import Featurizer
 from joint_parser.model.io import saved
 from joint_parser.model.io.locate import locate
-from joint_parser.model.io.weights import all_weights, fitting, merged
+from joint_parser.model.io.weights import (
+    adapters_in,
+    all_weights,
+    fitting,
+    merged,
+    without_adapters,
+)
 from joint_parser.model.nn import encoder
 from joint_parser.model.nn.dropout import replace_dropout, replayed_noise
 from joint_parser.model.nn.network import Network
@@ -126,7 +132,9 @@ class Initializer:
             module = encoder.pretrained_encoder(recipe.encoder or "", recipe.layers, attention)
         else:
             with fitting(model):
-                weights = merged(all_weights(model))
+                weights = all_weights(model)
+                adapters = adapters_in(weights) if self._keeps_adapters(model.config) else {}
+                weights = without_adapters(weights) if adapters else merged(weights)
                 module = encoder.empty_encoder(model.json(saved.ENCODER), recipe.layers, attention)
                 module.load_state_dict(
                     {name: torch.tensor(weights[f"encoder.{name}"]) for name in module.state_dict()}
@@ -136,8 +144,13 @@ class Initializer:
         network = Network(module, self.config, self.vocabulary, recipe.dropout)
         if model is not None:
             with fitting(model):
-                _continue(network, weights, model.vocabulary, self.vocabulary)
+                _continue(network, weights, adapters, model.vocabulary, self.vocabulary)
         return network
+
+    def _keeps_adapters(self, earlier: ModelConfig) -> bool:
+        """They go on learning if they still fit, so that the frozen weights stay the base's."""
+        recipe = self._recipe
+        return recipe.lora_rank == earlier.encoder.lora_rank and not recipe.feed_forward
 
     def _adapt(self, module: PreTrainedModel) -> None:
         recipe = self._recipe
@@ -152,7 +165,13 @@ class Initializer:
 
 
 def _continue(
-    network: Network, old: dict[str, Array], known: Vocabulary, grown: Vocabulary
+    network: Network,
+    old: dict[str, Array],
+    adapters: dict[str, Array],
+    known: Vocabulary,
+    grown: Vocabulary,
 ) -> None:
     fresh = network.weights(trained=True)
-    network.assign(network.weights(trained=False) | fresh | carry_heads(old, known, fresh, grown))
+    carried = carry_heads(old, known, fresh, grown)
+    carried |= {name: array for name, array in adapters.items() if name in fresh}
+    network.assign(network.weights(trained=False) | fresh | carried)

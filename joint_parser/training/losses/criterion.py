@@ -44,6 +44,8 @@ class Criterion:
         return (_masked(logits, legal).logsumexp(1) - _masked(logits, right).logsumexp(1)).sum()
 
     def embed(self, table: Tensor, ids: Array) -> Tensor:
+        if ids.shape[1] == 1:  # its backward pass needs no sorting
+            return table.index_select(0, _beside(ids[:, 0].copy(), table))
         return functional.embedding_bag(_beside(ids, table), table, mode="sum")
 
     def random(self, count: int) -> Array:

@@ -53,7 +53,11 @@ class MatchLoss:
             # An entry that only this sentence supplies would be missing on new text.
             kept = (rows[:, m.PEERS] != 0) | (times_met(counts) > 0)
             matches = Matches(rows[kept], own.matches.words)
-            self._examples.append(_Example(matches, own.words, own.targets[kept], counts[kept]))
+            self._examples.append(
+                _Example(
+                    matches, own.words, own.targets[kept], vocabulary.entries.capped(counts[kept])
+                )
+            )
 
     def __call__(
         self, network: Network, criterion: Criterion, numbers: Sequence[int], vectors: Tensor

@@ -113,6 +113,7 @@ class LexiconFile(_Resource):
 
 
 class Segmenter(_Section):
+    model: str | None = None  # whose segmenter to take, rather than train one
     epochs: NonNegativeInt | Literal["auto"] = "auto"
     text: Annotated[list[Text], BeforeValidator(_as_list)] = []
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.io import saved
+from joint_parser.model.io.locate import locate
 from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.text.detokenize import paragraphs
 from joint_parser.text.segmenter import Segmenter
@@ -21,6 +22,8 @@ def choose_segmenter(
     recipe: Recipe, corpora: Corpora, earlier: saved.SavedModel | None
 ) -> tuple[dict[str, Array], Any]:
     """Its arrays and its notes. A small corpus in a known language teaches less than it knew."""
+    if recipe.segmenter.model:
+        return saved.SavedModel(locate(recipe.segmenter.model)).tensors(saved.SEGMENTER)
     passes = None if recipe.segmenter.epochs == "auto" else recipe.segmenter.epochs
     if earlier is not None and passes == 0:
         return earlier.tensors(saved.SEGMENTER)
