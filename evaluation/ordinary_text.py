@@ -64,7 +64,7 @@ def _is_inflected(word: Word) -> bool:
 def sample(parser: Parser, folder: Path, seed: int) -> None:
     step, chance = load_recipe("en").segmenter.text[0].skip_every or 1, random.Random(seed)
     documents = list(
-        parser.pipe(chance.sample(paragraphs_of(folder)[step - 1 :: step], PARAGRAPHS))
+        parser.pipe(chance.sample(list(paragraphs_of(folder))[step - 1 :: step], PARAGRAPHS))
     )
     pairs = [pair for document in documents for pair in pairwise(document)]
     for one, other in chance.sample(pairs, BOUNDARIES):

@@ -19,8 +19,10 @@ from joint_parser.corpus.sentence import (
 from joint_parser.errors import JointParserError
 
 if TYPE_CHECKING:
+    from joint_parser.corpus.readers import read_treebank
     from joint_parser.parser import Parser
     from joint_parser.reports.report import Report, evaluate
+    from joint_parser.training_run import train
 
 __all__ = [
     "Argument",
@@ -35,6 +37,8 @@ __all__ = [
     "Token",
     "Word",
     "evaluate",
+    "read_treebank",
+    "train",
 ]
 
 
@@ -47,7 +51,13 @@ def _repr_html(shown: Sentence | Document) -> str:
 # Attached here, above both packages, so that `corpus` need not know of `display`.
 Sentence._repr_html_ = Document._repr_html_ = _repr_html  # type: ignore[attr-defined]
 
-_ON_DEMAND = {"Parser": "parser", "Report": "reports.report", "evaluate": "reports.report"}
+_ON_DEMAND = {
+    "Parser": "parser",
+    "Report": "reports.report",
+    "evaluate": "reports.report",
+    "read_treebank": "corpus.readers",
+    "train": "training_run",
+}
 
 
 def __getattr__(name: str) -> Any:

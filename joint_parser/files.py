@@ -45,6 +45,8 @@ def replacing(path: Path) -> Iterator[Path]:
                 os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, temporary)
+        if temporary.is_dir() and target.is_dir():  # Windows renames over no folder
+            target.rmdir()
         os.replace(temporary, target)
     except OSError as error:
         if error.filename is None or str(error.filename).startswith(str(temporary)):

@@ -1,8 +1,13 @@
-"""Loops that Numba compiles on first use and caches on disk."""
+"""Loops that Numba compiles and caches on disk.
+
+Compiling takes half a minute, so until the cache has a loop, a short input is interpreted instead.
+"""
 
 import hashlib
 import inspect
 import logging
+import os
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -13,6 +18,9 @@ import numba
 from numba.core import caching, event, runtime, types
 from numba.extending import overload_method
 
+from joint_parser.interpreter import Interpreter
+from joint_parser.notices import notify
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums are free to be reordered. The order is still the same on every call.
@@ -20,22 +28,31 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "cont
 _jit: Any = numba.njit
 
 
+_interpreter = Interpreter(float(os.environ.get("JOINT_PARSER_INTERPRET_SECONDS") or 4))
+_LONG = 8  # seconds in the interpreter, after which the wait is explained
+
+
+@cache
+def _explain(message: str) -> None:
+    notify(logging.getLogger(__name__), message)
+
+
 class _Notice(event.Listener):
-    """Explains the pause of the first run."""
-
-    given = False
-
     def on_start(self, compilation: Any) -> None:
-        module = compilation.data["dispatcher"].py_func.__module__
-        if not self.given and str(module).startswith("joint_parser"):
-            self.given = True
-            logging.getLogger(__name__).info("Compiling for this machine; this happens once")
+        if id(compilation.data["dispatcher"]) in _interpreter.loops:
+            _explain("Compiling for this machine, which takes up to a minute; this happens once")
 
     def on_end(self, compilation: Any) -> None:
         pass
 
 
 event.register("numba:compile", _Notice())  # type: ignore[no-untyped-call]
+
+
+def stop_interpreting() -> None:
+    """For work that is sure to be long."""
+    with _interpreter.lock:
+        _interpreter.seconds_left = 0
 
 
 @cache
@@ -46,24 +63,62 @@ def _sources() -> str:
 
 
 def _cache_for(function: Callable[..., Any]) -> Any:
-    """Numba's cache, with two changes.
+    """Numba's cache, with three changes.
 
     Its own notices an edit only in the function's file, not in those of the functions it calls.
-    And before it loads anything, it spends half a second on setting up the compiler.
+    Before it loads anything, it spends half a second on setting up the compiler. And a damaged
+    file stops it.
     """
     internals: Any = caching
     store = internals.FunctionCache(function)
     name = f"{store._impl.filename_base}-{_sources()}"
-    store._cache_file = internals.IndexDataCacheFile(store.cache_path, name, 0)
+    store._cache_file = files = internals.IndexDataCacheFile(store.cache_path, name, 0)
     load, start = store._load_overload, cast(Any, runtime).rtsys.initialize
+    read_index = files._load_index
 
     def load_overload(signature: Any, context: Any) -> Any:
         start(context)
-        with suppress(OSError):
+        with suppress(Exception):  # a pickle may fail in any way
             return load(signature, context)
 
-    store.load_overload = load_overload
+    def load_index() -> Any:
+        with suppress(Exception):
+            return read_index()
+        return {}
+
+    store.load_overload, files._load_index = load_overload, load_index
     return store
+
+
+def _interpret_until_cached(dispatcher: Any, function: Callable[..., Any]) -> None:
+    """Numba asks `_compile_for_args` for a function whenever it has none for the arguments."""
+    _interpreter.loops[id(dispatcher)] = function
+    compile_for = dispatcher._compile_for_args
+
+    @cache
+    def is_cached(signature: tuple[Any, ...]) -> bool:
+        store = dispatcher._cache
+        with suppress(AttributeError):  # it has no cache
+            key = store._index_key(signature, dispatcher.targetctx.codegen())
+            return key in store._cache_file._load_index()
+        return False
+
+    def call(*arguments: Any) -> Any:
+        with _interpreter.lock:
+            if _interpreter.is_running:
+                return _interpreter.run(dispatcher, arguments)
+            if _interpreter.seconds_left > 0 and not is_cached(tuple(map(_typeof, arguments))):
+                notice = threading.Timer(_LONG, _explain, ["Still parsing, with no compiled code"])
+                notice.start()
+                try:
+                    return _interpreter.run(dispatcher, arguments)
+                finally:
+                    notice.cancel()
+            own = compile_for(*arguments)
+        return own(*arguments)
+
+    _typeof = dispatcher.typeof_pyval
+    dispatcher._compile_for_args = lambda *_: call
 
 
 def compiled(function: Function) -> Function:
@@ -74,6 +129,9 @@ def compiled(function: Function) -> Function:
             dispatcher._cache = _cache_for(function)
         except (AttributeError, TypeError):  # a Numba with other internals
             dispatcher.enable_caching()
+            return cast(Function, dispatcher)
+    with suppress(AttributeError):
+        _interpret_until_cached(dispatcher, function)
     return cast(Function, dispatcher)
 
 
@@ -83,7 +141,20 @@ def inlined(function: Function) -> Function:
     Python cannot call it.
     """
     bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, _jit(forceinline=True, **bare, **_OPTIONS)(function))
+    dispatcher = _jit(forceinline=True, **bare, **_OPTIONS)(function)
+    with suppress(AttributeError):
+        _interpret_until_cached(dispatcher, function)
+    return cast(Function, dispatcher)
+
+
+def interpreted_as(function: Callable[..., Any]) -> Callable[[Function], Function]:
+    """For a loop that would take the interpreter too long: the same in NumPy's terms."""
+
+    def register(dispatcher: Function) -> Function:
+        _interpreter.loops[id(dispatcher)] = function
+        return dispatcher
+
+    return register
 
 
 def compiled_methods(*names: str) -> None:

@@ -4,7 +4,7 @@ import logging
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property, lru_cache
 from itertools import count
 from pathlib import Path
@@ -14,10 +14,12 @@ from joint_parser.corpus.reannotate import drop_stale, repeat_tree
 from joint_parser.corpus.sentence import Document, Sentence, Word
 from joint_parser.errors import InputError, ModelError
 from joint_parser.lexicon.marking import UserLexicon
+from joint_parser.model.io.download import Access
 from joint_parser.model.io.locate import BUNDLED, locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.runtime.decoding.kept_annotation import check_heads
-from joint_parser.runtime.loading import load_runtime
+from joint_parser.runtime.loading import Runtime, load_runtime
+from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.search.options import Options
 from joint_parser.text.inputs import identified
 from joint_parser.text.segmenter import Segmenter
@@ -30,15 +32,29 @@ class Parser:
     """Tags, trees and multiword expressions. Make one with `from_pretrained`."""
 
     def __init__(
-        self, model: SavedModel, backend: str, device: str | None, threads: int | None
+        self, model: SavedModel | Path, backend: str, device: str | None, threads: int | None
     ) -> None:
-        self._model, self._settings = model, (backend, device, threads)
-        self._identity = model.folder.absolute(), model.digest()
-        runtime = load_runtime(model, backend, device, threads)
+        """The model loads when it is first used."""
+        self._source, self._settings = model, (backend, device, threads)
         self._options = Options()
-        self._pipeline = runtime.pipeline.with_options(self._options, None)
         self._lexicon: UserLexicon | None = None
-        self._load_segmenter = runtime.segmenter
+
+    @cached_property
+    def _model(self) -> SavedModel:
+        return SavedModel(self._source) if isinstance(self._source, Path) else self._source
+
+    @cached_property
+    def _identity(self) -> tuple[Path, str]:
+        return self._model.folder.absolute(), self._model.digest()
+
+    @cached_property
+    def _runtime(self) -> Runtime:
+        _ = self._identity  # of the files as they are when they load
+        return load_runtime(self._model, *self._settings)
+
+    @cached_property
+    def _pipeline(self) -> Pipeline:
+        return self._runtime.pipeline.with_options(self._options, self._lexicon)
 
     @classmethod
     def from_pretrained(
@@ -54,8 +70,9 @@ class Parser:
         local_files_only: bool = False,
     ) -> "Parser":
         """Load a bundled model by its name, or any model from its folder or from the Hub."""
-        folder = locate(model, revision, token, cache_dir, local_files_only)
-        return cls(SavedModel(folder.absolute()), backend, device, threads)
+        access = Access(token, cache_dir and os.path.abspath(cache_dir), local_files_only)
+        saved = SavedModel(locate(model, revision, access).absolute(), access)
+        return cls(saved, backend, device, threads).with_options()
 
     def with_options(
         self,
@@ -69,6 +86,7 @@ class Parser:
         tasks: str | Iterable[str] = (),
     ) -> "Parser":
         """A parser that shares this one's model, and decodes with these options alone."""
+        pipeline = self._runtime.pipeline
         other = object.__new__(type(self))  # `copy` would go through the pickle
         vars(other).update(vars(self))
         paths = [str(path) for path in ([lexicon] if isinstance(lexicon, str | Path) else lexicon)]
@@ -78,7 +96,7 @@ class Parser:
         )
         lemma = self._model.vocabulary.bare_lemma
         other._lexicon = UserLexicon(paths, self._segmenter, lemma) if paths else None
-        other._pipeline = self._pipeline.with_options(other._options, other._lexicon)
+        other._pipeline = pipeline.with_options(other._options, other._lexicon)
         return other
 
     @property
@@ -109,7 +127,8 @@ class Parser:
         folder, digest = self._identity
         name = folder.name if folder.parent == BUNDLED.absolute() else str(folder)
         lexicon = self._lexicon.digest if self._lexicon else None
-        return _unpickle, (type(self), name, digest, self._settings, self._options, lexicon)
+        access = replace(self._model.access, token=None)  # a pickle may be stored or sent
+        return _unpickle, (type(self), name, digest, self._settings, self._options, lexicon, access)
 
     def __call__(self, text: str) -> Document:
         """Analyse raw text."""
@@ -179,7 +198,7 @@ class Parser:
 
     @cached_property
     def _segmenter(self) -> Segmenter:
-        return self._load_segmenter()
+        return self._runtime.segmenter()
 
     def _document(self, text: str) -> Document:
         return Document(text, list(identified(self.segment([text]))))
@@ -193,8 +212,9 @@ def _unpickle(
     settings: tuple[str, str | None, int | None],
     options: Options,
     lexicon: str | None = None,
+    access: Access | None = None,
 ) -> Parser:
-    model = SavedModel(locate(name))
+    model = SavedModel(locate(name), access)
     if model.digest() != digest:
         change = f"the model {name} has changed since the parser was pickled"
         if model.folder.parent != BUNDLED:

@@ -1,4 +1,13 @@
-# The data of `en`, with the encoder and the settings of `large`.
-extends: [en, large]
-lora_rank: 0
-epochs: 6
+# The most accurate bundled English model: an adapter on roberta-base. Paths start at --data-dir.
+extends: [en-roles, large]
+lora_rank: 64
+epochs: 8
+batch_pieces: 400
+decoder: transition
+weights:
+  expressions: 2
+extra_tasks:
+  roles: {optional: true}
+optimizer:
+  encoder_rate: 7.0e-4
+  head_rate: 1.5e-3

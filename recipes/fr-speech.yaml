@@ -1,7 +1,7 @@
 # Spoken French, with its disfluencies. Paths start at --data-dir.
 extends: multilingual
 lora_rank: 64
-epochs: 10
+epochs: 7
 decoder: transition
 optimizer:
   encoder_rate: 7.0e-4

@@ -1,6 +1,6 @@
-# Persian verbal expressions. The corpus does not say where its trees come from, so do not report
-# UAS or LAS on them: take both out of the model's card before you push it.
+# Persian verbal expressions.
 extends: multilingual
+unpublished: [UAS, LAS]  # the corpus does not say where its trees come from
 train:
   - path: mwe/parseme-fa/train.cupt
     name: PARSEME 1.1 Persian

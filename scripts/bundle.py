@@ -1,6 +1,6 @@
 """Bundle a trained model with the package: `python scripts/bundle.py MODEL NAME`.
 
-Only the trained weights are copied, in half precision. The base encoder is pinned by checksum.
+Only the trained weights are copied, in about six bits each. The base encoder is pinned by checksum.
 Of a lexicon, only the entries that the training sentences had as expressions are kept.
 """
 
@@ -15,15 +15,20 @@ from safetensors.numpy import load_file
 from joint_parser.model.config import Base
 from joint_parser.model.io import saved
 from joint_parser.model.io.base_encoder import BASE_FILES, sha256
+from joint_parser.model.io.compact import compacted
 from joint_parser.model.io.locate import BUNDLED
 from joint_parser.model.io.tensors import save_tensors
 
 
-def bundle(source: Path, target: Path) -> None:
+def bundle(source: Path, target: Path, fineness: float) -> None:
     model = saved.SavedModel(source)
     encoder = model.config.encoder
     files = [Path(hf_hub_download(encoder.name, name)) for name in BASE_FILES]
-    encoder.base = Base(revision=files[0].parent.name, sha256={f.name: sha256(f) for f in files})
+    encoder.base = Base(
+        revision=files[0].parent.name,
+        sha256={f.name: sha256(f) for f in files},
+        sizes={f.name: f.stat().st_size for f in files},
+    )
     base = [array for array in load_file(files[-1]).values() if array.ndim > 1]
     for name, frozen in model.tensors(saved.FROZEN)[0].items():
         if not any(np.array_equal(frozen, array) for array in base):
@@ -34,7 +39,7 @@ def bundle(source: Path, target: Path) -> None:
     vocabulary = model.vocabulary.model_copy(update={"entries": model.vocabulary.entries.met()})
     saved.write_json(target / saved.VOCABULARY, vocabulary.model_dump(), indent=None)
     weights = saved.read_weights(model.path(saved.WEIGHTS))
-    save_tensors(target / saved.WEIGHTS, {k: v.astype(np.float16) for k, v in weights.items()})
+    save_tensors(target / saved.WEIGHTS, compacted(weights, fineness))
     saved.write_json(target / saved.CONFIG, model.config.model_dump())
 
 
@@ -42,5 +47,6 @@ if __name__ == "__main__":
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("model", type=Path)
     options.add_argument("name")
+    options.add_argument("--fineness", type=float, default=16, help="steps in a weight's spread")
     arguments = options.parse_args()
-    bundle(arguments.model, BUNDLED / arguments.name)
+    bundle(arguments.model, BUNDLED / arguments.name, arguments.fineness)

@@ -11,8 +11,13 @@ from hypothesis import HealthCheck, settings
 
 from joint_parser import Parser
 from joint_parser.cli import main
+from joint_parser.jit import stop_interpreting
 from tests.servers import TOKEN, Hub, serving
 from tests.support import EXTRA_TASKS, QUICK, settings_of, toy_treebank, toy_with_extra_tasks, write
+
+# Interpreted loops may differ from compiled ones in a sum's last bit. Their own tests turn them on.
+os.environ["JOINT_PARSER_INTERPRET_SECONDS"] = "0"
+stop_interpreting()
 
 settings.register_profile(
     "seeded",

@@ -71,6 +71,7 @@ def sha256(data):
 @dataclass
 class Repository:
     private: bool
+    gated: bool = False
     commits: dict = field(default_factory=lambda: {"0" * 40: {}})
     branches: dict = field(default_factory=lambda: {"main": "0" * 40})
 
@@ -92,7 +93,8 @@ class Hub:
         line = f"{request.command} {path}"
         self.requests.append(line)
         signed = request.headers.get("Authorization") == f"Bearer {TOKEN}"
-        if request.command == "POST" and not signed and not path.startswith("/store/"):
+        public = path.startswith(("/store/", "/api/validate-yaml"))
+        if request.command == "POST" and not signed and not public:
             raise Refusal(401)
         name = r"([\w.-]+/[\w.-]+?)"
         routes = {
@@ -137,7 +139,11 @@ class Hub:
         return Reply({"url": f"{self.url}/{name}"}, 409 if known else 200)
 
     def validate(self, body):
-        yaml.safe_load(json.loads(body)["content"].split("---\n")[1])
+        fields = yaml.safe_load(json.loads(body)["content"].split("---\n")[1])
+        languages = fields.get("language", [])
+        for code in [languages] if isinstance(languages, str) else languages:
+            if not re.fullmatch("[a-z]{2,3}|code|multilingual", code):
+                return Reply(f'"language" with value "{code}" is not valid'.encode(), 400)
         return Reply({})
 
     def info(self, _, name, revision):
@@ -205,6 +211,8 @@ class Hub:
 
     def resolve(self, _, name, revision, path):
         commit, files = self.repository(name).at(revision)
+        if self.repository(name).gated:
+            raise Refusal(403, "GatedRepo")
         if path not in files:
             raise Refusal(404, "EntryNotFound")
         return Reply(

@@ -8,9 +8,10 @@ import logging
 import os
 import signal
 import sys
+import time
 from collections.abc import Sequence
 
-from joint_parser.cli import evaluate, oracle, parse, push, show, train
+from joint_parser.cli import evaluate, models, oracle, parse, push, show, train
 from joint_parser.distributed import launched
 from joint_parser.errors import JointParserError
 
@@ -21,12 +22,17 @@ _COMMANDS = {
     "oracle": oracle,
     "show": show,
     "push": push,
+    "models": models,
 }
+
+
+_PATIENCE = 20  # seconds
 
 
 class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return "warning: " * (record.levelno >= logging.WARNING) + record.getMessage()
+        warns = record.levelno >= logging.WARNING and not hasattr(record, "notice")
+        return "warning: " * warns + record.getMessage()
 
 
 class _Version(argparse.Action):
@@ -47,7 +53,7 @@ def _arguments() -> argparse.ArgumentParser:
     for name, module in _COMMANDS.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
-        if module is not push:
+        if module not in (push, models):
             command.add_argument(
                 "--encoding", help="of the input, such as cp1252 (default: Unicode)"
             )
@@ -100,6 +106,9 @@ def program() -> int:
 
 
 def _fail(message: str, status: int) -> int:
+    if launched() and os.environ.get("LOCAL_RANK", "0") != "0":
+        # Most errors are every process's. If the first ends with one, the launcher stops this one.
+        time.sleep(_PATIENCE)
     print(f"joint-parser: error: {message}", file=sys.stderr)
     return status
 

@@ -23,31 +23,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="change a key; repeatable")
     add("--from", dest="from_model", metavar="MODEL", help="a trained model to fine-tune")
     add("--resume", action="store_true", help="continue the run in DIR")
+    add("--device", metavar="D", help="such as cpu, mps or cuda:1 (default: a GPU if any)")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from joint_parser.training.data.corpora import load_corpora
-    from joint_parser.training.recipe.load import inherit_tasks, load_recipe
-    from joint_parser.training.recipe.schema import Corpus
-    from joint_parser.training.run_directory import check_free
+    from joint_parser import train
 
-    def given(name: str) -> Corpus:
-        corpus = Corpus(path=name) if Path(name).exists() else Corpus.model_validate(name)
-        # A file on the command line is relative to the working folder, not to --data-dir.
-        for key in ("path", "dataset") * (arguments.data_dir != Path()):
-            if (value := getattr(corpus, key)) and (key == "path" or Path(value).exists()):
-                setattr(corpus, key, str(Path(value).absolute()))
-        return corpus
-
-    group = join_group()
-    recipe = load_recipe(arguments.recipe, arguments.set, arguments.from_model)
-    if arguments.train:  # the recipe's dev data belongs to the recipe's training data
-        recipe.train, recipe.dev = list(map(given, arguments.train)), []
-    recipe.dev = list(map(given, arguments.dev or ())) or recipe.dev
-    group.on_main(lambda: check_free(arguments.output, arguments.resume))
-    recipe = inherit_tasks(recipe, arguments.recipe)
-    corpora = group.on_main(lambda: load_corpora(recipe, arguments.data_dir, arguments.encoding))
-
-    from joint_parser.training.trainer import Trainer
-
-    Trainer(recipe, corpora, arguments.output, group).run()
+    join_group()
+    keys = ("train", "dev", "data_dir", "set", "from_model", "resume", "device", "encoding")
+    options = {key: getattr(arguments, key) for key in keys}
+    train(arguments.recipe, arguments.output, **options)

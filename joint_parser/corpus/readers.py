@@ -1,6 +1,7 @@
 """Reading CoNLL-U and its relatives, a sentence at a time."""
 
 import csv
+import os
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -45,6 +46,11 @@ def read_corpus(
             if word.mwe is None and misc.get(word.misc, "MWE") != "_":
                 word.mwe = NO_EXPRESSION
     return sentences
+
+
+def read_treebank(path: str | os.PathLike[str], encoding: str | None = None) -> list[Sentence]:
+    """The sentences of a file in CoNLL-U or a relative, compressed or not."""
+    return read_corpus(os.fspath(path), encoding)
 
 
 def read_blocks(

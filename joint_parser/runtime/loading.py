@@ -4,6 +4,7 @@ import ctypes
 import logging
 import sys
 from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 from tokenizers import Tokenizer
@@ -16,6 +17,7 @@ from joint_parser.runtime.onnx.backend import OnnxBackend, convolutions
 from joint_parser.runtime.onnx.cache import built
 from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.text.segmenter import Segmenter
+from joint_parser.transitions.configuration import Array
 
 logger = logging.getLogger(__name__)
 
@@ -40,21 +42,21 @@ def load_runtime(
             f"the onnx back end runs on the CPU; use torch for the device {device!r}"
         )
     if backend == "onnx" or (backend == "auto" and (device == "cpu" or not (device or _has_gpu()))):
-        arrays, failure = built(model)
-        if failure is None:
-            featurizer = _featurizer(
-                model, Tokenizer.from_buffer(arrays.pop("tokenizer").tobytes())
-            )
-            runner = OnnxBackend(arrays, featurizer)
-            pipeline = Pipeline(
-                model.config, model.vocabulary, arrays, featurizer, runner, threads or cores()
-            )
-            return Runtime(pipeline, lambda: model.segmenter(convolutions(arrays)))
+        runtime, failure = built(model, partial(_on_onnx, model, threads or cores()))
+        if runtime is not None:
+            return runtime
         cause = f"the encoder {model.config.encoder.name} cannot be exported to ONNX ({failure})"
         if backend == "onnx":
             raise JointParserError(f"{cause}; use the torch back end")
         logger.warning("%s; using torch, which is slower", cause)
-    return Runtime(_on_torch(model, device, threads), model.segmenter)
+    return Runtime(_on_torch(model, device, threads), cache(model.segmenter))
+
+
+def _on_onnx(model: SavedModel, threads: int, arrays: dict[str, Array]) -> Runtime:
+    featurizer = _featurizer(model, Tokenizer.from_str(arrays.pop("tokenizer").tobytes().decode()))
+    runner, layers = OnnxBackend(arrays, featurizer), convolutions(arrays)
+    pipeline = Pipeline(model.config, model.vocabulary, arrays, featurizer, runner, threads)
+    return Runtime(pipeline, cache(lambda: model.segmenter(layers)))
 
 
 def _featurizer(model: SavedModel, tokenizer: Tokenizer) -> Featurizer:
@@ -78,13 +80,14 @@ def _on_torch(model: SavedModel, device: str | None, threads: int | None) -> Pip
     import torch
 
     from joint_parser.model.nn.loading import load_network
-    from joint_parser.runtime.torch_backend import TorchBackend, choose_device
+    from joint_parser.runtime.torch_backend import TorchBackend, choose_device, dtype_for
 
     if threads is not None:
         torch.set_num_threads(threads)
     chosen, network = choose_device(device), load_network(model)
     weights = network.weights(trained=False)
-    backend = TorchBackend(network.to(chosen), featurizer)
-    # With a GPU, one batch is decoded while the next is encoded.
-    workers = 1 if chosen.type == "cpu" else 2
+    dtype = dtype_for(model.config.recipe.get("precision", "auto"), chosen)
+    backend = TorchBackend(network.to(chosen), featurizer, dtype)
+    # With CUDA, one batch is decoded while the next is encoded.
+    workers = 2 if chosen.type == "cuda" else 1
     return Pipeline(model.config, model.vocabulary, weights, featurizer, backend, workers)

@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
+from joint_parser.jit import stop_interpreting
 from joint_parser.lexicon.citations import expression_key
 from joint_parser.lexicon.marking import UserLexicon
 from joint_parser.model.config import ModelConfig, Vocabulary
@@ -29,6 +30,9 @@ from joint_parser.transitions.configuration import Array
 Item = TypeVar("Item")
 
 WINDOW = 10_000  # words that are sorted into batches of like length
+
+
+_FEW = 2  # batches; more are worth compiling for
 
 
 class Pipeline:
@@ -80,6 +84,8 @@ class Pipeline:
         try:
             while (window := take_window(items, sentences_of, WINDOW)) or last:
                 work = self._batches([s for item in window for s in sentences_of(item)])
+                if len(work) > _FEW:
+                    stop_interpreting()
                 started = []
                 for batch in work:
                     if self._workers > 1 and (last or len(work) > 1):

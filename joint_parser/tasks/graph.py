@@ -129,7 +129,8 @@ class GraphTask(Task):
         return logits
 
     def loss(self, criterion: Criterion, outputs: "Outputs[Tensor]", targets: Targets) -> "Tensor":
-        parts, offset = [], 0
+        parts: list[tuple[Array, Array, Array]] = []
+        offset = 0
         for length, encoded in zip(targets.lengths, targets.sentences, strict=True):
             tree, arcs = np.split(np.reshape(encoded, (-1, 3)), [length])
             offset += length

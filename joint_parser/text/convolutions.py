@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from joint_parser.jit import compiled
+from joint_parser.jit import compiled, interpreted_as
 from joint_parser.transitions.configuration import Array
 
 # The prefixes of their tensors. One reads characters and the other tokens.
@@ -20,6 +20,7 @@ def networks_in(arrays: dict[str, Array]) -> list[str]:
     return [name for name in DILATIONS if f"{name}table" in arrays]
 
 
+@interpreted_as(lambda table, rows: table[rows].sum(1))
 @compiled
 def sum_rows(table: Array, rows: Array) -> Array:
     sums = np.zeros((len(rows), table.shape[1]), np.float32)

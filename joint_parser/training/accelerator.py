@@ -3,41 +3,63 @@
 import ctypes
 import logging
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import torch
 from accelerate import Accelerator
-from accelerate.state import AcceleratorState
+from accelerate.state import AcceleratorState, GradientState, PartialState
 from accelerate.tracking import LOGGER_TYPE_TO_CLASS, get_available_trackers
-from accelerate.utils import AutocastKwargs, DistributedDataParallelKwargs
+from accelerate.utils import (
+    AutocastKwargs,
+    DistributedDataParallelKwargs,
+    parse_flag_from_env,
+    patch_environment,
+)
 
 from joint_parser.distributed import ProcessGroup
-from joint_parser.errors import RecipeError
+from joint_parser.errors import JointParserError, RecipeError
+from joint_parser.runtime.torch_backend import choose_device
 from joint_parser.training.recipe.schema import Recipe
 
 logger = logging.getLogger(__name__)
 
-_M_TRIM_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -4, -8
+# M_TRIM_THRESHOLD, M_MMAP_MAX and M_ARENA_MAX, each with its value in a run and its default.
+_MALLOC = {-1: (2**31 - 1, 128 << 10), -4: (0, 65536), -8: (1, 0)}
 
 
-def _reuse_memory() -> None:
+@contextmanager
+def _reusing_memory() -> Iterator[None]:
     """Keep glibc from returning each step's gradients to the system, only to ask again."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_TRIM_THRESHOLD, 2**31 - 1)
-        mallopt(_M_MMAP_MAX, 0)
-        mallopt(_M_ARENA_MAX, 1)
+    library = ctypes.CDLL(None) if sys.platform == "linux" else None
+    known = hasattr(library, "mallopt") and hasattr(library, "malloc_trim")
+    for key, (value, _) in _MALLOC.items() if library and known else ():
+        library.mallopt(key, value)  # type: ignore[union-attr]
+    try:
+        yield
+    finally:
+        if library and known:
+            for key, (_, default) in _MALLOC.items():
+                library.mallopt(key, default)
+            library.malloc_trim(0)
 
 
-def _precision(wanted: str, gpu: bool) -> str:
+def _has_native_bf16() -> bool:
+    """Torch has only private functions for this. Without them, float32 is merely slower."""
+    names = ("_is_avx512_bf16_supported", "_is_amx_tile_supported")
+    return any(getattr(torch.cpu, name, bool)() for name in names)
+
+
+def precision_for(wanted: str, device: torch.device) -> str:
     """With `auto`, mixed precision where the hardware has instructions for it."""
-    if wanted == "fp16" and not gpu:
+    if wanted == "fp16" and device.type == "cpu":
         raise RecipeError("precision fp16 needs a GPU; use auto, bf16 or fp32")
     if wanted != "auto":
         return wanted
-    if gpu:
+    if device.type == "cuda":
         return "bf16" if torch.cuda.is_bf16_supported(False) else "fp16"
-    native = torch.cpu._is_avx512_bf16_supported() or torch.cpu._is_amx_tile_supported()
-    return "bf16" if native and not torch.mps.is_available() else "fp32"
+    return "bf16" if device.type == "cpu" and _has_native_bf16() else "fp32"
 
 
 def _check_trackers(names: list[str]) -> None:
@@ -48,26 +70,59 @@ def _check_trackers(names: list[str]) -> None:
             raise RecipeError(f"the tracker {name} is not installed; run pip install {name}")
 
 
-def start_accelerator(recipe: Recipe, folder: Path, group: ProcessGroup) -> Accelerator:
-    precision = _precision(recipe.precision, torch.cuda.is_available() and not group.cpu)
+@contextmanager
+def _own_state(group: ProcessGroup) -> Iterator[None]:
+    """Accelerate keeps one state for the process, which the caller's own code may have set."""
+    kinds = [AcceleratorState, GradientState, *[PartialState] * (group.size == 1)]
+    # Private, but held to by the bound on Accelerate's version.
+    states = [(kind._shared_state, dict(kind._shared_state)) for kind in kinds]
+    for state, _ in states:
+        state.clear()
+    try:
+        yield
+    finally:
+        for state, before in states:
+            state.clear()
+            state.update(before)
+
+
+@contextmanager
+def accelerated(
+    recipe: Recipe, folder: Path, group: ProcessGroup, device: str | None
+) -> Iterator[Accelerator]:
+    """Afterwards, the process's settings and random generators are as they were."""
     _check_trackers(recipe.trackers)
-    AcceleratorState._reset_state(
-        group.size == 1
-    )  # an earlier run in this process may have differed
-    accelerator = Accelerator(
-        mixed_precision="no" if precision == "fp32" else precision,
-        cpu=group.cpu,
-        gradient_accumulation_steps=1,
-        log_with=recipe.trackers or None,
-        project_dir=folder / "logs",
-        kwargs_handlers=[
-            AutocastKwargs(cache_enabled=False),  # threads would share the cache
-            # Some encoders have weights that no input of ours reaches.
-            DistributedDataParallelKwargs(find_unused_parameters=True, broadcast_buffers=False),
-        ],
-    )
-    if accelerator.device.type == "cpu":
-        _reuse_memory()
-    processes = f", {group.size} processes" * (group.size > 1)
-    logger.info("Training on %s in %s%s", accelerator.device, precision, processes)
-    return accelerator
+    chosen = None if device in (None, "auto") else choose_device(device)
+    if chosen is not None and chosen.type != "cpu" and group.size > 1:
+        raise JointParserError("the launcher gives each process its device; leave out --device")
+    cpu = group.cpu or parse_flag_from_env("ACCELERATE_USE_CPU")
+    cpu = cpu if chosen is None else chosen.type == "cpu"
+    with ExitStack() as stack:
+        stack.enter_context(_own_state(group))
+        if chosen is not None and not cpu:
+            stack.enter_context(patch_environment(accelerate_torch_device=chosen))
+        own = PartialState(cpu).device
+        precision = precision_for(recipe.precision, own)
+        gpus = range(torch.cuda.device_count() if own.type == "cuda" else 0)
+        stack.enter_context(torch.random.fork_rng(gpus, device_type="cuda"))
+        if own.type == "cpu":
+            stack.enter_context(_reusing_memory())
+        elif own.type == "cuda":
+            stack.enter_context(torch.cuda.device(own))
+        accelerator = Accelerator(
+            mixed_precision="no" if precision == "fp32" else precision,
+            cpu=cpu,
+            gradient_accumulation_steps=1,
+            log_with=recipe.trackers or None,
+            project_dir=folder / "logs",
+            kwargs_handlers=[
+                AutocastKwargs(cache_enabled=False),  # threads would share the cache
+                # Some encoders have weights that no input of ours reaches.
+                DistributedDataParallelKwargs(find_unused_parameters=True, broadcast_buffers=False),
+            ],
+        )
+        processes = f", {group.size} processes" * (group.size > 1)
+        logger.info("Training on %s in %s%s", accelerator.device, precision, processes)
+        with torch.enable_grad():
+            yield accelerator
+        accelerator.end_training()

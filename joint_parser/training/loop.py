@@ -3,29 +3,34 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from functools import partial
+from itertools import repeat
 from pathlib import Path
 
 import torch
 from accelerate import Accelerator
-from datasets import Dataset
-from tqdm import tqdm
 
 from joint_parser.distributed import ProcessGroup
 from joint_parser.errors import RecipeError
 from joint_parser.model.nn.adapters import narrow_frozen_weights
 from joint_parser.model.nn.dropout import seed_noise
 from joint_parser.model.nn.network import Network
+from joint_parser.notices import progress_bar
 from joint_parser.training.checkpoint import Progress, read_checkpoint, restore, save_checkpoint
 from joint_parser.training.cpu_parallel import Workers
+from joint_parser.training.curriculum import Epoch
 from joint_parser.training.data.sampler import Step, dealt
-from joint_parser.training.losses.joint import JointLoss
+from joint_parser.training.losses.joint import JointLoss, Lesson
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.training.run_directory import portable
 from joint_parser.training.schedule import rate_factor, step_seed
 
 logger = logging.getLogger(__name__)
+
+
+_OVERFLOWS = 10
 
 
 def _optimizer(network: Network, recipe: Recipe) -> torch.optim.AdamW:
@@ -44,6 +49,13 @@ def _optimizer(network: Network, recipe: Recipe) -> torch.optim.AdamW:
         betas=(0.9, 0.98),
         fused=True,
     )
+
+
+def _remaining(epoch: Epoch, done: int) -> Iterator[tuple[Lesson, Step]]:
+    for part in epoch.parts:
+        if done < len(part.steps):
+            yield from zip(repeat(part.load()), part.steps[max(0, done) :])
+        done -= len(part.steps)
 
 
 class Loop:
@@ -79,60 +91,49 @@ class Loop:
             k: v if isinstance(v, int | float) else str(v) for k, v in portable(recipe).items()
         }
         accelerator.init_trackers(folder.resolve().name, settings)
-        self._saved_at = time.monotonic()
+        self._saved_at, self._overflows = time.monotonic(), 0
 
-    def run(
-        self,
-        examples: Dataset,
-        epochs: list[list[Step]],
-        scored: Collection[int],
-        score: Callable[[int, Progress], None],
-    ) -> None:
-        progress, total, first = self.progress, sum(map(len, epochs)), 0
+    def run(self, epochs: list[Epoch], score: Callable[[int, Progress], None]) -> None:
+        progress, first = self.progress, 0
+        total, on_text = (sum(e.size for e in epochs if e.on_text or every) for every in (1, 0))
         if progress.step:
             logger.info("Resuming at step %d of %d", progress.step, total)
-        for number, steps in enumerate(epochs, 1):
-            done, first = progress.step - first, first + len(steps)
-            if done > len(steps) or any(record["epoch"] >= number for record in progress.epochs):
+        rate = partial(
+            rate_factor, steps=total, warmup=self._recipe.optimizer.warmup, on_text=on_text
+        )
+        for number, epoch in enumerate(epochs, 1):
+            done, first = progress.step - first, first + epoch.size
+            if done > epoch.size or any(record["epoch"] >= number for record in progress.epochs):
                 continue
             self._joint_loss.train()
             title, quiet = f"Epoch {number}/{len(epochs)}", not self._group.is_main
-            with tqdm(
-                desc=title,
-                total=len(steps),
-                initial=done,
-                leave=False,
-                mininterval=1,
-                disable=quiet,
-            ) as bar:
-                for step in steps[done:]:
-                    loss = self._step(examples, step, total)
+            with progress_bar(desc=title, total=epoch.size, initial=done, disable=quiet) as bar:
+                for lesson, step in _remaining(epoch, done):
+                    loss = self._step(lesson, step, rate(progress.step))
                     bar.set_postfix(loss=f"{loss:.3f}", refresh=False)
                     bar.update()
                     late = time.monotonic() - self._saved_at >= 60 * self._recipe.checkpoint_minutes
                     if late and self._group.is_main:
                         self._save()
-            if number in scored:
+            if epoch.scored:
                 score(number, progress)
                 self._group.on_main(self._save)
 
-    def _step(self, examples: Dataset, step: Step, total: int) -> float:
+    def _step(self, lesson: Lesson, step: Step, factor: float) -> float:
         recipe, progress, accelerator = self._recipe, self.progress, self._accelerator
         torch.manual_seed(step_seed(recipe.seed, progress.step, self._group.rank))
-        batches = [examples[batch] for batch in dealt(step, self._group.size)]
+        batches = [lesson.examples[batch] for batch in dealt(step, self._group.size)]
         words = sum(len(forms) for rows in batches for forms in rows["forms"])
 
         def loss_of(number: int) -> torch.Tensor:
             seed_noise(recipe.seed, progress.step, number)
-            loss: torch.Tensor = self._joint_loss(batches[number]) / words
+            loss: torch.Tensor = self._joint_loss(batches[number], lambda: lesson) / words
             return loss
 
         backward = self._workers.backward if self._workers else self._backward
         loss = backward(loss_of, len(batches))
-        if not math.isfinite(loss) and accelerator.scaler is None:
-            raise RecipeError("the loss is not a number; lower the optimizer's rates")
+        self._check(loss)
         accelerator.clip_grad_norm_(self._network.parameters(), recipe.optimizer.clip)
-        factor = rate_factor(progress.step, total, recipe.optimizer.warmup)
         for parameters in self._optimizer.param_groups:
             parameters["lr"] = parameters["peak"] * factor
         self._optimizer.step()
@@ -140,6 +141,17 @@ class Loop:
         progress.step += 1
         accelerator.log({"loss": loss, "rate": recipe.optimizer.head_rate * factor}, progress.step)
         return loss
+
+    def _check(self, loss: float) -> None:
+        """A gradient scaler skips a step whose loss overflows, but it cannot mend the cause."""
+        self._overflows = 0 if math.isfinite(loss) else self._overflows + 1
+        if self._overflows and self._accelerator.scaler is None:
+            raise RecipeError("the loss is not a number; lower the optimizer's rates")
+        if self._overflows >= _OVERFLOWS:
+            raise RecipeError(
+                f"the loss was not a number in {_OVERFLOWS} steps in a row; set precision to bf16 "
+                "or fp32, or lower the optimizer's rates"
+            )
 
     def _backward(self, loss_of: Callable[[int], torch.Tensor], batches: int) -> float:
         """Each process takes its batches, and their gradients are summed after the last."""

@@ -23,6 +23,7 @@ _FREE_TO_CHANGE = (
     "gradient_checkpointing",
     "lexicon",  # its entries are in the fingerprint
     "trackers",
+    "unpublished",
 )
 
 
@@ -46,7 +47,11 @@ def portable(recipe: Recipe) -> dict[str, Any]:
             key == "path" or Path(name).is_absolute() or Path(name).is_dir()
         ):
             section[key] = Path(name).resolve().name if key != "path" else Path(name).name
-    for file in (*settings["segmenter"]["text"], *(settings["lexicon"] or ())):
+    for file in (
+        *settings["segmenter"]["text"],
+        *settings["teacher"]["text"],
+        *(settings["lexicon"] or ()),
+    ):
         file["path"] = Path(file["path"]).name
     if settings["dictionary"]:
         settings["dictionary"] = [Path(name).name for name in settings["dictionary"]]
@@ -62,6 +67,8 @@ def fingerprint(corpora: Corpora) -> str:
         digest.update(json.dumps(fields).encode())
     for row in corpora.lexicon or ():
         digest.update(json.dumps(row[:3]).encode())
+    if corpora.teacher_text:
+        digest.update(corpora.teacher_text.digest.encode())
     return digest.hexdigest()
 
 

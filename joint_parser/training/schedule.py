@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+_AFTER_TEXT = 0.25  # of the peak rate, which is left for the corpora
+
 
 def automatic_epochs(words: int) -> int:
     """Twelve for 200,000 words; more for less data, and fewer for more."""
@@ -16,10 +18,16 @@ def scored_epochs(count: int, words: int, dev_words: int) -> set[int]:
     return set(range(count, 0, -every))
 
 
-def rate_factor(step: int, steps: int, warmup: float) -> float:
-    """A linear rise, then a linear fall."""
-    rise = max(1.0, warmup * steps)
-    return min((step + 1) / rise, (steps - step) / max(1.0, steps - rise), 1.0)
+def rate_factor(step: int, steps: int, warmup: float, on_text: int = 0) -> float:
+    """A linear rise, then a linear fall. If the first steps are `on_text`, it bends after them."""
+    rise = max(1.0, warmup * (on_text or steps))
+    if step < on_text:
+        fall = _AFTER_TEXT + (1 - _AFTER_TEXT) * (on_text - step) / max(1.0, on_text - rise)
+    elif on_text:
+        fall = _AFTER_TEXT * (steps - step) / (steps - on_text)
+    else:
+        fall = (steps - step) / max(1.0, steps - rise)
+    return min((step + 1) / rise, fall, 1.0)
 
 
 def step_seed(*parts: int) -> int:

@@ -1,13 +1,14 @@
 """One run, from a recipe to a saved model."""
 
 import logging
-from operator import ne
+from itertools import chain
 from pathlib import Path
 
-from datasets import Dataset
+from accelerate import Accelerator
 
 from joint_parser.corpus.nonprojective import projectivize
 from joint_parser.distributed import ProcessGroup
+from joint_parser.errors import RecipeError
 from joint_parser.files import write_bytes
 from joint_parser.model.config import ModelConfig
 from joint_parser.model.features.matches import Entries
@@ -16,20 +17,17 @@ from joint_parser.model.io.card import write_card
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.model.nn import encoder
 from joint_parser.text.segmenter import Segmenter, Settings
-from joint_parser.training import run_directory, schedule
-from joint_parser.training.accelerator import start_accelerator
+from joint_parser.training import collapse, run_directory
 from joint_parser.training.calibration.int8 import calibrate, sample
 from joint_parser.training.checkpoint import Progress
-from joint_parser.training.data import sampler
-from joint_parser.training.data.augmentation import Substitution
+from joint_parser.training.curriculum import Curriculum
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.data.entries import learn_entries
-from joint_parser.training.data.examples import prepare
+from joint_parser.training.data.labelled_text import label_text
 from joint_parser.training.initialize.model import Initializer
 from joint_parser.training.loop import Loop
 from joint_parser.training.losses.distillation import Teacher
 from joint_parser.training.losses.joint import JointLoss
-from joint_parser.training.losses.matches import MatchLoss
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.training.segmenter.selection import choose_segmenter
 from joint_parser.training.validation import Scores, Validation, selection_score, selection_weights
@@ -40,15 +38,23 @@ logger = logging.getLogger(__name__)
 class Trainer:
     """Every process of the group trains. Only the first reads the corpora and writes files."""
 
-    def __init__(self, recipe: Recipe, corpora: Corpora, folder: Path, group: ProcessGroup) -> None:
+    def __init__(
+        self,
+        recipe: Recipe,
+        corpora: Corpora,
+        folder: Path,
+        group: ProcessGroup,
+        accelerator: Accelerator,
+    ) -> None:
         self._recipe, self._corpora, self._folder, self._group = recipe, corpora, folder, group
-        self._accelerator = start_accelerator(recipe, folder, group)
+        self._accelerator = accelerator
         # Before the teacher's labels, which another processor may give a little differently.
         fingerprint = run_directory.fingerprint(corpora)
-        self._teacher = None
+        self._teacher, shards = None, []
         if name := recipe.teacher.model:
-            device = str(self._accelerator.device)
-            self._teacher = teacher = Teacher(name, recipe, device)
+            self._teacher = teacher = Teacher(name, recipe, corpora, str(accelerator.device))
+            if text := corpora.teacher_text:
+                shards = group.on_main(lambda: label_text(teacher, text, recipe.teacher.words))
             self._corpora = corpora = group.on_main(lambda: corpora.completed(teacher.complete))
         corpora.settle(recipe)
         corpora.add_spoken_copies(recipe)
@@ -62,6 +68,9 @@ class Trainer:
         self._network = self._initializer.network(self._accelerator.device)
         self._validation = Validation(
             corpora.dev, self._initializer, self._network, self._accelerator, group
+        )
+        self._curriculum = Curriculum(
+            recipe, corpora, self._initializer, self._teacher, shards, group
         )
         self._record = group.on_main(lambda: run_directory.claim(folder, recipe, fingerprint))
         group.on_main(self._save_fixed_parts)
@@ -79,7 +88,11 @@ class Trainer:
         segmenter = Segmenter(arrays, Settings.model_validate(notes))
         earlier = model.vocabulary.entries if model else Entries()
         vocabulary.entries = learn_entries(
-            corpora.train, corpora.lexicon, vocabulary, segmenter, earlier
+            chain(corpora.train, self._curriculum.text()),
+            corpora.lexicon,
+            vocabulary,
+            segmenter,
+            earlier,
         )
         run_directory.keep_vocabulary(self._folder, vocabulary)
         return vocabulary.entries
@@ -98,61 +111,24 @@ class Trainer:
             save_tensors(folder / saved.SEGMENTER, *chosen)
 
     def run(self) -> None:
-        recipe, corpora, initializer = self._recipe, self._corpora, self._initializer
-        featurizer = initializer.featurizer
-        examples = self._examples()
-        widths = [featurizer.width(featurizer.forms(forms)) for forms in examples["forms"]]
-        lengths = [len(sentence.words) for sentence in corpora.train]
-        # What an epoch only draws from counts in part.
-        words = round(sum(n * min(1, r) for n, r in zip(lengths, corpora.repeats, strict=True)))
-        count = schedule.automatic_epochs(words) if recipe.epochs == "auto" else recipe.epochs
-        uses = sampler.sampled(
-            corpora.repeats, lengths, corpora.languages, recipe.sampling_temperature
-        )
-        epochs = [
-            sampler.plan_epoch(
-                widths, uses, recipe.batch_pieces, recipe.accumulation, (recipe.seed, n)
-            )
-            for n in range(count)
-        ]
-        sizes = f"{len(widths):,} sentences, {sum(lengths):,} words, {count} epochs"
-        logger.info("%s; tasks: %s", sizes, ", ".join(taught := corpora.tasks(recipe)))
-        if "expressions" in taught and (relations := corpora.expression_relations):
-            logger.info("Expressions come from the relations %s", ", ".join(relations))
-        tasks = initializer.vocabulary.tasks
-        vary = Substitution(examples, tasks, recipe.substitution) if recipe.substitution else None
-        matches = (
-            MatchLoss(corpora.train, initializer.vocabulary)
-            if initializer.config.sizes.match
-            else None
-        )
-        joint_loss = JointLoss(self._network, initializer, recipe, vary, self._teacher, matches)
-        loop = Loop(self._accelerator, self._group, joint_loss, recipe, self._folder)
-        dev_words = sum(len(sentence.words) for sentence in corpora.dev)
-        loop.run(examples, epochs, schedule.scored_epochs(count, words, dev_words), self._score)
+        epochs = self._curriculum.epochs()
+        self._record["underivable"] = self._curriculum.underivable
+        joint_loss = JointLoss(self._network, self._initializer, self._recipe)
+        loop = Loop(self._accelerator, self._group, joint_loss, self._recipe, self._folder)
+        loop.run(epochs, self._score)
         self._finish(loop.progress)
-        self._accelerator.end_training()
-
-    def _examples(self) -> Dataset:
-        """With a column for the trees as the system derives them."""
-        corpora, system = self._corpora, self._initializer.system
-        examples = prepare(corpora.train, corpora.languages, self._initializer.vocabulary)
-        derived = system.fit(trees := list(examples["heads"]))
-        self._record["underivable"] = count = sum(map(ne, trees, derived))
-        if count:
-            logger.warning(
-                "%s cannot derive %s of the %s trees, and learns them projectivized",
-                system.name,
-                f"{count:,}",
-                f"{len(trees):,}",
-            )
-        return examples.add_column("derived", derived)
 
     def _score(self, epoch: int, progress: Progress) -> None:
         (scores,) = self._validation.scores([self._initializer.config])
         weights = selection_weights(self._initializer.vocabulary.tasks, self._corpora.dev)
         kept = [record["dev"] for record in progress.epochs if record["kept"]]
         best = not kept or selection_score(scores, weights) >= selection_score(kept[-1], weights)
+        with self._accelerator.autocast():
+            if collapse.has_collapsed(
+                self._network, self._corpora.train, self._initializer.featurizer
+            ):
+                logger.warning("after epoch %d, %s", epoch, collapse.COLLAPSED)
+                best = False
         if best:
             self._group.on_main(self._keep_weights)
         progress.epochs.append({"epoch": epoch, "dev": scores, "kept": best})
@@ -165,6 +141,8 @@ class Trainer:
 
     def _finish(self, progress: Progress) -> None:
         """With the best weights, choose the decoder's settings and calibrate its confidence."""
+        if not any(record["kept"] for record in progress.epochs):
+            raise RecipeError(f"no model was saved: {collapse.COLLAPSED}")
         best = self._group.on_main(lambda: saved.read_weights(self._folder / saved.WEIGHTS))
         self._network.assign(self._network.weights(trained=False) | best)
         config, scores = self._validation.tuned(self._initializer.config)
@@ -172,6 +150,7 @@ class Trainer:
         config.confidence = self._validation.calibrated(config)
         self._group.on_main(lambda: self._describe(config, scores, progress))
         logger.info("Saved %s  %s", self._folder, _line(scores))
+        collapse.warn_of_failures(scores, progress.epochs, self._initializer)
 
     def _describe(self, config: ModelConfig, scores: Scores, progress: Progress) -> None:
         with self._accelerator.autocast():

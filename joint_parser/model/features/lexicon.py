@@ -102,7 +102,7 @@ class Lexicon:
 
 @inlined
 def _child(edges: Array, node: int, name: int) -> int:
-    key, low, high = node << 32 | name, 0, len(edges)
+    key, low, high = int(node) << 32 | name, 0, len(edges)
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if edges[middle, 0] < key else (low, middle)

@@ -1,10 +1,12 @@
 """A model's card. Whatever the user named appears as code, so that it stays text."""
 
+import logging
 import re
 from pathlib import Path
 from typing import Any
 
 import yaml
+from huggingface_hub import EvalResult, ModelCardData
 
 from joint_parser.files import write_bytes
 from joint_parser.model.config import Credit, ModelConfig
@@ -12,6 +14,8 @@ from joint_parser.model.io import saved
 from joint_parser.model.io.base_encoder import HUB_ID
 from joint_parser.tasks import annotations, extra_only
 from joint_parser.tasks.base import Annotation
+
+logger = logging.getLogger(__name__)
 
 _USAGE = re.compile(r'(?<=^parser = Parser\.from_pretrained\(")[^"\n]*(?="\)$)', re.MULTILINE)
 _LICENCES = re.compile(  # those that the Hub has an identifier for
@@ -44,34 +48,54 @@ def _licence(credits: list[Credit]) -> dict[str, str]:
     return {"license": "other", "license_name": "-and-".join(sorted(names))}
 
 
+def _languages(credits: list[Credit]) -> dict[str, list[str]]:
+    """The Hub takes ISO 639 codes. A tag such as pt-BR has a field of its own."""
+    from iso639 import Lang, is_language
+
+    codes, tags = [], []
+    for given in dict.fromkeys(c.language for c in credits if c.language):
+        first, *rest = re.split("[-_]", given.strip())
+        spellings = (first.lower(), given.strip().title())
+        if (known := next(filter(is_language, spellings), None)) is None:
+            logger.warning("the card leaves out the language %r; give its ISO 639 code", given)
+            continue
+        codes.append(Lang(known).pt1 or Lang(known).pt3 or Lang(known).pt5)
+        if rest and known == first.lower() and all(map(str.isalnum, rest)):
+            tags.append("-".join([codes[-1], *rest]))
+    return {"language": list(dict.fromkeys(codes)), "language_bcp47": tags}
+
+
 def _metadata(
     name: str, config: ModelConfig, taught: list[Annotation], scores: dict[str, float], dev: str
-) -> dict[str, Any]:
-    titled: dict[str, list[str]] = {}
-    for task in taught:
-        titled.setdefault(task.title, []).extend(task.measures)
-    dataset = {"name": dev, "type": re.sub(r"[^\w.-]+", "_", dev, flags=re.ASCII), "split": "dev"}
+) -> str:
     results = [
-        {
-            "task": {"type": "token-classification", "name": task},
-            "dataset": dict(dataset),
-            "metrics": [
-                {"type": "f1", "name": m, "value": scores[m]} for m in measures if m in scores
-            ],
-        }
-        for task, measures in titled.items()
-        if not scores.keys().isdisjoint(measures)
+        EvalResult(
+            task_type=re.sub(r"\W+", "-", task.title.lower()),  # results are grouped by it
+            task_name=task.title,
+            dataset_type=re.sub(r"[^\w.-]+", "_", dev, flags=re.ASCII),
+            dataset_name=dev,
+            dataset_split="dev",
+            metric_type="f1",
+            metric_name=measure,
+            metric_value=scores[measure],
+        )
+        for task in taught
+        for measure in task.measures
+        if measure in scores
     ]
     fields: dict[str, Any] = {
-        "language": list(dict.fromkeys(c.language for c in config.data if c.language)),
+        **_languages(config.data),
         **_licence(config.data + config.inherited),
         "base_model": config.encoder.name if HUB_ID.fullmatch(config.encoder.name) else None,
         "library_name": "joint-parser",
         "pipeline_tag": "token-classification",
         "tags": ["dependency-parsing", "part-of-speech", "multiword-expressions"],
-        "model-index": results and [{"name": name, "results": results}],
+        "model_name": results and name,
+        "eval_results": results,
     }
-    return {key: value for key, value in fields.items() if value}
+    data: Any = ModelCardData(**{key: value for key, value in fields.items() if value})
+    # Without allow_unicode, YAML escapes every line break that is not \n, and indents after that.
+    return yaml.safe_dump(data.to_dict(), sort_keys=False)
 
 
 def _credit(credit: Credit) -> str:
@@ -93,8 +117,8 @@ def card_text(name: str, model: saved.SavedModel, scores: dict[str, float], dev:
         f"{_code(task.name)} (in {_code(task.column.name)}{', on request' * task.spec.optional})"
         for task in extra
     ]
-    # Without allow_unicode, YAML escapes every line break that is not \n, and indents after that.
-    header = yaml.safe_dump(_metadata(name, config, taught, scores, dev), sort_keys=False)
+    scores = {k: v for k, v in scores.items() if k not in config.recipe.get("unpublished", ())}
+    header = _metadata(name, config, taught, scores, dev)
     recipe = yaml.safe_dump(_without_nulls(config.recipe), sort_keys=False)
     origin = "annotated in the data"
     if config.expression_relations:

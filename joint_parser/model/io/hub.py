@@ -5,15 +5,24 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import httpx2
-from huggingface_hub import CommitOperationAdd, CommitOperationDelete, HfApi, errors
+import yaml
+from huggingface_hub import CommitOperationAdd, CommitOperationDelete, HfApi, ModelCard, errors
+from huggingface_hub.utils import validate_repo_id  # type: ignore[attr-defined]
 
 from joint_parser.errors import ModelError
 from joint_parser.model.io import saved
 from joint_parser.model.io.card import card_text, naming
+from joint_parser.model.io.download import (
+    LOG_IN,
+    Access,
+    Unreachable,
+    cause_of,
+    obstacle,
+    status_of,
+)
 from joint_parser.model.io.saved import SavedModel
 
 Token = str | bool | None
-_LOG_IN = "run `hf auth login`, or set HF_TOKEN"
 
 
 @contextmanager
@@ -24,51 +33,70 @@ def _explained(repo_id: str, revision: str | None, pushing: bool) -> Iterator[No
         raise ModelError(f"{repo_id!r} is no Hub id; write OWNER/NAME ({error})") from None
     except errors.RevisionNotFoundError:
         raise ModelError(f"{repo_id} has no revision {revision!r}") from None
-    except (OSError, RuntimeError, ValueError, httpx2.HTTPError) as error:
-        status = getattr(getattr(error, "response", None), "status_code", None)
-        cause = " ".join(str(error.__cause__ or error).split())[:200]
+    except (OSError, RuntimeError, ValueError, httpx2.HTTPError, Unreachable) as error:
+        status, cause = status_of(error), cause_of(error)
         if pushing and status in (401, 403):
-            message = f"not allowed to push to {repo_id}; {_LOG_IN}, with a token that may write"
+            message = f"not allowed to push to {repo_id}; {LOG_IN}, with a token that may write"
         elif pushing:
             message = f"the push to {repo_id} failed ({cause}); try again"
+        elif known := obstacle(error, repo_id):
+            message = known
         elif status in (401, 403, 404):
             message = (
                 f"no model {repo_id!r}: it is no folder, and the Hub answers {status}; check the "
-                f"name, and if it is private, {_LOG_IN}"
+                f"name, and if it is private, {LOG_IN}"
             )
         else:
             message = (
                 f"{repo_id} is no folder and is not whole in the cache, and the download failed "
-                f"({cause}); try again with a network connection and HF_HUB_OFFLINE unset"
+                f"({cause}); try again with a network connection"
             )
         raise ModelError(message) from error
 
 
-def pull(
-    repo_id: str,
-    revision: str | None,
-    token: Token,
-    cache_dir: str | Path | None,
-    local_files_only: bool,
-) -> Path:
+def pull(repo_id: str, revision: str | None, access: Access) -> Path:
     """The model's folder in the Hub's cache."""
-    api = HfApi(library_name="joint-parser", token=token)
+    api, offline = HfApi(library_name="joint-parser", token=access.token), None
 
     def fetch(names: list[str], revision: str | None) -> Path:
-        with _explained(repo_id, revision, pushing=False):
+        try:
             folder = api.snapshot_download(
                 repo_id,
                 revision=revision,
                 allow_patterns=names,
-                cache_dir=cache_dir,
-                local_files_only=local_files_only,
+                cache_dir=access.cache_dir,
+                local_files_only=offline is not None,
             )
+        except errors.LocalEntryNotFoundError as error:
+            raise offline or error from None
         return Path(folder)
 
-    # Another library's model has files of our names too, and they can be large.
-    folder = fetch([saved.CONFIG], revision)
-    saved.check_version(folder, repo_id)
-    return fetch(list(saved.FILES), folder.name)
+    with _explained(repo_id, revision, pushing=False):
+        try:
+            access.size_of(repo_id, saved.CONFIG, revision)
+        except Unreachable as error:
+            offline = error
+        except errors.HfHubHTTPError as error:  # for the others, the client turns to the cache
+            if isinstance(error, errors.GatedRepoError) and not access.cached(
+                repo_id, saved.CONFIG, revision
+            ):
+                raise
+        # Another library's model has files of our names too, and they can be large.
+        folder = fetch([saved.CONFIG], revision)
+        saved.check_version(folder, repo_id)
+        if offline is None and not (folder / saved.WEIGHTS).exists():
+            present = api.list_repo_files(repo_id, revision=folder.name)
+            access.download(repo_id, [n for n in saved.FILES if n in present], folder.name)
+        return fetch(list(saved.FILES), folder.name)
+
+
+def _check_card(card: str, path: Path) -> None:
+    """By the Hub's own rules, which would otherwise reject the commit to a new repository."""
+    try:
+        ModelCard(card).validate("model")
+    except (ValueError, KeyError, yaml.YAMLError) as error:
+        cause = " ".join(str(error).split())[:300]
+        raise ModelError(f"the Hub does not accept the card ({cause}); correct {path}") from None
 
 
 def push(
@@ -89,6 +117,8 @@ def push(
         card = model.path(saved.CARD).read_text("utf-8", "replace")
     api = HfApi(library_name="joint-parser", token=token)
     with _explained(repo_id, revision, pushing=True):
+        validate_repo_id(repo_id)
+        _check_card(card, model.folder / saved.CARD)
         repo_id = api.create_repo(repo_id, private=private or None, exist_ok=True).repo_id
         if private and not api.repo_info(repo_id).private:
             raise ModelError(f"{repo_id} exists and is public; make it private, or give a new name")

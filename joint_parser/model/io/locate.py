@@ -5,22 +5,21 @@ from pathlib import Path
 
 from joint_parser.errors import ModelError
 from joint_parser.model.io.base_encoder import HUB_ID
+from joint_parser.model.io.download import Access
 
 BUNDLED = Path(__file__).parents[2] / "bundled"
 
 
-def locate(
-    name: str | Path,
-    revision: str | None = None,
-    token: str | bool | None = None,
-    cache_dir: str | Path | None = None,
-    local_files_only: bool = False,
-) -> Path:
+def bundled_names() -> list[str]:
+    return sorted(path.parent.name for path in BUNDLED.glob("*/config.json"))
+
+
+def locate(name: str | Path, revision: str | None = None, access: Access | None = None) -> Path:
     """A bundled name, a folder, or a Hub id with perhaps `@REVISION`, in that order.
 
     Write `./en` for a folder called `en`.
     """
-    bundled = sorted(path.parent.name for path in BUNDLED.glob("*/config.json"))
+    bundled = bundled_names()
     folder = BUNDLED / name if isinstance(name, str) and name in bundled else Path(name)
     if str(name) and folder.is_dir():
         if revision is not None:
@@ -30,7 +29,7 @@ def locate(
     if isinstance(name, str) and HUB_ID.fullmatch(repo_id):
         from joint_parser.model.io.hub import pull
 
-        return pull(repo_id, revision or pinned or None, token, cache_dir, local_files_only)
+        return pull(repo_id, revision or pinned or None, access or Access())
     near = difflib.get_close_matches(str(name), bundled, 1, 0.4)
     hint = f"; did you mean {near[0]!r}?" if near else ""
     raise ModelError(

@@ -14,6 +14,8 @@ from joint_parser.errors import JointParserError, ModelError
 from joint_parser.files import replacing, write_bytes
 from joint_parser.model.config import FORMAT_VERSION, ModelConfig, Vocabulary
 from joint_parser.model.io.base_encoder import fetch_base
+from joint_parser.model.io.compact import expanded
+from joint_parser.model.io.download import Access
 from joint_parser.model.io.migrations import migrate_tensors, migrate_vocabulary
 from joint_parser.model.io.tensors import damaged, load_tensors
 from joint_parser.tasks.base import Task
@@ -58,7 +60,11 @@ def read_vocabulary(path: Path) -> Vocabulary:
 
 
 def read_weights(path: Path) -> dict[str, Array]:
-    return migrate_tensors(load_tensors(path)[0])
+    arrays = load_tensors(path)[0]
+    try:
+        return migrate_tensors(expanded(arrays))
+    except (ValueError, KeyError) as error:
+        raise damaged(path, error) from error
 
 
 def check_version(folder: Path, name: str) -> None:
@@ -75,8 +81,8 @@ def check_version(folder: Path, name: str) -> None:
 
 
 class SavedModel:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, access: Access | None = None) -> None:
+        self.folder, self.access = folder, access or Access()
         check_version(folder, str(folder))
         self.config = _validated(folder / CONFIG, self.json(CONFIG), ModelConfig)
         self.vocabulary = read_vocabulary(self.path(VOCABULARY))
@@ -131,7 +137,7 @@ class SavedModel:
     def base_folder(self) -> Path | None:
         """The checked copy of the base encoder, for a model that does not hold its own."""
         encoder = self.config.encoder
-        return fetch_base(encoder.name, encoder.base) if encoder.base else None
+        return fetch_base(encoder.name, encoder.base, self.access) if encoder.base else None
 
     def tokenizer(self) -> Tokenizer:
         base = self.base_folder

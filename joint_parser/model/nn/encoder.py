@@ -1,7 +1,11 @@
 """Hugging Face encoders: fetching one, and rebuilding one."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+import huggingface_hub.utils
 import torch
 import transformers
 from tokenizers import Tokenizer
@@ -10,13 +14,27 @@ from transformers.initialization import no_init_weights
 
 from joint_parser.errors import ModelError
 from joint_parser.model.config import Framing
+from joint_parser.model.io.base_encoder import pretrained_source
 
 MAX_WINDOW = 256
+hub_utils: Any = huggingface_hub.utils
 
 
-def _quiet() -> None:
-    transformers.logging.set_verbosity_error()  # type: ignore[no-untyped-call]
-    transformers.logging.disable_progress_bar()  # type: ignore[no-untyped-call]
+@contextmanager
+def _quiet() -> Iterator[None]:
+    log: Any = transformers.logging
+    level, bars = log.get_verbosity(), log.is_progress_bar_enabled()
+    hub_bars = not hub_utils.are_progress_bars_disabled()
+    log.set_verbosity_error()
+    with warnings.catch_warnings(action="ignore"):  # that an environment variable overrules it
+        log.disable_progress_bar()
+        try:
+            yield
+        finally:
+            log.set_verbosity(level)
+            if bars:
+                log.enable_progress_bar()
+            (hub_utils.enable_progress_bars if hub_bars else hub_utils.disable_progress_bars)()
 
 
 def _unavailable(name: str, error: Exception) -> ModelError:
@@ -38,10 +56,11 @@ def _bare(model: Any) -> PreTrainedModel:
 
 
 def pretrained_tokenizer(name: str) -> tuple[Tokenizer, Framing]:
-    _quiet()
+    options: dict[str, Any] = pretrained_source(name) | {"trust_remote_code": False}
     try:
-        wrapper: Any = AutoTokenizer.from_pretrained(name, trust_remote_code=False)
-        config = AutoConfig.from_pretrained(name, trust_remote_code=False)
+        with _quiet():
+            wrapper: Any = AutoTokenizer.from_pretrained(name, **options)
+            config = AutoConfig.from_pretrained(name, **options)
     except (OSError, ValueError) as error:
         raise _unavailable(name, error) from error
     if not hasattr(wrapper, "backend_tokenizer"):
@@ -70,18 +89,21 @@ def _keep_layers(config: Any, layers: int | None) -> None:
 
 
 def pretrained_encoder(name: str, layers: int | None, attention: str | None) -> PreTrainedModel:
-    _quiet()
+    options: dict[str, Any] = pretrained_source(name) | {"trust_remote_code": False}
     try:
-        config = AutoConfig.from_pretrained(name, trust_remote_code=False)
-        _keep_layers(config, layers)
-        model, report = AutoModel.from_pretrained(
-            name,
-            config=config,
-            dtype=torch.float32,
-            attn_implementation=attention,
-            trust_remote_code=False,
-            output_loading_info=True,
-        )
+        with _quiet():
+            given = AutoConfig.from_pretrained(name, **options)
+            config = AutoConfig.for_model(**_inert(given.to_dict()))
+            _keep_layers(config, layers)
+            model, report = AutoModel.from_pretrained(
+                name,
+                config=config,
+                dtype=torch.float32,
+                attn_implementation=attention,
+                use_kernels=False,  # off the CPU, it would fetch code from the Hub and run it
+                output_loading_info=True,
+                **options,
+            )
     except (OSError, ValueError) as error:
         raise _unavailable(name, error) from error
     if missing := sorted(key for key in report["missing_keys"] if "pooler" not in key):
@@ -107,10 +129,10 @@ def empty_encoder(
     settings: dict[str, Any], layers: int | None = None, attention: str | None = None
 ) -> PreTrainedModel:
     """An encoder whose weights are all still to be loaded."""
-    _quiet()
-    config = AutoConfig.for_model(**_inert(settings))
+    with _quiet():
+        config = AutoConfig.for_model(**_inert(settings))
     _keep_layers(config, layers)
     options = {"trust_remote_code": False, "dtype": torch.float32, "attn_implementation": attention}
-    with no_init_weights():
+    with _quiet(), no_init_weights():
         model = AutoModel.from_config(config, **options)  # type: ignore[no-untyped-call]
     return _bare(model)

@@ -34,7 +34,9 @@ class Network(nn.Module):
         self.decoder = Decoder(config.sizes, vocabulary, len(SYSTEMS[config.system].moves), dropout)
 
     def tensor(self, array: Array) -> Tensor:
-        return torch.from_numpy(array).to(self.subword_shapes.device, non_blocking=True)
+        """CUDA has copied the array aside when this returns. MPS would read it later, if let."""
+        device = self.subword_shapes.device
+        return torch.from_numpy(array).to(device, non_blocking=device.type == "cuda")
 
     def encode(self, subwords: Tensor, subword_shapes: Tensor, attended: Tensor) -> Tensor:
         """[windows, width] to [windows, width, hidden]."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.jit import compiled, inlined
+from joint_parser.jit import compiled, inlined, interpreted_as
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features import decoder as features
 from joint_parser.model.features.decoder import Features, distance_bucket
@@ -116,6 +116,7 @@ class WordScorer(NamedTuple):
         return _score_pairs(self.weights.relation, self.words.relation, seen, outputs)
 
 
+@interpreted_as(lambda one, other: one @ other[: len(one)])
 @inlined
 def _dot(one: Array, other: Array) -> np.float32:
     total = np.float32(0)
@@ -124,6 +125,7 @@ def _dot(one: Array, other: Array) -> np.float32:
     return total
 
 
+@interpreted_as(lambda total, factors, matrix: np.add(total, factors @ matrix, out=total))
 @inlined
 def add_matmul(total: Array, factors: Array, matrix: Array) -> None:
     """Four rows to a pass, since storing the sum takes longer than adding to it."""
@@ -139,6 +141,7 @@ def add_matmul(total: Array, factors: Array, matrix: Array) -> None:
             total[k] += a * w[k]
 
 
+@interpreted_as(lambda total, vector: np.add(total, vector[: len(total)], out=total))
 @inlined
 def _add(total: Array, vector: Array) -> None:
     for k in range(len(total)):

@@ -23,7 +23,7 @@ from joint_parser.training.data.entries import read_lexicons
 from joint_parser.training.data.merge import Item, Part, join
 from joint_parser.training.data.partial import set_aside_rejected
 from joint_parser.training.data.sources import Sources
-from joint_parser.training.data.unlabelled import read_texts
+from joint_parser.training.data.unlabelled import Texts
 from joint_parser.training.recipe.schema import Corpus, Recipe
 
 logger = logging.getLogger(__name__)
@@ -47,6 +47,7 @@ class Corpora:
     text: list[str]  # paragraphs for the segmenter
     lexicon: list[Row] | None = None  # None keeps that of the model which the run continues
     expression_relations: list[str] | None = None  # None if the corpora annotate expressions
+    teacher_text: Texts | None = None
 
     @property
     def gold(self) -> list[Sentence]:
@@ -90,7 +91,7 @@ class Corpora:
 def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) -> Corpora:
     if not recipe.train:
         raise RecipeError("the recipe names no training data; give --train FILE")
-    sources = Sources(data_dir, encoding, [t.column.name for t in extra_only(recipe.tasks)])
+    sources = Sources(data_dir, encoding, extra_only(recipe.tasks))
     train = [_read(sources, recipe, corpus, "train") for corpus in _present(recipe.train, data_dir)]
     dev = [_read(sources, recipe, corpus, "dev") for corpus in _present(recipe.dev, data_dir)]
     _raise(sources.errors)
@@ -114,7 +115,13 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
     texts = (
         recipe.segmenter.text if recipe.segmenter.epochs != 0 and not recipe.segmenter.model else []
     )
-    paragraphs, text_credits = read_texts(texts, data_dir, encoding)
+    text = Texts(texts, data_dir, encoding, "the segmenter will know fewer abbreviations")
+    texts = recipe.teacher.text if recipe.teacher.model else []
+    teacher_text = Texts(texts, data_dir, encoding, "the teacher labels none")
+    text_credits = text.credits + [
+        credit.model_copy(update={"name": f"{credit.name}, model-labelled by the teacher"})
+        for credit in teacher_text.credits
+    ]
     rows, lexicon_credits = read_lexicons(recipe.lexicon or (), data_dir, encoding)
     corpora = Corpora(
         [item.sentence for item in items],
@@ -126,8 +133,9 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
         None
         if recipe.dictionary is None
         else DictionarySpec.of(recipe.dictionary, data_dir, encoding),
-        paragraphs,
+        list(text),
         rows if rows or recipe.lexicon == [] else None,
+        teacher_text=teacher_text or None,
     )
     _forget_extra_roots(corpora.train)
     _warn_of_many_labels(corpora.train, tasks)
@@ -171,6 +179,8 @@ def _read(
             sentence.guess = sentence.copy()
         for annotation in unused:
             annotation.clear(sentence)
+        for word in sentence.words if corpus.relations else ():
+            word.deprel = corpus.relations.get(word.deprel or "", word.deprel)
         set_aside_rejected(sentence)
         sources.errors.extend(tree_errors(sentence))
     # The official measures take CoNLL-U's own columns as the file has them.

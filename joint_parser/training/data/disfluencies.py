@@ -12,7 +12,8 @@ from joint_parser.corpus.trees import dependents, has_relation, subtree
 from joint_parser.tasks.base import NO_LABEL
 from joint_parser.training.recipe.schema import Disfluencies
 
-AUGMENTATION = "augmentation"  # a copy's `labelled_by`
+# As `labelled_by`: of a copy, and of a sentence of the teacher's text.
+AUGMENTATION, TEACHER = "augmentation", "teacher"
 _LENGTHS = range(3, 26)
 _CONTENT = ("NOUN", "PROPN", "VERB", "ADJ", "NUM", "ADV", "PRON", "ADP", "DET", "AUX")
 
@@ -201,7 +202,7 @@ def spoken_copies(
         number
         for number, s in enumerate(sentences)
         if len(s.words) in _LENGTHS
-        and not s.labelled_by
+        and s.labelled_by in (None, TEACHER)
         and all(w.head is not None and not has_relation(w, REPARANDUM) for w in s.words)
     ]
     speaker, chosen = (

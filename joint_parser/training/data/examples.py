@@ -13,6 +13,7 @@ from joint_parser.model.config import Vocabulary
 from joint_parser.model.features.lexicon import Counts, Entry, Lexicon
 from joint_parser.tasks import make_tasks
 from joint_parser.tasks.base import Task, TaskSpec
+from joint_parser.training.data.disfluencies import TEACHER
 from joint_parser.training.data.partial import with_tree
 from joint_parser.transitions.labels import Labels
 
@@ -62,6 +63,7 @@ def prepare(
 
     def row(sentence: Sentence, language: str, number: int) -> dict[str, Any]:
         words, known = sentence.words, sentence.knows_expressions
+        counted = known and sentence.labelled_by != TEACHER  # in the lexicon
         analysis = vocabulary.labels.encode(sentence)
         expressions = analysis.expressions if known else []
         return {
@@ -71,12 +73,13 @@ def prepare(
             "tags": analysis.tags,
             "heads": analysis.heads,
             "head_known": [word.head is not None for word in words],
+            "arc_weights": [w.confidence and w.confidence.attachment or 1.0 for w in words],
             "relations": analysis.relations,
             **{targets_of(task): task.encode(sentence) for task in vocabulary.tasks},
             "expressions_known": known,
             "expressions": [list(members) for members, _ in expressions],
             "categories": [category for _, category in expressions],
-            "evidence": lexicon.evidence([with_tree(sentence)], leave_out=known).tobytes(),
+            "evidence": lexicon.evidence([with_tree(sentence)], leave_out=counted).tobytes(),
         }
 
     return Dataset.from_list(list(map(row, sentences, languages, range(len(sentences)))))

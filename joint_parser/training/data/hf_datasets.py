@@ -22,11 +22,10 @@ _COLUMNS = {
 _SPLITS = {"dev": ("dev", "validation")}
 
 
-def load_split(spec: str, split: str, data_dir: Path) -> Any:
-    """The split of `NAME` or `NAME:CONFIG`, a Hub id or a folder; None if it has no such split."""
+def load_splits(spec: str, data_dir: Path) -> Any:
+    """Of `NAME` or `NAME:CONFIG`, a Hub id or a folder."""
     import datasets
 
-    datasets.disable_progress_bars()
     name, config = spec, None
     if not (data_dir / spec).exists() and ":" in spec:
         name, config = spec.rsplit(":", 1)
@@ -39,6 +38,11 @@ def load_split(spec: str, split: str, data_dir: Path) -> Any:
     except Exception as error:  # its errors share no base class
         cause = str(error).strip().split("\n")[0] or type(error).__name__
         raise InputError(f"cannot load the dataset: {cause}", spec) from error
+    return splits
+
+
+def pick_split(splits: Any, split: str) -> Any:
+    """None if there is no such split."""
     if not isinstance(splits, dict):
         splits = {"train": splits}
     return next((splits[key] for key in _SPLITS.get(split, (split,)) if key in splits), None)

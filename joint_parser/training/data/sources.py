@@ -7,8 +7,10 @@ from pathlib import Path
 from joint_parser.corpus.readers import read_blocks, read_corpus
 from joint_parser.corpus.roles import attach_spans, has_spans
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.corpus.writers import annotation_record, render
 from joint_parser.errors import InputError
 from joint_parser.model.config import Credit
+from joint_parser.tasks.base import Task
 from joint_parser.training.data import hf_datasets
 from joint_parser.training.data.magpie import read_magpie
 from joint_parser.training.data.ud_download import split_files, treebank_folder, treebank_name
@@ -25,9 +27,9 @@ def _forms(sentence: Sentence) -> tuple[str, ...]:
 
 
 class Sources:
-    def __init__(self, data_dir: Path, encoding: str | None, columns: list[str]) -> None:
-        """`columns` are those that extra tasks want of a dataset."""
-        self._data_dir, self._encoding, self._columns = data_dir, encoding, columns
+    def __init__(self, data_dir: Path, encoding: str | None, tasks: list[Task]) -> None:
+        """`tasks` are the extra ones, whose columns a dataset may have."""
+        self._data_dir, self._encoding, self._tasks = data_dir, encoding, tasks
         self._folders: dict[str, Path] = {}
         self._trees: list[Sentence] = []
         self.errors: list[InputError] = []
@@ -39,8 +41,11 @@ class Sources:
         credit = Credit(name=Path(corpus.source).name if corpus.path else corpus.source)
         before, split = len(self.errors), corpus.split or part
         try:
-            if corpus.dataset:
-                sentences = self._dataset(corpus.dataset, split, credit)
+            sentences: list[Sentence] | None
+            if isinstance(corpus.content, list):
+                sentences = None if optional else self._given(corpus.content, corpus.source)
+            elif corpus.dataset:
+                sentences = self._dataset(corpus, split, credit, optional)
             elif corpus.ud:
                 sentences = self._treebank(corpus.ud, split, credit)
             elif corpus.format == "magpie":
@@ -51,6 +56,7 @@ class Sources:
                 raise InputError(f"there is no split {split!r}; set another", corpus.source)
             if sentences == [] and len(self.errors) == before:
                 raise InputError("the file holds no sentences", corpus.source)
+            _check_words(sentences or [], corpus.source)
         except InputError as error:
             self.errors.append(error)
             sentences = None
@@ -96,13 +102,41 @@ class Sources:
         files = split_files(self._folders[spec], split)
         return [s for file in files for s in self._file(file, credit)] if files else None
 
-    def _dataset(self, spec: str, split: str, credit: Credit) -> list[Sentence] | None:
-        if (self._data_dir / spec).exists():
-            credit.name = Path(spec).name
-        if (table := hf_datasets.load_split(spec, split, self._data_dir)) is None:
+    def _given(self, sentences: list[Sentence], source: str) -> list[Sentence]:
+        """Copies, by way of the reader, which checks them as it does a file."""
+        copies = [sentence.copy() for sentence in sentences]
+        for number, copy in enumerate(copies, 1):
+            cells = (cell for word in copy.words for cell in annotation_record(word))
+            if not copy.words or any(re.search("[\t\r\n]", str(cell)) for cell in cells):
+                cause = f"sentence {number} has no words, or a tab or a line break in one"
+                raise InputError(cause, source)
+            for task in (task for task in self._tasks if task.annotates(copy)):
+                task.column.write(copy, task.values(copy))
+        return list(read_blocks(render(copies, "cupt"), f"{source} (as CoNLL-U)", self.errors))
+
+    def _dataset(
+        self, corpus: Corpus, split: str, credit: Credit, optional: bool
+    ) -> list[Sentence] | None:
+        spec, splits = corpus.source, corpus.content
+        if splits is None:
+            splits = hf_datasets.load_splits(spec, self._data_dir)
+            credit.name = Path(spec).name if (self._data_dir / spec).exists() else spec
+        elif not (isinstance(splits, dict) or optional):
+            splits = {split: splits}
+        if (table := hf_datasets.pick_split(splits, split)) is None:
             return None
         credit.license = table.info.license or None
-        source = f"{spec} ({split}, as CoNLL-U)"
-        return list(
-            read_blocks(hf_datasets.as_conllu(table, source, self._columns), source, self.errors)
+        source, columns = f"{spec} ({split}, as CoNLL-U)", [t.column.name for t in self._tasks]
+        return list(read_blocks(hf_datasets.as_conllu(table, source, columns), source, self.errors))
+
+
+def _check_words(sentences: list[Sentence], source: str) -> None:
+    """Some treebanks may not pass on their text, and have `_` for its words."""
+    withheld = [s for s in sentences if len(s.words) > 2 and all(w.form == "_" for w in s.words)]
+    if withheld:
+        raise InputError(
+            f"the words of {len(withheld):,} of the {len(sentences):,} sentences are withheld, and "
+            "stand as _; restore them as the treebank's README says, or leave those sentences out",
+            withheld[0].source or source,
+            withheld[0].line,
         )

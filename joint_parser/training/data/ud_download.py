@@ -3,18 +3,17 @@
 import logging
 import os
 import re
-import shutil
 import tarfile
 import tempfile
 import zlib
-from http.client import HTTPException
 from pathlib import Path, PurePosixPath
 from typing import IO
-from urllib.error import HTTPError
-from urllib.request import urlopen
+
+import httpx2
 
 from joint_parser.errors import InputError
 from joint_parser.files import cache_folder, replacing
+from joint_parser.notices import megabytes, notify, progress_bar
 
 logger = logging.getLogger(__name__)
 
@@ -53,20 +52,31 @@ def _download(name: str, release: str, folder: Path) -> None:
     by_hand = f"or put the treebank in a folder {name} under --data-dir"
     if os.environ.get("HF_HUB_OFFLINE", "").lower() in ("1", "on", "yes", "true"):
         raise InputError(f"not in the cache; unset HF_HUB_OFFLINE, {by_hand}", title)
-    logger.info("Downloading %s; this happens once", url)
     folder.parent.mkdir(parents=True, exist_ok=True)
     try:
         with tempfile.TemporaryFile(dir=folder.parent) as archive, replacing(folder) as temporary:
-            with urlopen(url, timeout=60) as response:
-                shutil.copyfileobj(response, archive)
+            _fetch(url, archive)
             archive.seek(0)
             _unpack(archive, temporary)
-    except (OSError, HTTPException, EOFError, tarfile.TarError, zlib.error) as error:
+    except (OSError, httpx2.HTTPError, EOFError, tarfile.TarError, zlib.error) as error:
         if folder.is_dir():  # another process was first
             return
-        if isinstance(error, HTTPError) and error.code == 404:
+        if isinstance(error, httpx2.HTTPStatusError) and error.response.status_code == 404:
             raise InputError(f"{url} does not exist; check the name and release", title) from None
-        raise InputError(f"cannot download {url} ({error}); try again, {by_hand}", title) from error
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"cannot download {url} ({cause}); try again, {by_hand}", title) from error
+
+
+def _fetch(url: str, archive: IO[bytes]) -> None:
+    """Through httpx, which finds certificates where Python's own client may have none."""
+    timeout = httpx2.Timeout(60, connect=2)
+    with httpx2.stream("GET", url, follow_redirects=True, timeout=timeout) as response:
+        size = int(response.raise_for_status().headers.get("Content-Length", 0))
+        known = megabytes(size) if size else "size not given"
+        notify(logger, "Downloading %s (%s); this happens once", url, known)
+        with progress_bar(total=size or None, unit="B", unit_scale=True) as bar:
+            for block in response.iter_bytes():
+                bar.update(archive.write(block))
 
 
 def _unpack(archive: IO[bytes], folder: Path) -> None:

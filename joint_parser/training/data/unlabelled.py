@@ -1,8 +1,10 @@
 """Reading the unlabelled text that a recipe names."""
 
+import hashlib
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 
 from joint_parser.corpus.encodings import read_text
@@ -14,29 +16,67 @@ from joint_parser.training.recipe.schema import Text
 logger = logging.getLogger(__name__)
 
 _BLANK_LINE = re.compile(r"(?>\r\n|\r|\n)[^\S\r\n]*[\r\n]")
+_LONGEST = 1 << 16  # characters; a text with no blank lines is cut at the ends of lines
 
 
-def paragraphs_of(path: Path, encoding: str | None = None) -> list[str]:
+def _parts(blocks: Iterable[str]) -> Iterator[str]:
+    rest = ""
+    for block in blocks:
+        *whole, rest = _BLANK_LINE.split(rest + block)
+        yield from whole
+        if len(rest) > _LONGEST and (cut := max(rest.rfind("\n"), 0) or rest.rfind(" ")) > 0:
+            yield rest[:cut]
+            rest = rest[cut:]
+    yield rest
+
+
+def paragraphs_of(path: Path, encoding: str | None = None) -> Iterator[str]:
     """Of a file or a folder, each on one line."""
-    found: list[str] = []
     for file in sorted(path.glob("*.txt*")) if path.is_dir() else [path]:
-        text = CleanText("".join(read_text(str(file), encoding))).text
-        found += filter(None, (" ".join(part.split()) for part in _BLANK_LINE.split(text)))
-    return found
+        parts = _parts(read_text(str(file), encoding))
+        yield from filter(None, (" ".join(CleanText(part).text.split()) for part in parts))
 
 
-def read_texts(
-    texts: Sequence[Text], data_dir: Path, encoding: str | None
-) -> tuple[list[str], list[Credit]]:
-    paragraphs, credits = [], []
-    for text in texts:
-        path, step = data_dir / text.path, text.skip_every
-        if own := paragraphs_of(path, encoding) if path.exists() else []:
-            paragraphs += [p for number, p in enumerate(own, 1) if not step or number % step]
-            name = text.name or path.name
-            credits.append(Credit(name=name, language=text.language, license=text.license))
-        elif text.optional:
-            logger.warning("%s has no text, so the segmenter will know fewer abbreviations", path)
-        else:
-            raise InputError("no text there; give a file, or a folder of .txt files", str(path))
-    return paragraphs, credits
+class Texts:
+    """Reads them anew for each pass. `loss` is what a run loses without an optional one."""
+
+    def __init__(
+        self, texts: Sequence[Text], data_dir: Path, encoding: str | None, loss: str
+    ) -> None:
+        self._files: list[tuple[Path, int | None]] = []
+        self._encoding, self.credits = encoding, list[Credit]()
+        for text in texts:
+            path = data_dir / text.path
+            if path.exists() and next(paragraphs_of(path, encoding), None):
+                self._files.append((path, text.skip_every))
+                name = text.name or path.name
+                self.credits.append(Credit(name=name, language=text.language, license=text.license))
+            elif text.optional:
+                logger.warning("%s has no text, so %s", path, loss)
+            else:
+                raise InputError("no text there; give a file, or a folder of .txt files", str(path))
+
+    def __bool__(self) -> bool:
+        return bool(self._files)
+
+    def __iter__(self) -> Iterator[str]:
+        for path, step in self._files:
+            numbered = enumerate(paragraphs_of(path, self._encoding), 1)
+            yield from (paragraph for number, paragraph in numbered if not step or number % step)
+
+    @cached_property
+    def _summary(self) -> tuple[str, int]:
+        digest, words = hashlib.sha256(), 0
+        for paragraph in self:
+            digest.update(paragraph.encode() + b"\n")
+            # Some scripts have no spaces.
+            words += max(paragraph.count(" ") + 1, len(paragraph) // 12)
+        return digest.hexdigest(), words
+
+    @property
+    def digest(self) -> str:
+        return self._summary[0]
+
+    @property
+    def words(self) -> int:
+        return self._summary[1]

@@ -25,12 +25,18 @@ class Criterion:
     temperature: float
 
     def cross_entropy(
-        self, logits: Tensor, gold: Array, legal: Array | None = None, soft: Array | None = None
+        self,
+        logits: Tensor,
+        gold: Array,
+        legal: Array | None = None,
+        soft: Array | None = None,
+        weights: Array | None = None,
     ) -> Tensor:
         if (gold != NONE).any():
             own = logits if legal is None else _masked(logits, legal)
             target = _beside(gold.astype(np.int64), logits)
-            loss = functional.cross_entropy(own, target, ignore_index=NONE, reduction="sum")
+            each = functional.cross_entropy(own, target, ignore_index=NONE, reduction="none")
+            loss = (each if weights is None else each * _beside(weights, each)).sum()
         else:
             loss = logits.sum() * 0  # every weight gets a gradient, as several processes need
         if soft is None or not soft.any():

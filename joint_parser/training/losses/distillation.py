@@ -1,10 +1,13 @@
 """Distillation (Hinton et al. 2015): the student learns a teacher's probabilities beside the gold.
 
-The teacher also fills in the tasks that a sentence lacks.
+The teacher also fills in the tasks that a sentence lacks, and labels text.
 """
 
+import hashlib
+import json
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +17,21 @@ from joint_parser.model.config import Vocabulary
 from joint_parser.model.io.locate import locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.runtime.loading import load_runtime
-from joint_parser.tasks import annotations, counterpart
+from joint_parser.search.options import Options
+from joint_parser.tasks import annotations, counterpart, extra_only
 from joint_parser.tasks.base import NO_LABEL, Annotation, Task
 from joint_parser.tasks.tag import soften
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
+from joint_parser.text.tokenize import from_text
+from joint_parser.training.data.corpora import Corpora
+from joint_parser.training.data.entries import learn_entries
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.transitions.configuration import Array
 
 logger = logging.getLogger(__name__)
+
+
+_LONGEST = 70  # words; beyond that, the segmenter has often missed an end
 
 
 class SoftTargets(NamedTuple):
@@ -34,22 +44,50 @@ class SoftTargets(NamedTuple):
 
 
 class Teacher:
-    def __init__(self, name: str, recipe: Recipe, device: str) -> None:
+    def __init__(self, name: str, recipe: Recipe, corpora: Corpora, device: str) -> None:
         self.temperature = recipe.teacher.temperature
         self._model = model = SavedModel(locate(name))
-        self._pipeline = load_runtime(model, "auto", device, None).pipeline
+        rows = corpora.lexicon if model.config.sizes.match else None
+        if rows:  # a bundled model keeps only the entries that it met
+            own = model.vocabulary
+            own.entries = learn_entries(corpora.train, rows, own, model.segmenter(), own.entries)
+        self._runtime = load_runtime(model, "auto", device, None)
         self.credits = [*model.config.data, *model.config.inherited]
-        own = [task for task in recipe.tasks if counterpart(task, model.tasks)]
+        shared = [task for task in recipe.tasks if counterpart(task, model.tasks)]
         self._tasks = {
             task.name: task
-            for task in annotations(own)
+            for task in annotations(shared)
             if task.name in model.config.tasks and recipe.weights[task.name]
         }
 
+        extra = tuple(task.name for task in extra_only(shared) if task.name in self._tasks)
+        self._options = Options(tasks=extra)
+        self._pipeline = self._runtime.pipeline.with_options(self._options, None)
+        evidence = json.dumps([model.digest(), sorted(extra), [row[:3] for row in rows or ()]])
+        self.digest = hashlib.sha256(evidence.encode()).hexdigest()
+
+    @property
+    def tasks(self) -> list[str]:
+        """Those of the student that it can label. Derived expressions follow from the tree."""
+        derived = self._model.config.expression_relations is not None
+        return [name for name in self._tasks if not (derived and name == EXPRESSIONS.name)]
+
+    def label(self, paragraphs: Iterable[str]) -> Iterator[Sentence]:
+        """Each distinct sentence, but for the very long, with confidence."""
+        segmenter, seen = self._runtime.segmenter(), set()
+
+        def sentences() -> Iterator[Sentence]:
+            for sentence in (s for text in paragraphs for s in from_text([text], segmenter)):
+                if len(sentence.words) <= _LONGEST and sentence.text not in seen:
+                    seen.add(sentence.text)
+                    yield sentence
+
+        options = replace(self._options, confidence=True)
+        return self._pipeline.with_options(options, None).analyse(sentences())
+
     def complete(self, sentences: Sequence[Sentence]) -> None:
         """Give the sentences the annotation that they lack altogether."""
-        derived = self._model.config.expression_relations is not None  # they follow from the tree
-        tasks = [task for task in self._tasks.values() if not (derived and task is EXPRESSIONS)]
+        tasks = [self._tasks[name] for name in self.tasks]
 
         def lacks(sentence: Sentence, task: Annotation) -> bool:
             return not (
@@ -63,7 +101,8 @@ class Teacher:
         for (sentence, missing), own in zip(lacking, parsed, strict=True):
             for task in missing:
                 if isinstance(task, Task):
-                    task.assign(own, [value or NO_LABEL for value in task.values(own)])
+                    blank = None if task.spec.blank == "unknown" and not task.is_extra else NO_LABEL
+                    task.assign(own, [value or blank for value in task.values(own)])
                 task.fill(sentence, own)
 
     def soft_targets(

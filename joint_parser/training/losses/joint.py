@@ -1,11 +1,14 @@
 """The joint loss: one term per task, each summed over the words that have its annotation."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import torch
+from datasets import Dataset
 from torch import Tensor, nn
 from torch.nn import functional
 
@@ -35,42 +38,49 @@ def _flat(rows: Rows, column: str) -> Array:
     return np.array(list(chain.from_iterable(rows[column])))
 
 
+def _full_precision(device: str) -> AbstractContextManager[object]:
+    known = torch.amp.autocast_mode.is_autocast_available(device)
+    return torch.autocast(device, enabled=False) if known else nullcontext()
+
+
+class Lesson(NamedTuple):
+    """Training sentences, with what the loss needs beside their rows."""
+
+    examples: Dataset
+    matches: MatchLoss | None = None
+    substitution: Substitution | None = None
+    teacher: Teacher | None = None  # for soft targets
+
+
 class JointLoss(nn.Module):
-    def __init__(
-        self,
-        network: Network,
-        initializer: Initializer,
-        recipe: Recipe,
-        substitution: Substitution | None,
-        teacher: Teacher | None,
-        matches: MatchLoss | None = None,
-    ) -> None:
+    def __init__(self, network: Network, initializer: Initializer, recipe: Recipe) -> None:
         super().__init__()
         self.network, self._recipe = network, recipe
         self._config, self._vocabulary = initializer.config, initializer.vocabulary
         self._featurizer, self._rows = initializer.featurizer, task_rows(initializer.vocabulary)
-        self._substitution, self._teacher, self._matches = substitution, teacher, matches
         self._criterion = Criterion(recipe.teacher.weight, recipe.teacher.temperature)
         self._system, self._stride = initializer.system, stride_of(initializer.vocabulary.labels)
 
-    def forward(self, rows: Rows) -> Tensor:
-        if self._substitution is not None:
-            self._substitution(rows)
+    def forward(self, rows: Rows, lesson_of: Callable[[], Lesson]) -> Tensor:
+        """The lesson comes in a function, since data parallelism looks into every container."""
+        lesson = lesson_of()
+        if lesson.substitution is not None:
+            lesson.substitution(rows)
         forms = [self._featurizer.forms(words) for words in rows["forms"]]
         inputs = self._featurizer.batch(forms)
         drawn = noise().random(inputs.subwords.shape) < self._recipe.masking
         inputs.subwords[drawn & (inputs.subword_shapes > 0)] = self._config.encoder.framing.mask
         vectors = WordVectors(*(part.float() for part in self.network(inputs)))
         # The decoder is small, and its sums are too delicate for half precision.
-        with torch.autocast(vectors.arc.device.type, enabled=False):
+        with _full_precision(vectors.arc.device.type):
             soft = SoftTargets()
-            if self._teacher is not None and self._recipe.teacher.weight:
-                soft = self._teacher.soft_targets(rows["forms"], rows["heads"], self._vocabulary)
+            if lesson.teacher is not None:
+                soft = lesson.teacher.soft_targets(rows["forms"], rows["heads"], self._vocabulary)
             arcs, arc_loss = self._arcs(rows, vectors, soft.heads)
             examples = self._oracle_batch(rows, arcs)
             match_loss: Tensor | float = 0.0
-            if self._matches is not None:
-                match_loss, matches, scores = self._matches(
+            if lesson.matches is not None:
+                match_loss, matches, scores = lesson.matches(
                     self.network, self._criterion, rows["number"], vectors.pointer
                 )
                 examples = examples._replace(
@@ -118,7 +128,11 @@ class JointLoss(nn.Module):
         gold = np.full(present.shape, NONE)
         heads = np.where(heads == NONE, present.nonzero()[1], heads)
         gold[present] = np.where(_flat(rows, "head_known"), heads, NONE)
-        loss = self._criterion.cross_entropy(scores.flatten(0, 1), gold.ravel(), soft=soft)
+        weights = np.zeros(present.size, np.float32)
+        weights[present.ravel()] = _flat(rows, "arc_weights")
+        loss = self._criterion.cross_entropy(
+            scores.flatten(0, 1), gold.ravel(), soft=soft, weights=weights
+        )
         return scores.detach().softmax(2).cpu().numpy(), loss
 
     def _relations(self, rows: Rows, vectors: WordVectors, soft: Array | None) -> Tensor:
@@ -127,7 +141,8 @@ class JointLoss(nn.Module):
         dependents = np.arange(len(owners)) - offsets[owners]
         seen = relation_features(owners, _flat(rows, "heads").clip(0), dependents, offsets)
         scores = self._pairs(self.network.decoder.relation, vectors.relation, seen)
-        return self._criterion.cross_entropy(scores, _flat(rows, "relations"), soft=soft)
+        gold, weights = _flat(rows, "relations"), _flat(rows, "arc_weights").astype(np.float32)
+        return self._criterion.cross_entropy(scores, gold, soft=soft, weights=weights)
 
     def _oracle_batch(self, rows: Rows, arcs: Array) -> OracleBatch:
         columns = map(

@@ -1,7 +1,9 @@
 """Reading a recipe from YAML, with inheritance and overrides."""
 
 import difflib
-from collections.abc import Sequence
+import logging
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,16 +30,26 @@ def _nearest(name: str, known: Sequence[str]) -> str:
     return max(known, key=likeness)
 
 
-def load_recipe(name: str, overrides: Sequence[str] = (), from_model: str | None = None) -> Recipe:
-    """A bundled recipe or a YAML file, with `KEY=VALUE` overrides and a model to continue."""
-    settings = _read(_locate(name, Path()), ())
-    for override in overrides:
+def _nested(overrides: Sequence[str] | Mapping[str, Any]) -> Iterator[Any]:
+    pairs = list(overrides.items()) if isinstance(overrides, Mapping) else []
+    for override in () if isinstance(overrides, Mapping) else overrides:
         key, equals, text = override.partition("=")
         if not equals:
             raise RecipeError(f"--set {override}: write KEY=VALUE, such as epochs=3")
-        value = parse_yaml(text, f"--set {override}")
+        pairs.append((key, parse_yaml(text, f"--set {override}")))
+    for key, value in pairs:
+        value = os.fspath(value) if isinstance(value, os.PathLike) else value
         for part in reversed(key.strip().split(".")):
             value = {part: value}
+        yield value
+
+
+def load_recipe(
+    name: str, overrides: Sequence[str] | Mapping[str, Any] = (), from_model: str | None = None
+) -> Recipe:
+    """A bundled recipe or a YAML file, with `KEY=VALUE` overrides and a model to continue."""
+    settings = _read(_locate(name, Path()), ())
+    for value in _nested(overrides):
         settings = _merge(settings, value)
     try:
         recipe = Recipe.model_validate(settings | ({"from": from_model} if from_model else {}))
@@ -52,6 +64,10 @@ def load_recipe(name: str, overrides: Sequence[str] = (), from_model: str | None
         raise RecipeError(f"recipe {name}: the key 'encoder' is missing")
     if recipe.segmenter.epochs == 0 and not recipe.from_model:
         raise RecipeError(f"recipe {name}: segmenter.epochs can be 0 only with --from")
+    if recipe.teacher.text and not recipe.teacher.model:
+        logging.getLogger(__name__).warning(
+            "teacher.text is unused, since there is no teacher.model"
+        )
     if not (recipe.from_model or recipe.teacher.model):  # or else they may bring more tasks
         _check_tasks(recipe, name)
     return recipe

@@ -40,7 +40,14 @@ class _Section(BaseModel):
     )
 
 
-class Corpus(_Section):
+class _Credited(_Section):
+    optional: bool = False  # whether a run goes on without the file, with a warning
+    name: str | None = None
+    language: Language = None
+    license: str | None = None
+
+
+class Corpus(_Credited):
     """A file, a UD treebank as `NAME@RELEASE`, or a `datasets` dataset as `NAME[:CONFIG]`."""
 
     path: str | None = None
@@ -50,10 +57,19 @@ class Corpus(_Section):
     tasks: list[str] | None = None  # None is all
     repeat: PositiveInt | Annotated[float, Field(gt=0)] = 1  # 0.5 draws half in each epoch
     format: Literal["magpie"] | None = None  # None is CoNLL-U or a relative
-    optional: bool = False  # whether a run goes on without the file, with a warning
-    name: str | None = None
-    language: Language = None
-    license: str | None = None
+    relations: dict[str, str] = {}  # to rename
+    _content: Any = None
+
+    @classmethod
+    def holding(cls, content: Any, name: str) -> Self:
+        """Sentences or a dataset that a program has at hand."""
+        corpus = cls(dataset=name)
+        corpus._content = content
+        return corpus
+
+    @property
+    def content(self) -> Any:
+        return self._content
 
     @model_validator(mode="before")
     @classmethod
@@ -89,12 +105,8 @@ class Optimizer(_Section):
     clip: Rate = 2.0
 
 
-class _Resource(_Section):
+class _Resource(_Credited):
     path: str
-    optional: bool = False  # whether a run goes on without it, with a warning
-    name: str | None = None
-    language: Language = None
-    license: str | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -138,6 +150,10 @@ class Teacher(_Section):
     model: str | None = None
     weight: Annotated[float, Field(ge=0, le=1)] = 0.6
     temperature: Rate = 2.0
+    text: Annotated[list[Text], BeforeValidator(_as_list)] = []  # for the teacher to label
+    words: PositiveInt | None = None  # of the text, at most
+    epochs: PositiveInt = 1  # passes over the text, before those over the corpora
+    confidence: bool = False  # whether the teacher's arcs there count by its confidence
 
 
 class Recipe(_Section):
@@ -175,6 +191,7 @@ class Recipe(_Section):
     substitution: Fraction = 0.0
     checkpoint_minutes: Weight = 5
     trackers: Names = []
+    unpublished: Names = []  # measures that the card leaves out
     extra_tasks: ExtraTasks = {}
     weights: dict[str, Weight] = {}
     optimizer: Optimizer = Optimizer()

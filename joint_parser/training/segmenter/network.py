@@ -7,9 +7,9 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
-from tqdm import trange
 
 from joint_parser.model.nn.dropout import Dropout, noise
+from joint_parser.notices import progress_bar
 from joint_parser.text.convolutions import DILATIONS
 from joint_parser.training.schedule import rate_factor
 from joint_parser.transitions.configuration import NONE, Array
@@ -93,7 +93,7 @@ def fit(
 ) -> None:
     """`unknown` is the row of a word that has none of its own."""
     optimizer = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
-    for step in trange(phase.steps, desc="Segmenter", leave=False, mininterval=1):
+    for step in progress_bar(range(phase.steps), desc="Segmenter"):
         parts = (stream.sample(strips, phase.strip) for stream, strips in phase.streams)
         rows, labels, present = map(np.concatenate, zip(*parts, strict=True))
         rows[noise().random(len(rows)) < phase.forgetting, -1] = unknown

@@ -8,7 +8,7 @@ from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.errors import InputError
 from joint_parser.text.segmenter import Segmenter
 from joint_parser.text.tokenize import from_text
-from joint_parser.training.data.unlabelled import read_texts
+from joint_parser.training.data.unlabelled import Texts
 from joint_parser.training.recipe.schema import Text
 from joint_parser.training.segmenter.trainer import train_segmenter
 from tests.support import toy_treebank
@@ -35,8 +35,8 @@ def test_a_treebank_turns_off_a_rule_that_it_contradicts(words, agrees):
 def test_text_comes_from_a_folder_and_may_be_optional(tmp_path, caplog):
     (tmp_path / "a.txt.gz").write_bytes(gzip.compress(b"One\r\ntwo.\r\n\r\nUnseen.\n\nThree."))
     texts = [Text(path=".", skip_every=2, name="Mine"), Text(path="none", optional=True)]
-    paragraphs, credits = read_texts(texts, tmp_path, None)
-    assert paragraphs == ["One two.", "Three."] and [c.name for c in credits] == ["Mine"]
+    read = Texts(texts, tmp_path, None, "less is learned")
+    assert list(read) == ["One two.", "Three."] and [c.name for c in read.credits] == ["Mine"]
     assert "has no text" in caplog.text
     with pytest.raises(InputError, match="none: no text there"):
-        read_texts([Text(path="none")], tmp_path, None)
+        Texts([Text(path="none")], tmp_path, None, "")

@@ -1,0 +1,100 @@
+"""Training as programs start it."""
+
+import logging
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from joint_parser.corpus.sentence import Sentence
+from joint_parser.distributed import ProcessGroup
+from joint_parser.errors import InputError
+from joint_parser.jit import stop_interpreting
+from joint_parser.parser import Parser
+from joint_parser.training.data.corpora import load_corpora
+from joint_parser.training.recipe.load import inherit_tasks, load_recipe
+from joint_parser.training.recipe.schema import Corpus
+from joint_parser.training.run_directory import check_free
+
+
+def train(
+    recipe: str | Path,
+    output: str | Path,
+    *,
+    train: Any = (),
+    dev: Any = (),
+    data_dir: str | Path = ".",
+    set: Mapping[str, Any] | Sequence[str] = (),
+    from_model: str | Path | None = None,
+    resume: bool = False,
+    device: str | None = None,
+    encoding: str | None = None,
+) -> Parser:
+    """Train a model into the folder `output`, and give its parser.
+
+    `train` and `dev` each take a path, `ud:NAME@RELEASE`, `dataset:NAME`, a `datasets` dataset or a
+    list of `Sentence`; or a list of those. `set` changes the recipe's keys.
+    """
+    name, folder, data_dir, group = os.fspath(recipe), Path(output), Path(data_dir), ProcessGroup()
+    stop_interpreting()
+    keys = [set] if isinstance(set, str) else set
+    settings = load_recipe(name, keys, None if from_model is None else os.fspath(from_model))
+    group.on_main(lambda: check_free(folder, resume))
+    given = {"train": _corpora(train, "train", data_dir), "dev": _corpora(dev, "dev", data_dir)}
+    if given["train"]:  # the recipe's dev data belongs to the recipe's training data
+        settings.train, settings.dev = [], []
+    settings.dev = [] if given["dev"] else settings.dev
+    with _reporting(group):
+        settings = inherit_tasks(settings, name)
+        settings.train, settings.dev = (
+            given["train"] or settings.train,
+            given["dev"] or settings.dev,
+        )
+        corpora = group.on_main(lambda: load_corpora(settings, data_dir, encoding))
+
+        from joint_parser.training.accelerator import accelerated
+        from joint_parser.training.trainer import Trainer
+
+        with accelerated(settings, folder, group, device) as accelerator:
+            Trainer(settings, corpora, folder, group, accelerator).run()
+    return Parser(folder.absolute(), "auto", device, None)
+
+
+def _corpora(given: Any, part: str, data_dir: Path) -> list[Corpus]:
+    if isinstance(given, str | os.PathLike):
+        return [_named(os.fspath(given), data_dir)]
+    if type(given).__module__.startswith("datasets."):
+        return [Corpus.holding(given, f"the {part} dataset")]
+    if isinstance(given, Sentence | Mapping) or not isinstance(given, Iterable | None):
+        kinds = "a path, a treebank's name, a dataset or a list of Sentence"
+        raise InputError(f"{part} takes {kinds}, not {type(given).__name__}")
+    items = list(given or ())
+    if items and all(isinstance(item, Sentence) for item in items):
+        return [Corpus.holding(items, f"the {part} sentences")]
+    return [corpus for item in items for corpus in _corpora(item, part, data_dir)]
+
+
+def _named(name: str, data_dir: Path) -> Corpus:
+    corpus = Corpus(path=name) if Path(name).exists() else Corpus.model_validate(name)
+    # A file that is given apart from the recipe is relative to the working folder.
+    for key in ("path", "dataset") * (data_dir != Path()):
+        if (value := getattr(corpus, key)) and (key == "path" or Path(value).exists()):
+            setattr(corpus, key, str(Path(value).absolute()))
+    return corpus
+
+
+@contextmanager
+def _reporting(group: ProcessGroup) -> Iterator[None]:
+    """Show each epoch's scores, unless the program has set up logging in its own way."""
+    logger, handler = logging.getLogger("joint_parser"), logging.StreamHandler()
+    level = logger.level
+    if not logger.hasHandlers():
+        logger.addHandler(handler)
+    if level == logging.NOTSET:
+        logger.setLevel(logging.INFO if group.is_main else logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
