@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-gpu lint
 
 demo: $(VENV)/.installed
 	echo "She looked the word up." | $(BIN)/joint-parser parse
 
 test: $(VENV)/.installed
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal $(if $(SLOW),,-m "not slow")
+
+test-gpu: $(VENV)/.installed
+	DEVICE=$(DEVICE) $(BIN)/pytest tests/gpu/compare_with_cpu.py
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .

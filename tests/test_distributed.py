@@ -147,3 +147,10 @@ def test_gradient_checkpointing_and_a_tracker_change_no_weight(train):
 def test_a_tracker_is_never_skipped_in_silence(cli, toy_file, tmp_path, name, message):
     result = cli("train", "small", "--train", toy_file, *settings_of(trackers=name), "-o", tmp_path)
     assert result.status == 2 and message in result.err
+
+
+@pytest.mark.slow
+def test_an_error_that_every_process_meets_is_printed_once(tmp_path):
+    arguments = ["train", "small", "--set", "epoch=1", "-o", tmp_path]
+    run = launch("several-gpus.yaml", free_port(), *arguments, stderr=subprocess.PIPE)
+    assert run.communicate()[1].count("did you mean 'epochs'") == 1 and run.returncode

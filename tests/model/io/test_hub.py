@@ -10,6 +10,8 @@ from joint_parser.model.config import Credit
 from joint_parser.model.io.card import card_text
 from joint_parser.model.io.locate import BUNDLED
 from joint_parser.model.io.saved import SavedModel
+from joint_parser.training.recipe.load import load_recipe
+from joint_parser.training.run_directory import portable
 from tests.servers import TOKEN, Repository
 
 TEXT = "She looked the word up. He gave up the name."
@@ -132,3 +134,27 @@ def test_names_stay_text_in_the_card(licences, expected):
     assert (card.data.license, card.data.language, card.data.model_name) == (expected, ["no"], name)
     tags = set(re.findall(r"<(\w+)", MarkdownIt().render(card.text)))
     assert tags == {"h1", "h2", "p", "code", "pre", "ul", "li"}
+
+
+def test_a_card_that_the_hub_rejects_leaves_no_repository(hub, cli, tmp_path):
+    card = shutil.copytree(BUNDLED / "en", tmp_path / "en") / "README.md"
+    card.write_text(card.read_text("utf-8").replace("language: en", "language: English"), "utf-8")
+    error = cli("push", card.parent, "me/en").err
+    assert '"English" is not valid' in error and str(card) in error and "try again" not in error
+    assert not hub.repositories
+
+
+def test_the_card_gives_languages_as_the_hub_takes_them(caplog):
+    model, given = SavedModel(BUNDLED / "en"), ["pt-BR", "German", "FRA", "zh_Hans", "Martian"]
+    model.config.data = [Credit(name="corpus", language=language) for language in given]
+    data = ModelCard(card_text("name", model, {}, "")).data
+    assert (data.language, data.language_bcp47) == (["pt", "de", "fr", "zh"], ["pt-BR", "zh-Hans"])
+    assert "leaves out the language 'Martian'" in caplog.text
+
+
+def test_the_persian_recipe_publishes_no_score_of_its_trees():
+    model = SavedModel(BUNDLED / "en")
+    model.config.recipe = portable(load_recipe("parseme-fa"))
+    card = ModelCard(card_text("name", model, {"UAS": 11.5, "LAS": 12.5, "MWE": 13.5}, "dev"))
+    assert [result.metric_name for result in card.data.eval_results] == ["MWE"]
+    assert "13.5" in card.text and "12.5" not in card.content

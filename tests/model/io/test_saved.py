@@ -138,3 +138,28 @@ def test_a_bundled_model_is_small_and_credits_its_data(model):
     assert sum(path.stat().st_size for path in model.iterdir()) <= 15_000_000
     card = (model / "README.md").read_text(encoding="utf-8")
     assert all(credit in card for credit in ("EWT", "STREUSLE", "CC BY-SA 4.0"))
+
+
+def test_an_existing_empty_folder_is_filled_on_windows_too(parser, tmp_path, monkeypatch):
+    def replace(source, target, real=os.replace):
+        if os.path.isdir(target):
+            raise PermissionError(13, "Access is denied")
+        real(source, target)
+
+    monkeypatch.setattr(os, "replace", replace)
+    (tmp_path / "empty").mkdir()
+    parser.save_pretrained(tmp_path / "empty")
+    assert (tmp_path / "empty/config.json").exists()
+
+
+def test_a_stale_graph_cache_is_rebuilt(toy_model, tmp_path, monkeypatch):
+    monkeypatch.setenv("HF_ASSETS_CACHE", str(tmp_path))
+    expected = str(Parser.from_pretrained(toy_model)(TEXT))
+    (path,) = tmp_path.rglob("*.safetensors")
+    for name in ("tokenizer", "encoder"):  # whole, but not as these libraries read them
+        arrays = load_tensors(path)[0]
+        save_tensors(path, arrays | {name: arrays[name][:50]})
+        assert str(Parser.from_pretrained(toy_model)(TEXT)) == expected
+    monkeypatch.setattr("onnxruntime.__version__", "1.0")
+    Parser.from_pretrained(toy_model)
+    assert len(list(tmp_path.rglob("*.safetensors"))) == 2

@@ -151,3 +151,25 @@ def test_a_shipped_recipe_finds_its_data(name):
     corpora = load_corpora(load_recipe(name), SHARED / "data")
     assert corpora.train and corpora.dev and all(c.language and c.license for c in corpora.credits)
     assert len(set(corpora.languages)) == 1
+
+
+def test_a_treebank_whose_words_are_withheld_is_refused(tmp_path):
+    data = toy_treebank()
+    for word in (word for made in data[8:] for word in made.words):
+        word.form = word.lemma = "_"
+    with pytest.raises(
+        InputError, match=r"toy:\d+: the words of 40 of the 48 sentences are withheld"
+    ):
+        load(tmp_path, str(write(tmp_path / "toy", data)))
+
+
+def test_a_download_does_not_rely_on_the_certificates_of_urllib(host, tmp_path, monkeypatch):
+    monkeypatch.setattr("urllib.request.OpenerDirector.open", lambda *_: pytest.fail("urllib"))
+    host.append(Reply(archive()))
+    assert len(load(tmp_path, "ud:Toy-Tiny@2.10").train) == 40
+
+
+def test_a_corpus_may_rename_its_relations(tmp_path):
+    entry = {"path": str(write(tmp_path / "toy", toy_treebank())), "relations": {"obj": "dobj"}}
+    relations = {word.deprel for made in load(tmp_path, entry).train for word in made.words}
+    assert {"dobj", "nsubj"} <= relations and "obj" not in relations

@@ -78,3 +78,12 @@ def test_substitution_stays_within_a_class_and_outside_expressions():
     changed = np.array(rows["forms"]) != np.array(forms(data))
     assert changed.sum(0) == pytest.approx([0, 20, 0], abs=8) and not changed[:, ::2].any()
     assert "the" not in np.array(rows["forms"])[:, 1]
+
+
+@pytest.mark.parametrize(("rank", "kept"), [(8, True), (4, False)])
+def test_adapters_of_the_same_rank_go_on_learning_over_the_same_base(train, toy_model, rank, kept):
+    folder = train(toy_treebank(), "--from", toy_model, *STILL, *settings_of(lora_rank=rank))
+    old, new = (SavedModel(each).tensors("frozen.safetensors")[0] for each in (toy_model, folder))
+    assert all(np.array_equal(old[name], array) for name, array in new.items()) == kept
+    gold = toy_treebank()
+    assert analysis(Parser.from_pretrained(folder).parse_words(forms(gold))) == analysis(gold)
