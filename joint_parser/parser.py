@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 from functools import cached_property, lru_cache
 from itertools import count
+from operator import attrgetter
 from pathlib import Path
 
 from joint_parser.corpus.readers import MAX_WORDS, too_long
@@ -18,11 +19,12 @@ from joint_parser.model.io.download import Access
 from joint_parser.model.io.locate import BUNDLED, locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.runtime.decoding.kept_annotation import check_heads
+from joint_parser.runtime.language_check import LanguageCheck
 from joint_parser.runtime.loading import Runtime, load_runtime
 from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.search.options import Options
 from joint_parser.text.inputs import identified
-from joint_parser.text.segmenter import Segmenter
+from joint_parser.text.segmenter import Segmenting
 from joint_parser.text.tokenize import from_lines, from_text, from_words
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -138,9 +140,9 @@ class Parser:
         """Analyse many texts: lazily, in batches and in order."""
         if isinstance(texts, str):
             raise InputError("pipe takes several texts; for one, call parser(text)")
-        return self._pipeline.analyse_each(
-            map(self._document, texts), lambda document: document.sentences
-        )
+        sentences_of = attrgetter("sentences")
+        documents = self._check.watching(map(self._document, texts), sentences_of)
+        return self._pipeline.analyse_each(documents, sentences_of)
 
     def parse_words(
         self, sentences: Iterable[Sequence[str]], texts: Iterable[str] | None = None
@@ -182,7 +184,8 @@ class Parser:
     def annotate(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         """Analyse the sentences themselves: lazily, in batches and in order."""
         has_graph = any(task.column.name == "DEPS" for task in self._pipeline.tasks)
-        for sentence in self._pipeline.analyse(map(self._prepared, sentences, count(1))):
+        prepared = map(self._prepared, sentences, count(1))
+        for sentence in self._pipeline.analyse(self._check.watching(prepared, lambda s: [s])):
             if sentence.line:  # it came from a treebank
                 repeat_tree(sentence, has_graph)
             yield sentence
@@ -192,12 +195,20 @@ class Parser:
         sentence.rank, sentence.score, sentence.alternatives = 1, None, ()
         for word in sentence.words:
             word.confidence = None
+        if languages := self._model.vocabulary.languages:
+            given = (sentence.language, sentence.comment("lang"))
+            known = next((code for code in given if code in languages), None)
+            sentence.language = known or self._segmenter.language_of(sentence.text)
         if sentence.line:
             drop_stale(sentence)
         return check_heads(sentence) if "heads" in self._options.keep else sentence
 
     @cached_property
-    def _segmenter(self) -> Segmenter:
+    def _check(self) -> LanguageCheck:
+        return LanguageCheck(self._model, self._runtime.segmenter)
+
+    @cached_property
+    def _segmenter(self) -> Segmenting:
         return self._runtime.segmenter()
 
     def _document(self, text: str) -> Document:

@@ -162,6 +162,7 @@ class Sentence:
     citations: Mapping[tuple[int, ...], str] = field(
         default_factory=dict, repr=False, compare=False
     )
+    language: str | None = field(default=None, repr=False, compare=False)  # among several
     # In training: candidates known to be no expression, and a model that labelled the rest.
     non_expressions: Sequence[tuple[int, ...]] = field(default=(), repr=False, compare=False)
     labelled_by: str | None = field(default=None, repr=False, compare=False)

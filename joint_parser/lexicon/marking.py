@@ -9,7 +9,7 @@ from joint_parser.lexicon import matching as m
 from joint_parser.lexicon.files import Row, read_lexicon, report_unusable
 from joint_parser.lexicon.matcher import Match, Matcher, core_ids, listed
 from joint_parser.lexicon.patterns import lemmas_of, patterns_of, why_unusable
-from joint_parser.text.segmenter import Segmenter
+from joint_parser.text.segmenter import Segmenting
 
 _SURE_IN_A_ROW = 4  # words, which are a use even where the tree does not connect them
 
@@ -23,7 +23,7 @@ def _has_other_object(sentence: Sentence, core: tuple[int, ...]) -> bool:
 
 class UserLexicon:
     def __init__(
-        self, paths: Sequence[str], segmenter: Segmenter, lemma: Callable[[str], str]
+        self, paths: Sequence[str], segmenter: Segmenting, lemma: Callable[[str], str]
     ) -> None:
         rows = [row for path in paths for row in read_lexicon(path)]
         entries: dict[str, Row] = {}

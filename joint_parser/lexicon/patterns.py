@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 
 from joint_parser.text.normalize import plain
-from joint_parser.text.segmenter import Segmenter
+from joint_parser.text.segmenter import Segmenting
 
 SLOT, POSSESSOR, REFLEXIVE = "<x>", "<x's>", "oneself"
 ARTICLES = ("a", "an", "the")
@@ -67,7 +67,7 @@ def why_unusable(pattern: str) -> str | None:
     return "it needs two words besides slots and punctuation" if size < 2 else None
 
 
-def patterns_of(expressions: Sequence[str], segmenter: Segmenter) -> list[list[str]]:
+def patterns_of(expressions: Sequence[str], segmenter: Segmenting) -> list[list[str]]:
     """For each, that of the segmenter's words; then that of its spaces, as given words may be."""
     found = []
     for start in range(0, len(expressions), _AT_ONCE):
@@ -78,11 +78,11 @@ def patterns_of(expressions: Sequence[str], segmenter: Segmenter) -> list[list[s
     return found
 
 
-def _segmented(texts: list[str], segmenter: Segmenter) -> list[list[str]]:
+def _segmented(texts: list[str], segmenter: Segmenting) -> list[list[str]]:
     whole = _APART.join(texts) + _APART
     starts = list(accumulate((len(text) + len(_APART) for text in texts), initial=0))
     found: list[list[str]] = [[] for _ in texts]
-    for start, end, cuts, expansion, _ in segmenter.tokens(whole):
+    for start, end, cuts, expansion, _, _ in segmenter.tokens(whole):
         owner = bisect_right(starts, start) - 1
         end = min(end, starts[owner + 1] - len(_APART))
         edges = zip((start, *cuts), (*cuts, end), strict=True)

@@ -99,6 +99,16 @@ class ModelConfig(_Strict):
     inherited: list[Credit] = []  # the data of the model that it continues, and of its teacher
 
 
+class Language(_Strict):
+    """What a model of several languages knows of one, in place of the vocabulary's own."""
+
+    tasks: list[str]  # those that its data taught
+    relations: list[str]
+    task_statistics: dict[str, Any]
+    constraints: TreeStatistics | None
+    dictionary: DictionarySpec
+
+
 class Vocabulary(_Strict):
     labels: Labels
     extra_tasks: ExtraTasks = {}
@@ -114,6 +124,15 @@ class Vocabulary(_Strict):
     # Formats before 5 have neither.
     citations: dict[str, str] = {}
     entries: Entries = Entries()
+    languages: dict[str, Language] = {}  # by their codes; formats before 6 have none
+
+    def for_language(self, code: str | None) -> "Vocabulary":
+        """With the statistics of that language, or with none if it is not the model's."""
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        if own := self.languages.get(code or ""):
+            fields |= {k: getattr(own, k) for k in ("task_statistics", "constraints", "dictionary")}
+        fields["languages"] = {}
+        return Vocabulary.model_construct(**fields)
 
     def bare_lemma(self, form: str) -> str:
         """Of a word in lower case, with no context."""

@@ -16,7 +16,7 @@ from joint_parser.model.io.saved import SavedModel
 from joint_parser.runtime.onnx.backend import OnnxBackend, convolutions
 from joint_parser.runtime.onnx.cache import built
 from joint_parser.runtime.pipeline import Pipeline
-from joint_parser.text.segmenter import Segmenter
+from joint_parser.text.segmenter import Segmenting
 from joint_parser.transitions.configuration import Array
 
 logger = logging.getLogger(__name__)
@@ -26,7 +26,7 @@ BACKENDS = ("auto", "torch", "onnx")
 
 class Runtime(NamedTuple):
     pipeline: Pipeline
-    segmenter: Callable[[], Segmenter]  # given words need none
+    segmenter: Callable[[], Segmenting]  # given words need none
 
 
 def load_runtime(

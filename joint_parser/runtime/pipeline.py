@@ -22,6 +22,7 @@ from joint_parser.runtime.decoding.decoder import Decoder
 from joint_parser.runtime.decoding.matches import MatchScorer, Weighing
 from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.search.options import Options
+from joint_parser.search.validity import universal
 from joint_parser.tasks import running
 from joint_parser.tasks.base import Outputs, Task, Values
 from joint_parser.tasks.transition import EXPRESSIONS
@@ -32,7 +33,7 @@ Item = TypeVar("Item")
 WINDOW = 10_000  # words that are sorted into batches of like length
 
 
-_FEW = 2  # batches; more are worth compiling for
+_SHORT = 700  # words; more are worth compiling for
 
 
 class Pipeline:
@@ -58,13 +59,29 @@ class Pipeline:
         self._user_lexicon: UserLexicon | None = None
         self.tasks = vocabulary.tasks  # those that write their columns; at first, all
         self._citations = vocabulary.known_citations
+        self._options, self._by_language = Options(), dict[str, Pipeline]()
+        self._relations: set[str | None] | None = None  # one language's, among several
 
     def with_options(self, options: Options, lexicon: UserLexicon | None) -> "Pipeline":
         other = copy(self)
-        other._user_lexicon = lexicon
+        other._user_lexicon, other._options, other._by_language = lexicon, options, {}
         other.tasks = running(self._vocabulary.tasks, options.tasks)
         other._decoder = Decoder(self._config, self._vocabulary, options)
         return other
+
+    def _for(self, language: str | None) -> "Pipeline":
+        """Lemmas, constraints and the tasks that were taught differ by language."""
+        if not language or language not in self._vocabulary.languages:
+            return self
+        if language not in self._by_language:
+            own, other = self._vocabulary.languages[language], copy(self)
+            untaught = {task.name for task in self._vocabulary.tasks}.difference(own.tasks)
+            taught = [name for name in self._config.tasks if name not in untaught]
+            other._config = self._config.model_copy(update={"tasks": taught})
+            other._vocabulary = self._vocabulary.for_language(language)
+            other._relations = {None, *own.relations}
+            self._by_language[language] = other.with_options(self._options, self._user_lexicon)
+        return self._by_language[language]
 
     def analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         """Overwrite the sentences' annotation. Only forms and kept annotation are read."""
@@ -84,14 +101,15 @@ class Pipeline:
         try:
             while (window := take_window(items, sentences_of, WINDOW)) or last:
                 work = self._batches([s for item in window for s in sentences_of(item)])
-                if len(work) > _FEW:
+                if sum(len(s.words) for own, _ in work for s in own) > _SHORT:
                     stop_interpreting()
                 started = []
                 for batch in work:
+                    analyse = self._for(batch[0][0].language)._analyse_batch
                     if self._workers > 1 and (last or len(work) > 1):
-                        started.append(pool.submit(self._analyse_batch, *batch))
+                        started.append(pool.submit(analyse, *batch))
                     else:
-                        self._analyse_batch(*batch)
+                        analyse(*batch)
                 for future in awaited:
                     future.result()
                 yield from last
@@ -111,17 +129,21 @@ class Pipeline:
     ) -> Iterator[tuple[list[Sentence], ConfidenceFeatures]]:
         """Analyse the sentences, and give each batch with its confidence features."""
         for batch, forms in self._batches(sentences):
-            scorer, weighings = self._encode(batch, forms)
-            self._decoder(batch, scorer.fork(), weighings)
+            own = self._for(batch[0].language)
+            scorer, weighings = own._encode(batch, forms)
+            own._decoder(batch, scorer.fork(), weighings)
             extractor = FeatureExtractor(self._config, self._vocabulary.labels, scorer)
             yield batch, extractor.features(batch)
 
     def _batches(self, sentences: list[Sentence]) -> list[tuple[list[Sentence], list[list[Form]]]]:
         forms = [self._featurizer.forms([word.form for word in s.words]) for s in sentences]
         widths = [self._featurizer.width(sentence) for sentence in forms]
-        order = sorted(range(len(widths)), key=widths.__getitem__, reverse=True)
+        orders: dict[str | None, list[int]] = {}
+        for at in sorted(range(len(widths)), key=widths.__getitem__, reverse=True):
+            orders.setdefault(sentences[at].language, []).append(at)
         return [
             ([sentences[i] for i in batch], [forms[i] for i in batch])
+            for order in orders.values()
             for batch in batches(order, widths, self._backend.batch_pieces)
         ]
 
@@ -129,6 +151,10 @@ class Pipeline:
         scorer, weighings = self._encode(sentences, forms)
         self._decoder(sentences, scorer, weighings)
         ranked = [[sentence, *sentence.alternatives] for sentence in sentences]
+        if (known := self._relations) is not None and "heads" not in self._options.keep:
+            for word in (word for own in ranked for sentence in own for word in sentence.words):
+                if word.deprel not in known:  # another language's subtype
+                    word.deprel = universal(word.deprel or "")
         tasks = [task for task in self.tasks if task.name in self._config.tasks]
         tags = self._likeliest_tags(scorer.words)
         for rank in range(max(map(len, ranked))):

@@ -38,10 +38,6 @@ class _Statistics(BaseModel):
     heads: Table = {}
 
 
-def _parts(bundle: str) -> set[str]:
-    return set(bundle.split("|"))
-
-
 def _names(bundle: str) -> set[str]:
     return {feature.partition("=")[0] for feature in bundle.split("|")}
 
@@ -83,13 +79,10 @@ class FeaturesTask(TagTask):
             for relation, counts in own.heads.items()
             if counts.get("", 0) >= _ENOUGH_HEADS
         }
-        features = sorted({name for row in own.tags.values() for name in row})
+        features = list(_single_features(self.labels))
         rare = forbidden(own.relations, list(own.relations), features)
         # For each tag and relation, which bundles it rules out. A tag takes only what it had.
-        has = np.array(
-            [[f in bundle for f in features] for bundle in map(_parts, self.labels)], bool
-        )
-        has = has.reshape(len(self.labels), len(features))
+        has = self.constants()["feature_sets"] > 0
         self._by_tag = {
             tag: has[:, [f not in row for f in features]].any(1) for tag, row in own.tags.items()
         }

@@ -87,11 +87,16 @@ class LemmaTask(Task):
         return {"edits": (len(self.labels), widths.hidden)}
 
     def loss(self, criterion: Criterion, outputs: "Outputs[Tensor]", targets: Targets) -> "Tensor":
-        fitting = np.zeros((len(targets.forms), len(self.labels)), bool)
-        for word, candidates in enumerate(self._fitting(targets.forms)):
-            fitting[word, candidates.edits] = True
-        logits = outputs.hidden @ outputs.tables["edits"].T
-        loss = criterion.cross_entropy(logits, targets.gold >> len(CASES), fitting)
+        # Many languages have many edits, and few of them fit any word of the batch.
+        own = [candidates.edits for candidates in self._fitting(targets.forms)]
+        gold = targets.gold >> len(CASES)
+        edits = np.unique(np.concatenate([*own, gold[gold != NONE]]))
+        fitting = np.zeros((len(own), len(edits)), bool)
+        for word, ids in enumerate(own):
+            fitting[word, edits.searchsorted(ids)] = True
+        logits = outputs.hidden @ criterion.embed(outputs.tables["edits"], edits[:, None]).T
+        gold = np.where(gold == NONE, NONE, edits.searchsorted(gold))
+        loss = criterion.cross_entropy(logits, gold, fitting)
         # Several cases may give the same lemma, and any of them is right.
         right = targets.gold[:, None] & (1 << np.array(CASES)) > 0
         right |= ~right.any(1, keepdims=True)

@@ -12,6 +12,7 @@ CHARACTERS, TOKENS = "", "sentence_"
 DILATIONS = {CHARACTERS: (1, 2, 4, 8, 16), TOKENS: (1, 2, 4, 1, 8)}
 LAYERS = ("kernels", "biases", "output", "output_bias")
 
+LANGUAGE = "language"  # a vector that a network of several languages adds at every position
 Layers = Callable[[Array], Array]  # from embedded positions to their logits
 
 
@@ -36,14 +37,18 @@ class Convolutions:
         self, arrays: dict[str, Array], name: str, size: int, layers: Layers | None
     ) -> None:
         """The table must have `size` rows. A back end may supply faster `layers`."""
-        self._table = arrays[f"{name}table"].astype(np.float32)
+        self._table = arrays[f"{name}table"].astype(np.float32, copy=False)
+        self._language = arrays.get(name + LANGUAGE)
         self._weights = [arrays[name + layer].astype(np.float32) for layer in LAYERS]
         self._dilations, self._layers = DILATIONS[name], layers or self._in_numpy
         if len(self._table) != size:  # compiled loops check no bounds
             raise ValueError("its tables do not fit each other")
 
     def __call__(self, rows: Array) -> Array:
-        return self._layers(sum_rows(self._table, rows))
+        embedded = sum_rows(self._table, rows)
+        if self._language is not None:
+            embedded += self._language
+        return self._layers(embedded)
 
     def _in_numpy(self, hidden: Array) -> Array:
         kernels, biases, output, output_bias = self._weights

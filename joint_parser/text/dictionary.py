@@ -5,6 +5,7 @@ the user's cache. A model only names the libraries, and holds the entries of a f
 """
 
 import gzip
+import logging
 import os
 import sqlite3
 import threading
@@ -18,6 +19,7 @@ from pydantic import BaseModel, ConfigDict, field_validator
 from joint_parser.corpus.tables import table_rows
 from joint_parser.errors import InputError, JointParserError
 from joint_parser.files import cache_folder, replacing
+from joint_parser.notices import notify
 from joint_parser.text.normalize import lower, plain
 
 Entry = tuple[str, str]  # a lemma, and its UPOS or nothing
@@ -54,6 +56,13 @@ class DictionarySpec(BaseModel):
                 if tuple(entry) not in (known := spec.entries.setdefault(form, [])):
                     known.append((entry[0], entry[1]))
         return spec
+
+    def for_language(self, code: str) -> "DictionarySpec":
+        """A library's dictionary is of one language. A file serves all."""
+        own = (f"{_SIMPLEMMA}{code}", *[_LEMMINFLECT] * (code == "en"))
+        return DictionarySpec(
+            libraries=[n for n in self.libraries if n in own], entries=self.entries
+        )
 
 
 def _file_rows(path: str, encoding: str | None) -> Iterator[tuple[str, str, str]]:
@@ -98,6 +107,10 @@ def _open(name: str) -> sqlite3.Connection:
             database = sqlite3.connect(uri, uri=True, check_same_thread=False)
             database.execute("SELECT max(rowid), (SELECT max(form) FROM entries) FROM entries")
             return database
+        if name.startswith(_SIMPLEMMA) and name != f"{_SIMPLEMMA}en":  # others are far larger
+            notify(
+                logging.getLogger(__name__), "Indexing the dictionary %s; this happens once", name
+            )
         with suppress(OSError, sqlite3.Error):
             path.parent.mkdir(parents=True, exist_ok=True)
             with replacing(path) as temporary, closing(sqlite3.connect(temporary)) as database:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, Protocol
 
 import numpy as np
 import regex
@@ -18,6 +18,7 @@ from joint_parser.text.characters import (
 from joint_parser.text.convolutions import CHARACTERS, TOKENS, Convolutions, Layers, networks_in
 from joint_parser.text.cut_rules import APOSTROPHES, CUT_RULES, HYPHENS, cut_sites
 from joint_parser.text.dictionary import Dictionary
+from joint_parser.text.languages import looks_foreign
 from joint_parser.text.line_breaks import line_verdicts
 from joint_parser.text.multiword_tokens import Expansions
 from joint_parser.text.normalize import lower, plain
@@ -70,6 +71,23 @@ class Span(NamedTuple):
     cuts: tuple[int, ...]  # where its words meet, if it is their sum
     words: list[str] | None  # or else its words
     final: float  # the log-odds that a sentence ends here
+    language: str | None = None  # if the model has several
+
+
+class Segmenting(Protocol):
+    """A segmenter for one language, or for several."""
+
+    def tokens(
+        self, text: str, joined_lines: Sequence[int] = (), column: int = 0
+    ) -> list[Span]: ...
+
+    def is_one_word(self, first: str, second: str) -> bool: ...
+
+    def language_of(self, text: str) -> str | None: ...
+
+    def is_foreign(self, forms: Sequence[str]) -> bool:
+        """Whether the words are plainly in no language of the model."""
+        ...
 
 
 @compiled
@@ -141,6 +159,12 @@ class Segmenter:
     def scores(self, characters: Characters) -> Array:
         """[characters, GAPS + 1] logits of each kind of gap, then of a sentence's end."""
         return self._find_tokens(self._characters.rows(characters))
+
+    def language_of(self, text: str) -> None:
+        return None
+
+    def is_foreign(self, forms: Sequence[str]) -> bool:
+        return self._words is not None and looks_foreign(self._words, forms)
 
     def is_one_word(self, first: str, second: str) -> bool:
         """Whether a hyphen between the two at a line's end is only the typesetter's."""

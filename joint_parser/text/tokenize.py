@@ -10,7 +10,7 @@ from joint_parser.corpus.readers import MAX_WORDS, too_long
 from joint_parser.corpus.sentence import Sentence, Token, Word
 from joint_parser.errors import InputError
 from joint_parser.text.cleaning import CONTROL, CleanText
-from joint_parser.text.segmenter import Segmenter, Span
+from joint_parser.text.segmenter import Segmenting, Span
 
 MAX_TOKENS = 200  # in a sentence that the segmenter makes
 MAX_SENTENCE = 1 << 18  # characters
@@ -68,7 +68,7 @@ def _paragraph_end(text: str) -> re.Match[str] | None:
     return None
 
 
-def from_text(blocks: Iterable[str], segmenter: Segmenter) -> Iterator[Sentence]:
+def from_text(blocks: Iterable[str], segmenter: Segmenting) -> Iterator[Sentence]:
     """Running text. A blank line ends a paragraph."""
     cursor = _Cursor(blocks)
     before, opens = cursor.take_spaces(), True
@@ -94,7 +94,7 @@ def from_text(blocks: Iterable[str], segmenter: Segmenter) -> Iterator[Sentence]
 
 
 def from_lines(
-    blocks: Iterable[str], source: str, segmenter: Segmenter | None
+    blocks: Iterable[str], source: str, segmenter: Segmenting | None
 ) -> Iterator[Sentence]:
     """One sentence per line. With no segmenter, whitespace alone separates the words."""
     cursor = _Cursor(blocks)
@@ -169,10 +169,13 @@ def _build(
 ) -> Sentence:
     text, changed = clean.text, clean.changed
     comments = ["# newpar"] if opens else []
+    if language := spans[0].language:
+        comments.append(f"# lang = {language}")
     comments.append("# text = " + _AWKWARD.sub(" ", text[spans[0].start : spans[-1].end]))
     sentence = Sentence([], comments)
+    sentence.language = language
     words = sentence.words
-    for number, (start, end, cuts, expansion, _) in enumerate(spans, 1):
+    for number, (start, end, cuts, expansion, _, _) in enumerate(spans, 1):
         given = text[start:end]
         form = given if given.isalnum() else _AWKWARD.sub(" ", given)
         spaces = text[end : spans[number].start] if number < len(spans) else after

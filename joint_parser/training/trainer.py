@@ -16,7 +16,7 @@ from joint_parser.model.io import saved
 from joint_parser.model.io.card import write_card
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.model.nn import encoder
-from joint_parser.text.segmenter import Segmenter, Settings
+from joint_parser.text.segmenters import open_segmenter
 from joint_parser.training import collapse, run_directory
 from joint_parser.training.calibration.int8 import calibrate, sample
 from joint_parser.training.checkpoint import Progress
@@ -84,8 +84,7 @@ class Trainer:
             self._initializer.vocabulary,
             self._initializer.model,
         )
-        arrays, notes = load_tensors(self._folder / saved.SEGMENTER)
-        segmenter = Segmenter(arrays, Settings.model_validate(notes))
+        segmenter = open_segmenter(*load_tensors(self._folder / saved.SEGMENTER))
         earlier = model.vocabulary.entries if model else Entries()
         vocabulary.entries = learn_entries(
             chain(corpora.train, self._curriculum.text()),

@@ -20,7 +20,8 @@ from joint_parser.model.io.migrations import migrate_tensors, migrate_vocabulary
 from joint_parser.model.io.tensors import damaged, load_tensors
 from joint_parser.tasks.base import Task
 from joint_parser.text.convolutions import Layers
-from joint_parser.text.segmenter import Segmenter, Settings
+from joint_parser.text.segmenter import Segmenting
+from joint_parser.text.segmenters import open_segmenter
 from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import Array
 
@@ -147,12 +148,10 @@ class SavedModel:
         except Exception as error:  # tokenizers raises nothing narrower
             raise damaged(path, error) from error
 
-    def segmenter(self, layers: dict[str, Layers] | None = None) -> Segmenter:
+    def segmenter(self, layers: dict[str, Layers] | None = None) -> Segmenting:
         arrays, notes = self.tensors(SEGMENTER)
         try:
-            return Segmenter(
-                arrays, Settings.model_validate(notes), layers, self.vocabulary.open_dictionary
-            )
+            return open_segmenter(arrays, notes, layers, self.vocabulary.open_dictionary)
         except (KeyError, ValueError) as error:
             raise damaged(self.folder / SEGMENTER, error) from error
 

@@ -4,7 +4,7 @@ import logging
 import random
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 
@@ -54,6 +54,23 @@ class Corpora:
         """The training sentences whose words and trees are not a model's, if there are any."""
         return [sentence for sentence in self.train if not sentence.labelled_by] or self.train
 
+    def by_language(self) -> dict[str, "Corpora"]:
+        """Each language's training sentences, where the recipe keeps languages apart."""
+        groups: dict[str, list[Sentence]] = {}
+        for sentence in (sentence for sentence in self.train if sentence.language):
+            groups.setdefault(sentence.language or "", []).append(sentence)
+        return {
+            code: replace(
+                self, train=own, dictionary=self.dictionary and self.dictionary.for_language(code)
+            )
+            for code, own in groups.items()
+        }
+
+    @property
+    def language(self) -> str | None:
+        """If it has only one, and that is stated."""
+        return (self.languages[0] or None) if len(set(self.languages)) == 1 else None
+
     def tasks(self, recipe: Recipe) -> list[str]:
         """Those that the training data teaches."""
 
@@ -72,6 +89,7 @@ class Corpora:
         count = round(recipe.disfluencies.rate * len(self.gold) / _COPY_USES)
         copies = spoken_copies(self.train, recipe.disfluencies, recipe.seed, count) if count else []
         for original, copy in copies:
+            copy.language = self.train[original].language
             self.train.append(copy)
             self.repeats.append(_COPY_USES)
             self.languages.append(self.languages[original])
@@ -105,10 +123,16 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
     # A language with no dev data would have no say in which epoch is kept.
     items, scored = join(train, annotations(tasks)), {part.credit.language or "" for part in dev}
     unscored = set() if recipe.dev and dev else {item.language for item in items} - scored
-    items, held = _hold_out(items, unscored)
+    every = items
+    items, held = _hold_out(every, unscored)
     for task, sentence in product((task for task in tasks if not task.is_extra), held):
         values = task.values(sentence)  # as a dev file has them
         task.assign(sentence, [None if value == NO_LABEL else value for value in values])
+    dev_items = join(dev, annotations(tasks))
+    for item in (*every, *dev_items) if recipe.by_language else ():
+        if not item.language:
+            raise RecipeError(f"by_language needs the language of {item.sentence.source}; give it")
+        item.sentence.language = item.language
     if not dev and not held:
         cause = "one sentence is too few; give more, or a --dev file"
         raise InputError(cause, items[0].sentence.source)
@@ -127,7 +151,7 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
         [item.sentence for item in items],
         [item.repeat for item in items],
         [item.language for item in items],
-        [item.sentence for item in join(dev, annotations(tasks))] + held,
+        [item.sentence for item in dev_items] + held,
         [part.credit for part in train] + text_credits + lexicon_credits,
         " + ".join([part.credit.name for part in dev] + ["held-out sentences"] * bool(held)),
         None

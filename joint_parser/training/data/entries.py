@@ -24,7 +24,7 @@ from joint_parser.model.features.matches import (
     count_column,
     times_met,
 )
-from joint_parser.text.segmenter import Segmenter
+from joint_parser.text.segmenter import Segmenting
 from joint_parser.training.data.partial import Verdicts, is_partial, with_tree
 from joint_parser.training.recipe.schema import LexiconFile
 from joint_parser.transitions.configuration import NONE, Array
@@ -96,7 +96,7 @@ def learn_entries(
     sentences: Iterable[Sentence],
     rows: Sequence[Row] | None,
     vocabulary: Vocabulary,
-    segmenter: Segmenter,
+    segmenter: Segmenting,
     earlier: Entries,
 ) -> Entries:
     """With `rows` of None, the `earlier` model's lexicons stay."""

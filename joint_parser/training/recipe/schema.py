@@ -172,6 +172,7 @@ class Recipe(_Section):
     dev: Corpora = []
     language: Language = None
     license: str | None = None
+    by_language: bool = False  # whether each language has its own segmenter, lemmas and constraints
     sampling_temperature: Annotated[float, Field(ge=1)] = 2.0
     expression_relations: list[str] = list(EXPRESSION_RELATIONS)
     constraints: bool = True

@@ -16,7 +16,7 @@ from joint_parser.text.convolutions import TOKENS
 from joint_parser.text.segmenter import TOKEN_END, Segmenter
 from joint_parser.text.token_features import CASE, CONTENT, FIRST_ROWS, SPACED, TokenFeatures
 from joint_parser.training.segmenter.examples import Paragraph
-from joint_parser.training.segmenter.network import Network, Phase, Stream, end_loss, fit
+from joint_parser.training.segmenter.network import Arrays, Network, Phase, Stream, end_loss, fit
 from joint_parser.transitions.configuration import NONE, Array
 
 _MAX_SYMBOLS, _MAX_UNLABELLED = 5000, 3_000_000  # tokens
@@ -54,16 +54,17 @@ def found_tokens(paragraphs: Iterable[str], segmenter: Segmenter) -> list[Tokens
 
 
 def _stream(
-    parts: Sequence[tuple[Sequence[Tokens], TokenFeatures]], chances: Sequence[float] = ()
+    parts: Sequence[tuple[Sequence[Tokens], TokenFeatures, int]], chances: Sequence[float] = ()
 ) -> Stream:
-    """With `chances`, some paragraphs lose the stops of their sentences, or their capitals."""
+    """A part ends in its language. With `chances`, some paragraphs lose stops or capitals."""
     rows = np.concatenate(
         [
             features.rows(*(np.concatenate([p[k] for p in own]) for k in (0, 1))).astype(np.int16)
-            for own, features in parts
+            for own, features, _ in parts
         ]
     )
-    every = [paragraph.ends for own, _ in parts for paragraph in own]
+    every = [paragraph.ends for own, _, _ in parts for paragraph in own]
+    languages = np.array([language for own, _, language in parts for _ in own])
     ends, numbers = np.concatenate(every), np.repeat(np.arange(len(every)), list(map(len, every)))
     kept, last = np.ones(len(rows), bool), np.diff(numbers, append=len(every)) > 0
     if chances:
@@ -79,35 +80,43 @@ def _stream(
             max=FIRST_ROWS[CASE] + token_features.IN_LOWER_CASE
         )
     ends[last] = NONE  # a paragraph's end needs no finding
-    return Stream(rows[kept], ends[kept, None].astype(np.int8), numbers[kept], TOKENS)
+    return Stream(rows[kept], ends[kept, None].astype(np.int8), numbers[kept], TOKENS, languages)
 
 
-def train_sentences(
-    folds: Sequence[Sequence[Tokens]],
-    text: Sequence[Tokens],
-    words: Array,
-    grades: Sequence[Array],
-    size: int,
-    epochs: int | None,
-) -> dict[str, Array]:
-    """`grades` are those of each fold, then of the text. The treebank has `size` tokens."""
-    seen = np.concatenate([p.keys for own in (*folds, text) for p in own])
-    keys, counts = np.unique(seen, return_counts=True)
-    common = np.argsort(-counts, kind="stable")[:_MAX_SYMBOLS]
+class Material(NamedTuple):
+    """Of one language."""
+
+    folds: Sequence[Sequence[Tokens]]
+    text: Sequence[Tokens]
+    words: Array
+    grades: Sequence[Array]  # of each fold, then of the text
+    size: int  # the treebank's tokens
+
+
+def train_sentences(languages: Sequence[Material], epochs: int | None) -> Arrays:
+    size, text = sum(own.size for own in languages), [p for own in languages for p in own.text]
+    folds = [fold for own in languages for fold in own.folds]
+    keys, counts = np.unique(
+        np.concatenate([p.keys for own in (*folds, text) for p in own]), return_counts=True
+    )
+    common = np.argsort(-counts, kind="stable")[: _MAX_SYMBOLS * min(3, len(languages))]
     copies = sum(len(p.keys) for own in folds for p in own) / size
     symbols = np.sort(keys[common[counts[common] >= 3 * copies]])
-    *gold, unlabelled = (
-        (own, TokenFeatures.of(symbols, words, each))
-        for own, each in zip((*folds, text), grades, strict=True)
-    )
-    treebank, source = _stream(gold), [unlabelled] if text else gold
-    sizes = size + sum(len(p.keys) for p in text), size
+    gold, source = [], []
+    for number, own in enumerate(languages):
+        *labelled, unlabelled = (
+            (part, TokenFeatures.of(symbols, own.words, grades), number)
+            for part, grades in zip((*own.folds, own.text), own.grades, strict=True)
+        )
+        gold += labelled
+        source += [unlabelled] if own.text else labelled
+    treebank, sizes = _stream(gold), (size + sum(len(p.keys) for p in text), size)
 
     def steps(phase: int, strips: int, least: int) -> int:
         count = round((epochs or _EPOCHS[phase]) * sizes[phase] / (strips * _STRIP))
         return max(count, 1 if epochs else min(least, size // 2))
 
-    network = Network(TOKENS, unlabelled[1].size, 1, 0.15)
+    network = Network(TOKENS, gold[0][1].size, 1, 0.15, len(languages))
     for phase in (
         Phase(
             steps(0, 32, 300), 6e-3, [(_stream(source, _RESTORING), 28), (treebank, 4)], _STRIP, 0.1
@@ -117,4 +126,5 @@ def train_sentences(
         ),
     ):
         fit(network, phase, FIRST_ROWS[-1], end_loss)
-    return network.arrays() | {f"{TOKENS}symbols": symbols}
+    vectors = list(map(network.language_arrays, range(len(languages))))
+    return Arrays(network.arrays() | {f"{TOKENS}symbols": symbols}, vectors)

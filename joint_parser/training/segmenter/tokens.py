@@ -22,11 +22,22 @@ from joint_parser.text.characters import CONTEXTS
 from joint_parser.text.convolutions import CHARACTERS
 from joint_parser.text.segmenter import GAPS
 from joint_parser.training.segmenter.examples import Paragraph
-from joint_parser.training.segmenter.network import WIDTH, Network, Phase, Stream, end_loss, fit
+from joint_parser.training.segmenter.network import (
+    WIDTH,
+    Arrays,
+    Network,
+    Phase,
+    Stream,
+    end_loss,
+    fit,
+)
 from joint_parser.transitions.configuration import NONE, Array
 
 _GRADE_SHAPE = (4, 6, 4, 3)
-_MAX_SYMBOLS, _MAX_CONTEXTS = 6000, 220_000
+_MAX_SYMBOLS, _MAX_CONTEXTS, _MAX_STEPS = 6000, 220_000, 6000
+# With several languages. Where spaces part the words, few contexts are worth their room.
+_SHARED_SYMBOLS, _SPACED_CONTEXTS, _SHARED_STEPS = 20_000, 25_000, 14_000
+Folds = Sequence[Sequence[Paragraph]]
 _STRIP, _STRIPS = 512, 8  # characters in a row of a batch, and rows
 
 
@@ -43,7 +54,7 @@ def _grade(counts: Array) -> Array:
     return np.where(uses > 0, np.ravel_multi_index(buckets, _GRADE_SHAPE) + 1, 0)
 
 
-def _remember(folds: Sequence[Sequence[Paragraph]]) -> tuple[Index, list[Index]]:
+def remember(folds: Folds, among_several: bool = False) -> tuple[Index, list[Index]]:
     """The grades from all folds; and for each fold, those from the others.
 
     The network thus learns how far to trust the memory on text that is not in it.
@@ -64,7 +75,9 @@ def _remember(folds: Sequence[Sequence[Paragraph]]) -> tuple[Index, list[Index]]
     total = count(slice(None))
     # When memory is short, a context seen once goes first, unless something happened at it.
     worth = 2 * total[0] + 4 * total[3] + total[2] + 2 * (total[1] < total[0])
-    kept = np.sort(np.argsort(-worth, kind="stable")[:_MAX_CONTEXTS])
+    spaced = 2 * sum(p.characters.spaced.sum() for p in every) > (gaps > 0).sum()
+    room = _SPACED_CONTEXTS if among_several and spaced else _MAX_CONTEXTS
+    kept = np.sort(np.argsort(-worth, kind="stable")[:room])
     ends = np.cumsum([0, *(sum(len(paragraph.gaps) for paragraph in fold) for fold in folds)])
     others = [total - count(slice(a, b)) for a, b in zip(ends, ends[1:], strict=False)]
     whole, *parts = (Index.of(keys[kept], _grade(counts[:, kept])) for counts in (total, *others))
@@ -76,8 +89,8 @@ class _Network(Network):
 
     facets: Tensor
 
-    def __init__(self, symbols: int) -> None:
-        super().__init__(CHARACTERS, symbols + 1, GAPS + 1, 0.1)
+    def __init__(self, symbols: int, languages: int = 1) -> None:
+        super().__init__(CHARACTERS, symbols + 1, GAPS + 1, 0.1, languages)
         uses, *rates = np.unravel_index(np.arange(GRADES), _GRADE_SHAPE)
         facets = np.hstack(
             [
@@ -100,38 +113,41 @@ def _loss(logits: Tensor, labels: Tensor) -> Tensor:
     return gaps + end_loss(logits[:, GAPS], labels[:, 1])
 
 
-def train_tokens(
-    folds: Sequence[Sequence[Paragraph]], varied: Sequence[Sequence[Paragraph]], epochs: int | None
-) -> dict[str, Array]:
-    """`varied` has a changed copy of each fold."""
-    contexts, fold_contexts = _remember(folds)
-    own = np.concatenate([p.characters.keys()[0] for fold in folds for p in fold])
+def context_arrays(contexts: Index) -> dict[str, Array]:
+    return {"contexts": contexts.keys, "grades": contexts.values.astype(np.uint16)}
+
+
+def train_tokens(languages: Sequence[tuple[Folds, Folds]], epochs: int | None) -> Arrays:
+    """Each language has its folds, and a changed copy of each."""
+    several = len(languages) > 1
+    memories = [remember(folds, several) for folds, _ in languages]
+    own = np.concatenate(
+        [p.characters.keys()[0] for folds, _ in languages for f in folds for p in f]
+    )
     keys, counts = np.unique(own, return_counts=True)
-    common = np.argsort(-counts, kind="stable")[:_MAX_SYMBOLS]
+    common = np.argsort(-counts, kind="stable")[: _SHARED_SYMBOLS if several else _MAX_SYMBOLS]
     symbols = Index.numbering(np.sort(keys[common[counts[common] >= 5]]))
     examples = [
-        (paragraph, CharacterFeatures(symbols, others).rows(paragraph.characters).astype(np.int16))
-        for fold, copy, others in zip(folds, varied, fold_contexts, strict=True)
-        for paragraph in (*fold, *copy)
+        (p, CharacterFeatures(symbols, others).rows(p.characters).astype(np.int16), number)
+        for number, (folds, varied) in enumerate(languages)
+        for fold, copy, others in zip(folds, varied, memories[number][1], strict=True)
+        for p in (*fold, *copy)
     ]
+    paragraphs, rows, numbers = zip(*examples, strict=True)
     stream = Stream(
-        np.concatenate([rows for _, rows in examples]),
-        np.concatenate([np.column_stack([p.gaps, p.finals]) for p, _ in examples]).astype(np.int8),
-        np.repeat(np.arange(len(examples)), [len(rows) for _, rows in examples]),
+        np.concatenate(rows),
+        np.concatenate([np.column_stack([p.gaps, p.finals]) for p in paragraphs]).astype(np.int8),
+        np.repeat(np.arange(len(rows)), list(map(len, rows))),
         CHARACTERS,
+        np.array(numbers),
     )
-    per_epoch = len(own) / (_STRIP * _STRIPS)
-    steps = (
-        epochs * per_epoch if epochs else max(200, min(6000, 40 * per_epoch, 600 + 8 * per_epoch))
-    )
-    network, phase = (
-        _Network(len(symbols.keys)),
-        Phase(max(1, round(steps)), 6e-3, [(stream, _STRIPS)], _STRIP, 0.25),
-    )
+    per_epoch, most = len(own) / (_STRIP * _STRIPS), _SHARED_STEPS if several else _MAX_STEPS
+    automatic = min(most, 40 * per_epoch, 600 * len(languages) + 8 * per_epoch)
+    steps = max(1, round(epochs * per_epoch if epochs else max(200, automatic)))
+    network = _Network(len(symbols.keys), len(languages))
+    phase = Phase(steps, 6e-3, [(stream, _STRIPS)], _STRIP, 0.25)
     fit(network, phase, SHAPE_ROWS + CONTEXT_ROWS, _loss)
-    memory = {
-        "symbols": symbols.keys,
-        "contexts": contexts.keys,
-        "grades": contexts.values.astype(np.uint16),
-    }
-    return network.arrays() | memory
+    return Arrays(
+        network.arrays() | {"symbols": symbols.keys},
+        [context_arrays(m[0]) | network.language_arrays(n) for n, m in enumerate(memories)],
+    )

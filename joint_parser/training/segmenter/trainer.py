@@ -3,7 +3,8 @@
 import logging
 import random
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 import torch
@@ -12,64 +13,131 @@ from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.nn.dropout import seed_noise
 from joint_parser.text import segmenter, word_counts
 from joint_parser.text.cut_rules import HYPHENS, LETTERS, cut_sites
+from joint_parser.text.languages import profile
 from joint_parser.text.multiword_tokens import Expansions
 from joint_parser.text.normalize import plain
 from joint_parser.text.segmenter import Segmenter, Settings
+from joint_parser.text.segmenters import PROFILE, SharedSettings
 from joint_parser.text.sentence_rules import SentenceRules
 from joint_parser.text.token_rules import CONTINUING, token_rules
 from joint_parser.text.word_counts import TOTAL, WordCounts, as_bytes, word_grades
 from joint_parser.training.segmenter import counting
 from joint_parser.training.segmenter.examples import Paragraph, labelled, rearranged
-from joint_parser.training.segmenter.sentences import found_tokens, gold_tokens, train_sentences
-from joint_parser.training.segmenter.tokens import train_tokens
+from joint_parser.training.segmenter.sentences import (
+    Material,
+    found_tokens,
+    gold_tokens,
+    train_sentences,
+)
+from joint_parser.training.segmenter.tokens import context_arrays, remember, train_tokens
 from joint_parser.transitions.configuration import Array
 from joint_parser.transitions.labels import inventory
 
 logger = logging.getLogger(__name__)
 
-_FOLDS, _MAX_WORDS = 10, 70_000
+_FOLDS, _MAX_WORDS, _SHARED_WORDS = 10, 70_000, 80_000
 _COPIES, _MAX_TOKENS = 3, 1_000_000  # rearranged, as far as there is room
 _TRIALS, _AGREEMENT = 8, 0.75  # before a treebank can turn a rule off, and what the rule needs
 _FULL_AGREEMENT = 0.95  # where the exceptions would be a convention, as in French a-t-il
+
+
+class _Treebank:
+    """One language's, with all that is learned from it by counting."""
+
+    def __init__(self, sentences: Sequence[Sentence], text: Sequence[str], tags: list[str]) -> None:
+        edges = np.linspace(0, len(sentences), min(_FOLDS, len(sentences)) + 1).astype(int)
+        self.folds = [sentences[a:b] for a, b in zip(edges, edges[1:], strict=False)]
+        self.originals, self.text = list(map(labelled, self.folds)), text
+        self.size = sum(len(sentence.tokens) for sentence in sentences)
+        self.words, self.grades, usages = _count(self.folds, text, tags)
+        self.settings = settings = _settings(sentences)
+        settings.abbreviations, settings.numbering = counting.find_abbreviations(
+            usages, sentences, self.words
+        )
+        _try_rules([p for fold in self.originals for p in fold], self.words, settings)
+        self.arrays = {"words": self.words.keys, "word_counts": as_bytes(self.words.counts)}
+
+
+def _tags(sentences: Iterable[Sentence]) -> list[str]:
+    return inventory(w.upos for s in sentences for w in s.words)[: word_counts.MAX_TAGS]
+
+
+def _train(treebanks: Sequence[_Treebank], epochs: int | None, seed: int) -> dict[str, Array]:
+    """The shared arrays. Each treebank gets its own."""
+    torch.manual_seed(seed)
+    seed_noise(seed)
+    chance = random.Random(seed)
+    count = max(1, min(_COPIES, _MAX_TOKENS // sum(own.size for own in treebanks)))
+    copies = [
+        [[labelled(rearranged(fold, chance)) for _ in range(count)] for fold in own.folds]
+        for own in treebanks
+    ]
+    pairs = list(zip(treebanks, copies, strict=True))
+    tokens = train_tokens([(own.originals, [c[0] for c in folds]) for own, folds in pairs], epochs)
+    materials = []
+    for (own, folds), arrays in zip(pairs, tokens.own, strict=True):
+        own.arrays |= arrays
+        gold = [
+            [gold_tokens(p) for fold in (original, original, *varied) for p in fold]
+            for original, varied in zip(own.originals, folds, strict=True)
+        ]
+        first = Segmenter(tokens.shared | own.arrays, own.settings)
+        found = found_tokens(chance.sample(own.text, len(own.text)), first)
+        grades = [*own.grades, word_grades(own.words.counts)]
+        materials.append(Material(gold, found, own.words.keys, grades, own.size))
+    sentences = train_sentences(materials, epochs)
+    for own, arrays in zip(treebanks, sentences.own, strict=True):
+        own.arrays |= arrays
+    return tokens.shared | sentences.shared
 
 
 def train_segmenter(
     sentences: Sequence[Sentence], epochs: int | None, seed: int, text: Sequence[str] = ()
 ) -> tuple[dict[str, Array], Settings]:
     """`text` are paragraphs of the same language, without annotation."""
-    edges = np.linspace(0, len(sentences), min(_FOLDS, len(sentences)) + 1).astype(int)
-    folds = [sentences[a:b] for a, b in zip(edges, edges[1:], strict=False)]
-    originals = list(map(labelled, folds))
-    words, grades, usages = _count(folds, text)
-    settings = _settings(sentences)
-    settings.abbreviations, settings.numbering = counting.find_abbreviations(
-        usages, sentences, words
-    )
-    _try_rules([p for fold in originals for p in fold], words, settings)
+    treebank = _Treebank(sentences, text, _tags(sentences))
+    return _train([treebank], epochs, seed) | treebank.arrays, treebank.settings
 
-    torch.manual_seed(seed)
-    seed_noise(seed)
-    chance, size = random.Random(seed), sum(len(sentence.tokens) for sentence in sentences)
-    count = max(1, min(_COPIES, _MAX_TOKENS // size))
-    copies = [[labelled(rearranged(fold, chance)) for _ in range(count)] for fold in folds]
-    arrays = train_tokens(originals, [own[0] for own in copies], epochs)
-    arrays |= {"words": words.keys, "word_counts": as_bytes(words.counts)}
-    gold = [
-        [gold_tokens(p) for fold in (original, original, *own) for p in fold]
-        for original, own in zip(originals, copies, strict=True)
-    ]
-    found = found_tokens(chance.sample(text, len(text)), Segmenter(arrays, settings))
-    grades.append(word_grades(words.counts))
-    return arrays | train_sentences(gold, found, words.keys, grades, size, epochs), settings
+
+def train_shared(
+    languages: Mapping[str, Sequence[Sentence]], epochs: int | None, seed: int
+) -> tuple[dict[str, Array], SharedSettings]:
+    tags = _tags(chain(*languages.values()))
+    treebanks = {code: _Treebank(_start(own), (), tags) for code, own in languages.items()}
+    arrays = _train(list(treebanks.values()), epochs, seed)
+    for code, treebank in treebanks.items():
+        arrays |= saved_as(code, treebank.arrays, languages[code])
+    return arrays, SharedSettings(
+        languages={c: t.settings for c, t in treebanks.items()}, tags=tags
+    )
+
+
+def saved_as(
+    code: str, arrays: dict[str, Array], sentences: Sequence[Sentence]
+) -> dict[str, Array]:
+    """One language's arrays among those of several."""
+    own = arrays | {PROFILE: profile(sentence.text for sentence in sentences)}
+    return {f"{code}/{name}": array for name, array in own.items()}
+
+
+def tables_for(
+    sentences: Sequence[Sentence], text: Sequence[str], tags: list[str]
+) -> tuple[dict[str, Array], Settings]:
+    """What networks that learned from other languages need to know of this one."""
+    treebank = _Treebank(sentences, text, tags)
+    return treebank.arrays | context_arrays(remember(treebank.originals)[0]), treebank.settings
+
+
+def _start(sentences: Sequence[Sentence]) -> Sequence[Sentence]:
+    """So much of a treebank that it does not crowd out the others."""
+    sizes = np.cumsum([len(sentence.words) for sentence in sentences])
+    return sentences[: 1 + int(sizes.searchsorted(_SHARED_WORDS))]
 
 
 def _count(
-    folds: Sequence[Sequence[Sentence]], text: Sequence[str]
+    folds: Sequence[Sequence[Sentence]], text: Sequence[str], tags: list[str]
 ) -> tuple[WordCounts, list[Array], list[counting.Usage]]:
     """The counts from everything; each fold's word grades from the rest; and the usages."""
-    tags = inventory(w.upos for fold in folds for s in fold for w in s.words)[
-        : word_counts.MAX_TAGS
-    ]
     usages = [counting.Usage((sentence.text for sentence in fold), fold) for fold in folds]
     every = [*usages, counting.Usage(text)]
     keys, table = counting.count_table(every, tags)

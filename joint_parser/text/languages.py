@@ -1,0 +1,73 @@
+"""Which of a model's languages a text is in, and whether it is in any.
+
+The identifier is naive Bayes over hashed character n-grams.
+"""
+
+from collections.abc import Iterable, Sequence
+from math import sqrt
+
+import numpy as np
+
+from joint_parser.text.normalize import lower
+from joint_parser.text.word_counts import LOWERCASE, TOTAL, WordCounts, word_keys
+from joint_parser.transitions.configuration import Array
+
+_BITS, _ORDERS = 15, 4
+_STEPS = 12  # to a nat, in a saved byte
+_SMOOTHING = 0.05
+_LOOKED_AT = 4000  # characters
+_KNOWN = 5e-6  # of all words; a foreign word that a large text quotes is rarer
+_PLAINLY, _SIGMAS = 0.6, 4.5
+
+
+def _buckets(text: str) -> Array:
+    padded = f" {' '.join(lower(text).split())} ".encode("utf-32-le", "surrogatepass")
+    points = np.frombuffer(padded, np.uint32).astype(np.uint64)
+    points[(points >= ord("0")) & (points <= ord("9"))] = ord("0")
+    orders = [points]
+    for size in range(1, _ORDERS):
+        orders.append(orders[-1][:-1] * np.uint64(1_000_003) + points[size:])
+    mixed = np.concatenate(orders) * np.uint64(0x9E3779B97F4A7C15)
+    return (mixed >> np.uint64(64 - _BITS)).astype(np.int64)
+
+
+def profile(texts: Iterable[str]) -> Array:
+    """A language's surprisal at each bucket."""
+    counts = np.bincount(np.concatenate(list(map(_buckets, texts))), minlength=1 << _BITS)
+    surprisal = -np.log((1 - _SMOOTHING) * counts / counts.sum() + _SMOOTHING / len(counts))
+    return np.asarray((surprisal * _STEPS).round(), np.uint8)
+
+
+class Identifier:
+    def __init__(self, profiles: Sequence[Array]) -> None:
+        self._table = np.column_stack(list(profiles))
+        if len(self._table) != 1 << _BITS:
+            raise ValueError("its profiles of languages have the wrong size")
+
+    def __call__(self, text: str) -> Array:
+        """Each language's log likelihood. A character counts once, not once for each order."""
+        scores: Array = self._table[_buckets(text[:_LOOKED_AT])].sum(0) / -(_STEPS * _ORDERS)
+        return scores
+
+
+def looks_foreign(counts: WordCounts, forms: Iterable[str]) -> bool:
+    """Whether far fewer of the words are known than in the language's own text.
+
+    A word with a capital may be a name, and says nothing.
+    """
+    words = [form for form in forms if form.isalpha() and form == form.lower()]
+    own = counts.counts[:, LOWERCASE]
+    own = own if 4 * own.sum() > counts.counts[:, TOTAL].sum() else counts.counts[:, TOTAL]
+    if not words or not own.any():
+        return False
+    least = max(1.0, _KNOWN * own.sum())
+    # A word with just the least count would be unknown without the use at hand.
+    expected = min(0.9, own[own >= least + 1].sum() / own.sum())
+    # A script without spaces has many words in one run.
+    runs = [
+        word[at : at + 3] for word in words if not word.islower() for at in range(3, len(word), 3)
+    ]
+    known = np.isin(word_keys(words), counts.keys[own >= least]).sum()
+    size = len(words) + (len(runs) if not known else 0)
+    shortfall = (expected - known / size) * sqrt(size / (expected * (1 - expected) + 1e-9))
+    return bool(known / size < _PLAINLY * expected and shortfall > _SIGMAS)

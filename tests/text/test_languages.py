@@ -1,0 +1,116 @@
+"""A model of several languages, and the notice for a text in none of a model's."""
+
+import pytest
+
+import joint_parser
+from joint_parser import Parser
+from joint_parser.corpus.sentence import Token
+from joint_parser.model.io.saved import SavedModel
+from tests.support import analysis, forms, rebuild, sentence, toy_treebank, write
+
+KEYS = {"layers": 1, "lora_rank": 8, "batch_pieces": 48}
+NOUNS = ("gato", "livro", "carro", "barco", "campo", "vento")
+
+
+def contracting(contraction="do"):
+    """Here *do* is two words, as in Portuguese, and no word has features."""
+    made = []
+    for one in NOUNS:
+        for other in NOUNS:
+            own = sentence(
+                f"Vejo/VERB/0/root {one}/NOUN/1/obj de/ADP/5/case o/DET/5/det "
+                f"{other}/NOUN/2/nmod:of ./PUNCT/1/punct"
+            )
+            own.multiword_tokens = [Token(3, 4, contraction)]
+            own.words[-2].misc = "SpaceAfter=No"
+            for word in own.words:
+                word.lemma = "ver" if word.id == 1 else word.form
+            made.append(own)
+    return made
+
+
+def english():
+    made = sentence(
+        "They/PRON/2/nsubj do/VERB/0/root the/DET/4/det plan/NOUN/2/obj ./PUNCT/2/punct"
+    )
+    for word in made.words:
+        word.lemma, word.feats = word.form.lower(), "Tense=Past" * (word.id == 2) or None
+    made.words[-2].misc = "SpaceAfter=No"
+    return toy_treebank() + [made] * 6
+
+
+@pytest.fixture(scope="module")
+def both(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("languages")
+    data = [
+        {"path": str(write(folder / code, sentences, "cupt")), "language": code}
+        for code, sentences in {"en": english(), "pt": contracting()}.items()
+    ]
+    keys = KEYS | {"train": data, "dev": data, "by_language": True, "epochs": 14, "weights.xpos": 0}
+    return joint_parser.train("small", folder / "model", set=keys)
+
+
+@pytest.mark.slow
+def test_each_language_has_its_own_multiword_tokens_and_tasks(both, tmp_path):
+    for gap in ("\n\n", " "):
+        text = gap.join(["They do the plan.", "Vejo gato do barco.", "She looked the word up."])
+        found = both(text).sentences
+        assert (
+            [s.language for s in found] == [s.comment("lang") for s in found] == ["en", "pt", "en"]
+        )
+        assert [len(s.words) for s in found] == [5, 6, 6] and rebuild(found) == text
+    assert analysis(found[1:2]) == analysis(contracting()[3:4])
+    assert found[2].words[1].feats == "Tense=Past"
+    assert analysis(both.parse_words(forms(found))) == analysis(found)
+
+    # The same words as English, where the subtype and the lemma are unknown.
+    found[1].comments, found[1].language = ["# lang = en"], None
+    (told,) = both.parse_sentences(found[1:2])
+    assert told.language == "en" and "nmod:of" not in [word.deprel for word in told.words]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("several", [False, True])
+def test_a_new_language_takes_the_shared_networks_with_tables_of_its_own(both, several, tmp_path):
+    data = contracting("dzu")
+    keys = KEYS | {"epochs": 1, "language": "xx", "by_language": several, "segmenter.epochs": 0}
+    parser = joint_parser.train("small", tmp_path, train=data, set=keys, from_model=both.folder)
+    vocabulary = SavedModel(tmp_path).vocabulary
+    assert list(vocabulary.languages) == ["en", "pt", "xx"] * several
+    assert "nsubj" not in vocabulary.for_language("xx").constraints.parents
+    assert forms(parser("Vejo gato dzu barco.")) == forms(data[3:4])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Der Hund hat gestern im Garten gespielt, und dann ist er sehr müde ins Haus gekommen.",
+        "Nous avons visité le musée hier, mais il y avait trop de monde pour voir les tableaux.",
+        "Вчера мы долго гуляли по старому городу.",
+        "我们昨天在公园里散步，天气非常好。",
+    ],
+    ids=["de", "fr", "ru", "zh"],
+)
+def test_a_text_in_another_language_gets_one_notice(text, parse):
+    assert parse(stdin=text).err.count("does not seem to be in the model's language (en)") == 1
+    assert parse(stdin=f"{text}\n\n" * 600).err.count("does not seem") == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Großmann, Łukasz Wiśniewski and François Lévêque met Nguyễn Văn An in Zürich.",
+        "The phosphorylated kinase dimerizes and translocates, upregulating apoptotic transcripts.",
+        "omg lol idk tbh",
+        "It had a certain je ne sais quoi, as the owner liked to tell us over coffee.",
+    ],
+)
+def test_english_with_strange_words_gets_none(text, parse):
+    assert parse(stdin=text).err == ""
+
+
+def test_a_program_is_told_once_too(caplog):
+    parser = Parser.from_pretrained("en")
+    for _ in range(2):
+        parser("Ayer fuimos al mercado para comprar frutas, pero estaba cerrado por la tarde.")
+    assert caplog.text.count("does not seem") == 1
