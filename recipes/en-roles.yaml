@@ -1,15 +1,13 @@
 # English with semantic roles, enhanced dependencies and disfluencies. Paths start at --data-dir.
-extends: en
+extends: english
 weights:
   expressions: 1
 lexicon: []
 extra_tasks:
-  enhanced: {type: graph, column: DEPS, optional: true}
   roles: {type: graph, column: "MISC:Roles"}
 disfluencies:
   rate: 0.25
-  fillers: [uh, um, er, erm, uhm]
-  editing: [I mean, I mean, sorry, "no", or rather, no wait, no sorry, actually, you know, I meant]
+  lone_fillers: 0.2
 train:
   - ud:UD_English-EWT@2.16
   - {path: mwe/streusle/train.cupt, name: STREUSLE 4.7.1, language: en, license: CC BY-SA 4.0, repeat: 2}

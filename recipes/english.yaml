@@ -6,7 +6,9 @@ weights:
 extra_tasks:
   enhanced: {type: graph, column: DEPS, optional: true}
 disfluencies:
-  rate: 0.25
+  rate: 0.2
+  lone_fillers: 0.35
+  signalled: true
   fillers: [uh, um, er, erm, uhm]
   editing: [I mean, I mean, sorry, "no", or rather, no wait, no sorry, actually, you know, I meant]
 dictionary: [lemminflect, "simplemma:en"]

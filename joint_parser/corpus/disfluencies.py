@@ -4,6 +4,7 @@ In *the red, uh I mean, the blue folder*, the reparandum *the red* hangs on its 
 two is the interregnum, with a filler and an editing phrase.
 """
 
+from collections.abc import Iterable
 import re
 
 from joint_parser.corpus import misc
@@ -24,6 +25,24 @@ def reparanda(sentence: Sentence) -> set[int]:
         word.id for word in sentence.words if tops and has_relation(word, "punct", "discourse")
     }
     return {id_ for top in tops for id_ in subtree(below, top, without)}
+
+
+def unsignalled(sentence: Sentence, phrases: Iterable[str]) -> list[int]:
+    """The reparanda that neither a repetition nor a filler or one of these phrases follows."""
+    below, found = dependents(sentence), []
+    forms = [word.form.lower() for word in sentence.words]
+    signals = [phrase.lower().split() for phrase in phrases]
+    for top in (word for word in sentence.words if has_relation(word, REPARANDUM)):
+        ids = subtree(below, top.id, {w.id for w in below[top.id] if has_relation(w, *_ASIDES)})
+        own, after = (
+            [form for form in part if not _PAUSE.fullmatch(form)] or [""]
+            for part in ([forms[id_ - 1] for id_ in ids], forms[ids[-1] :])
+        )
+        repeated = own[0] == after[0] or (own[0][-1:] == "-" and after[0].startswith(own[0][:-1]))
+        signalled = any(after[: len(signal)] == signal for signal in signals)
+        if not (repeated or signalled or _FILLER.fullmatch(after[0])):
+            found.append(top.id)
+    return found
 
 
 def disfluent(sentence: Sentence) -> set[int]:

@@ -213,6 +213,14 @@ def repair(rules: Constraints, tree: Array, logits: Logits, fixed: Array) -> Non
             tried.add(pair)
 
 
+def reattach(tree: Array, word: int, logits: Logits, fixed: Array) -> None:
+    """Give the word its likeliest head and relation. The logits may rule out the present ones."""
+    for _, _, head, relation, tag in sorted(_changes(tree, word, logits, fixed)):
+        if tag == tree[2, word] and (head == tree[0, word] or _can_attach(tree[0], word, head)):
+            tree[:2, word] = head, relation
+            return
+
+
 def _likeliest(scores: Array, count: int, own: int, fixed: bool) -> list[int]:
     best = [] if fixed or own == NONE else np.argsort(-scores, kind="stable")[:count].tolist()
     return list(dict.fromkeys([own, *best]))

@@ -1,6 +1,9 @@
 """The trees are model-labelled."""
 
 import pytest
+from joint_parser.corpus.disfluencies import unsignalled
+from tests.support import sentence
+import pytest
 
 from joint_parser.corpus.disfluencies import reparanda
 from joint_parser.corpus.writers import render
@@ -36,3 +39,19 @@ def test_the_score_is_over_the_replaced_words():
     assert (score.correct, score.gold, score.system) == (1, 2, 1)
     fluent = sentence("Go/VERB/0/root")
     assert "Disfluencies" not in Evaluation([fluent], [fluent]).scores
+
+
+@pytest.mark.parametrize(
+    ("between", "repair", "signalled"),
+    [
+        ("", "red", True),
+        ("uh/INTJ/R/discourse", "blue", True),
+        (",/PUNCT/R/punct no/INTJ/R/discourse wait/VERB/R/discourse", "blue", True),
+        ("", "blue", False),
+        (",/PUNCT/R/punct no/INTJ/R/discourse", "blue", False),
+    ],
+)
+def test_a_reparandum_is_signalled_by_a_repetition_a_filler_or_a_phrase(between, repair, signalled):
+    spec = f"Red/ADJ/R/reparandum {between} {repair}/ADJ/0/root"
+    made = sentence(spec.replace("/R/", f"/{len(spec.split())}/"))
+    assert unsignalled(made, ["no wait"]) == [1] * (not signalled)

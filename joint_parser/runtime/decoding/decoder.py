@@ -1,5 +1,6 @@
 """From a batch's scores to its tags, trees and expressions, in the way that the options ask."""
 
+from joint_parser.corpus.disfluencies import REPARANDUM, unsignalled
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -18,7 +19,7 @@ from joint_parser.search.greedy import greedy
 from joint_parser.search.hypotheses import Beam, slot_of
 from joint_parser.search.mst import maximum_spanning_tree, untangle
 from joint_parser.search.options import MAX_WIDTH, Options
-from joint_parser.search.validity import Constraints, Logits, invalid, repair
+from joint_parser.search.validity import Constraints, Logits, invalid, reattach, repair
 from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import NONE, ROOT, Array, Configurations
 
@@ -33,8 +34,13 @@ class Decoder:
         self._constraints = None
         if vocabulary.constraints and "tree" in config.tasks:
             self._constraints = Constraints.of(vocabulary.constraints, vocabulary.labels)
-        # A repair must not bring back a label that deprojectivizing has taken out.
-        self._projectivized = -1e4 * np.array([SEPARATOR in r for r in self._labels.relations])
+        spoken, names = config.recipe.get("disfluencies", {}), self._labels.relations
+        self._signals: list[str] | None = None
+        if spoken.get("signalled") and REPARANDUM in names:
+            self._signals = [*spoken["fillers"], *spoken["editing"]]
+        # A repair must not bring back a label that deprojectivizing or a lack of signals took out.
+        ruled_out = [SEPARATOR in r or (r == REPARANDUM and self._signals is not None) for r in names]
+        self._ruled_out = -1e4 * np.array(ruled_out)
         self._system = find_system(config.system, config.root)
         self._width = max(options.beam or config.beam, options.n_best or 1)
         # A beam searches the transitions, so whoever asks for one wants their tree.
@@ -75,14 +81,12 @@ class Decoder:
         """The rows whose trees may not stand as the transitions built them."""
         if self._spans or self._config.pseudo_projective:
             return range(len(batch.state))
-        if self._constraints is None:
-            return ()
-        rows: list[int] = (
-            invalid(self._constraints, batch.words, batch.state["length"].copy())
-            .nonzero()[0]
-            .tolist()
-        )
-        return rows
+        rows = np.zeros(len(batch.state), bool)
+        if self._constraints is not None:
+            rows |= invalid(self._constraints, batch.words, batch.state["length"].copy())
+        if self._signals is not None:
+            rows |= (batch.words["relation"] == self._labels.ids[1][REPARANDUM]).any(1)
+        return list(rows.nonzero()[0].tolist())
 
     def _best(self, batch: Configurations, scorer: Constrained) -> Configurations:
         if self._width == 1:
@@ -157,17 +161,10 @@ class Decoder:
                 self._span(sentence, scorer, row, [(sentence, _FOUND), (kept, _KEPT)])
         if kept:
             kept_annotation.restore(sentence, kept)
-        if self._constraints is not None:
-            self._repair(self._constraints, sentence, kept, scorer, row)
+        if self._constraints is not None or self._signals is not None:
+            self._repair(sentence, kept, scorer, row)
 
-    def _repair(
-        self,
-        constraints: Constraints,
-        sentence: Sentence,
-        kept: Sentence | None,
-        scorer: WordScorer,
-        row: int,
-    ) -> None:
+    def _repair(self, sentence: Sentence, kept: Sentence | None, scorer: WordScorer, row: int) -> None:
         labels, length, start = self._labels, len(sentence.words), scorer.offsets[row]
         tree, fixed = np.array(labels.encode(sentence)[:3]), np.zeros((3, length), bool)
         if kept:
@@ -177,10 +174,14 @@ class Decoder:
 
         def relations(heads: Array, word: int) -> Array:
             logits = scorer.relations(np.full(len(heads), row), heads, np.full(len(heads), word))
-            return np.asarray(logits + self._projectivized)
+            return np.asarray(logits + self._ruled_out)
 
         before, arcs = tree.copy(), scorer.arcs[row, :length, :length]
-        repair(constraints, tree, Logits(scorer.words.tags[start:], arcs, relations), fixed)
+        logits = Logits(scorer.words.tags[start:], arcs, relations)
+        for id_ in () if self._signals is None else unsignalled(sentence, self._signals):
+            reattach(tree, id_ - 1, logits, fixed)
+        if self._constraints is not None:
+            repair(self._constraints, tree, logits, fixed)
         for at in (tree != before).any(0).nonzero()[0].tolist():
             word, (head, relation, tag) = sentence.words[at], tree[:, at].tolist()
             word.head = head + 1

@@ -14,6 +14,7 @@ from joint_parser.training.recipe.schema import Disfluencies
 
 # As `labelled_by`: of a copy, and of a sentence of the teacher's text.
 AUGMENTATION, TEACHER = "augmentation", "teacher"
+_CORRECTIONS = 0.625  # of the reparanda; the others are repetitions
 _LENGTHS = range(3, 26)
 _CONTENT = ("NOUN", "PROPN", "VERB", "ADJ", "NUM", "ADV", "PRON", "ADP", "DET", "AUX")
 
@@ -84,12 +85,13 @@ class Speaker:
             )
         )
         kind = chance()
-        if kind < 0.2 and settings.fillers:
+        if kind < settings.lone_fillers and settings.fillers:
             return start - 1, self._interregnum(
                 nodes[top.id - 1], nodes, start, [self._random.choice(settings.fillers)]
             )
+        correcting = 1 - kind < _CORRECTIONS * (1 - settings.lone_fillers)
         stop = start + self._random.choice(
-            (1, 1, 2, 2, 3, 3, 4) if kind > 0.5 else (1, 1, 1, 2, 2, 3)
+            (1, 1, 2, 2, 3, 3, 4) if correcting else (1, 1, 1, 2, 2, 3)
         )
         span = [start]
         while (
@@ -106,7 +108,7 @@ class Speaker:
         )
         for node, own in copies.items():
             own.head = copies.get(node.head, lead) if node.head else lead
-        corrected = kind > 0.5 and self._change(list(copies.values()))
+        corrected = correcting and self._change(list(copies.values()))
         lead.head, lead.word.deprel = repair, REPARANDUM
         # Without a signal, a correction would look like a list or a compound.
         editing = bool(settings.editing) and chance() < (0.75 if corrected else 0.05)

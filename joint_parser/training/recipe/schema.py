@@ -18,6 +18,7 @@ from joint_parser.tasks import ExtraTasks, annotations, make_tasks
 from joint_parser.tasks.base import Task, TaskSpec
 
 Fraction = Annotated[float, Field(ge=0, lt=1)]
+Probability = Annotated[float, Field(ge=0, le=1)]
 Weight = Annotated[float, Field(ge=0)]
 Rate = Annotated[float, Field(gt=0)]
 
@@ -139,9 +140,9 @@ Phrases = Annotated[list[Annotated[str, Field(pattern=r"\S")]], BeforeValidator(
 
 class Disfluencies(_Section):
     rate: Weight = 0.0  # spoken copies in an epoch, for each training sentence
-    transcripts: Annotated[float, Field(ge=0, le=1)] = (
-        0.4  # of those, with no punctuation or capitals
-    )
+    transcripts: Probability = 0.4  # of those, with no punctuation or capitals
+    lone_fillers: Probability = 0.2  # of what is inserted
+    signalled: bool = False  # whether a parse's reparandum needs a repetition, filler or phrase
     fillers: Phrases = []
     editing: Phrases = []
 
