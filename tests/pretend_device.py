@@ -41,10 +41,14 @@ def dispatch(func, args, kwargs):
     there = [tensor for tensor in tensors if isinstance(tensor, Elsewhere)]
     if there and func not in MIXING and any(t.ndim and t.device == CPU for t in tensors):
         raise RuntimeError(f"{func} has tensors on two devices")
-    target = kwargs.get("device")
-    stays = bool(there) if target is None else target == DEVICE
-    kwargs = kwargs | {"device": CPU} if target == DEVICE else kwargs
-    own, keywords = tree_map(lambda x: x.held if isinstance(x, Elsewhere) else x, (args, kwargs))
+    targets = [leaf for leaf in tree_leaves((args, kwargs)) if isinstance(leaf, torch.device)]
+    stays = DEVICE in targets if targets else bool(there)
+
+    def real(value):
+        moved = CPU if isinstance(value, torch.device) else value
+        return value.held if isinstance(value, Elsewhere) else moved
+
+    own, keywords = tree_map(real, (args, kwargs))
     result = func(*own, **keywords)
     if func._schema.is_mutable and args and result is own[0]:
         return args[0]

@@ -14,6 +14,7 @@ from joint_parser.model.config import ModelConfig
 from joint_parser.model.features.matches import Entries
 from joint_parser.model.io import saved
 from joint_parser.model.io.card import write_card
+from joint_parser.model.io.locate import locate
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.model.nn import encoder
 from joint_parser.text.segmenters import open_segmenter
@@ -56,6 +57,7 @@ class Trainer:
             if text := corpora.teacher_text:
                 shards = group.on_main(lambda: label_text(teacher, text, recipe.teacher.words))
             self._corpora = corpora = group.on_main(lambda: corpora.completed(teacher.complete))
+        _leave_out_unlabelled(recipe, corpora)
         corpora.settle(recipe)
         corpora.add_spoken_copies(recipe)
         if recipe.pseudo_projective:
@@ -163,6 +165,16 @@ class Trainer:
             write_card(self._folder, scores, self._corpora.dev_name)
         results = {"dev": scores, "epochs": progress.epochs, "seconds": round(progress.seconds)}
         saved.write_json(self._folder / run_directory.RUN, self._record | results)
+
+
+def _leave_out_unlabelled(recipe: Recipe, corpora: Corpora) -> None:
+    """A recipe's optional task must not stand in the way of other data."""
+    taught = corpora.tasks(recipe)
+    if recipe.from_model:
+        taught += saved.SavedModel(locate(recipe.from_model)).config.tasks
+    for task in (task for task in recipe.tasks if task.spec.optional and task.name not in taught):
+        logger.warning("the data has nothing in %s, so %s is left out", task.column.name, task.name)
+        recipe.weights[task.name] = 0
 
 
 def _line(scores: Scores) -> str:

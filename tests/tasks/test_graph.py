@@ -6,6 +6,7 @@ import pytest
 from joint_parser import JointParserError, Parser
 from joint_parser.corpus import misc
 from joint_parser.corpus.readers import read_corpus
+from joint_parser.model.io.saved import SavedModel
 from joint_parser.scoring.evaluation import Evaluation
 from tests.conftest import trained_once
 from tests.support import (
@@ -107,3 +108,9 @@ def test_elas_is_the_official_scorers(tmp_path):
         assert theirs[name] == [
             f"{value:.2f}" for value in (ours[name].precision, ours[name].recall, ours[name].f1)
         ]
+
+
+def test_an_optional_task_that_the_data_lacks_is_left_out(train, caplog):
+    spec = "extra_tasks.enhanced={type: graph, column: DEPS, optional: true}"
+    folder = train(toy_treebank(), "--set", spec, "--set", "epochs=1")
+    assert "enhanced is left out" in caplog.text and not SavedModel(folder).vocabulary.extra_tasks

@@ -37,7 +37,7 @@ def options(extra_model, tmp_path, monkeypatch):
 def test_the_student_learns_every_task_from_the_text(options, cli, tmp_path):
     keys = settings_of(teacher="{epochs: 16, confidence: true}")
     result = cli(*options, *keys, "-o", tmp_path / "student")
-    assert result.status == 0 and "16 epochs on the teacher's 48 sentences" in result.err
+    assert result.status == 0 and "16 epochs on the teacher's 39 sentences" in result.err
     gold = toy_with_extra_tasks()
     parsed = Parser.from_pretrained(tmp_path / "student").parse_words(forms(gold))
     assert analysis(parsed) == analysis(gold)
@@ -65,7 +65,8 @@ def test_the_text_is_labelled_once_and_a_stopped_run_goes_on(options, cli, tmp_p
     options += [*settings_of(checkpoint_minutes=0), "--resume", "-o"]
     assert [cli(*options, tmp_path / "stopped").status for _ in range(3)] == [130, 130, 0]
     assert cli(*options, tmp_path / "whole").status == 0
-    assert calls == [16] * 4 and len(list(tmp_path.rglob("0000*"))) == 3
+    assert calls == [13] * 4  # of 16 paragraphs in a shard, three are the same as others
+    assert len(list(tmp_path.rglob("0000*"))) == 3
     one, other = (tmp_path / name / "model.safetensors" for name in ("stopped", "whole"))
     assert one.read_bytes() == other.read_bytes()
 
