@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	echo "She looked the word up." | $(BIN)/joint-parser parse
 
 test: $(VENV)/.installed
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal $(if $(SLOW),,-m "not slow")
+	OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist worksteal $(if $(SLOW),,-m "not slow")
 
 test-gpu: $(VENV)/.installed
 	DEVICE=$(DEVICE) $(BIN)/pytest tests/gpu/compare_with_cpu.py

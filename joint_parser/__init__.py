@@ -20,6 +20,7 @@ from joint_parser.errors import JointParserError
 
 if TYPE_CHECKING:
     from joint_parser.corpus.readers import read_treebank
+    from joint_parser.integrations.datasets import parse_batch
     from joint_parser.parser import Parser
     from joint_parser.reports.report import Report, evaluate
     from joint_parser.training_run import train
@@ -37,6 +38,7 @@ __all__ = [
     "Token",
     "Word",
     "evaluate",
+    "parse_batch",
     "read_treebank",
     "train",
 ]
@@ -57,6 +59,7 @@ _ON_DEMAND = {
     "evaluate": "reports.report",
     "read_treebank": "corpus.readers",
     "train": "training_run",
+    "parse_batch": "integrations.datasets",
 }
 
 

@@ -19,3 +19,10 @@ class RecipeError(JointParserError):
 
 class ModelError(JointParserError):
     """A model or an encoder that is missing, damaged or too new."""
+
+
+def missing_extra(extra: str, error: ImportError) -> JointParserError:
+    return JointParserError(
+        f"this needs {error.name}, which is in the extra {extra}; run pip install '.[{extra}]' in "
+        "the clone that joint-parser was installed from"
+    )

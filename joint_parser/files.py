@@ -9,9 +9,9 @@ import secrets
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, BinaryIO
 
 from joint_parser.errors import JointParserError
 
@@ -21,6 +21,7 @@ COMPRESSORS: dict[str, Callable[..., IO[Any] | gzip.GzipFile]] = {
     ".bz2": bz2.open,
 }
 PARTIAL = ".partial"
+_DESCRIPTORS = "/proc/self/fd"
 
 
 def cache_folder() -> Path:
@@ -80,8 +81,38 @@ def open_output(name: str | None) -> Iterator[IO[str]]:
         with opener(path, "wt", encoding="utf-8", newline="\n") as stream:
             yield stream
         return
-    with (
-        replacing(path) as temporary,
-        opener(temporary, "wt", encoding="utf-8", newline="\n") as stream,
-    ):
-        yield stream
+    with _unnamed(path) as file:
+        if path.suffix in COMPRESSORS:
+            with opener(file, "wt", encoding="utf-8", newline="\n") as stream:
+                yield stream
+        else:
+            stream = io.TextIOWrapper(file, "utf-8", newline="\n")
+            yield stream
+            stream.detach()  # which flushes it
+
+
+@contextmanager
+def _unnamed(path: Path) -> Iterator[BinaryIO]:
+    """A file that becomes `path` on success. On Linux, not even a kill leaves a part of it."""
+    with replacing(path) as temporary:
+        descriptor = None
+        with suppress(AttributeError, OSError):  # another system, or another file system
+            if os.path.isdir(_DESCRIPTORS):
+                descriptor = os.open(temporary.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
+        with open(temporary if descriptor is None else descriptor, "wb+") as file:
+            yield file
+            file.flush()
+            if descriptor is not None:
+                _name(file, temporary)
+
+
+def _name(file: BinaryIO, path: Path) -> None:
+    folder = os.open(_DESCRIPTORS, os.O_RDONLY)
+    try:
+        os.link(str(file.fileno()), path, src_dir_fd=folder, follow_symlinks=True)
+    except OSError:  # a sandbox may not allow it
+        file.seek(0)
+        with path.open("wb") as copy:
+            shutil.copyfileobj(file, copy)
+    finally:
+        os.close(folder)

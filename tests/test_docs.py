@@ -62,3 +62,11 @@ def test_the_pictures_are_real(cli):
     assert cli("show", stdin=text).out.strip() in (ROOT / "docs/pictures.md").read_text("utf-8")
     drawn = cli("show", "--format", "svg", stdin=text).out
     assert drawn == (ROOT / "docs/example.svg").read_text("utf-8")
+
+
+def test_the_example_of_training_from_python_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write(tmp_path / "train.conllu", toy_treebank())
+    (code,), names = blocks(ROOT / "docs/python.md", "py"), {}
+    exec(code.replace('"epochs": 5', '"epochs": 1, "layers": 1, "segmenter.epochs": 1'), names)
+    assert names["parser"]("She gave up.").sentences[0].words[0].upos

@@ -11,7 +11,7 @@ import sys
 import time
 from collections.abc import Sequence
 
-from joint_parser.cli import evaluate, models, oracle, parse, push, show, train
+from joint_parser.cli import evaluate, models, oracle, parse, push, serve, show, train
 from joint_parser.distributed import launched
 from joint_parser.errors import JointParserError
 
@@ -23,6 +23,7 @@ _COMMANDS = {
     "show": show,
     "push": push,
     "models": models,
+    "serve": serve,
 }
 
 
@@ -53,7 +54,7 @@ def _arguments() -> argparse.ArgumentParser:
     for name, module in _COMMANDS.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
-        if module not in (push, models):
+        if module not in (push, models, serve):
             command.add_argument(
                 "--encoding", help="of the input, such as cp1252 (default: Unicode)"
             )

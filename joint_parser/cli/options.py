@@ -3,9 +3,13 @@
 import argparse
 import os
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from joint_parser.errors import InputError, JointParserError
 from joint_parser.search.options import DECODERS
+
+if TYPE_CHECKING:
+    from joint_parser.text.inputs import Reading
 
 
 def add_runtime(parser: argparse.ArgumentParser) -> None:
@@ -71,11 +75,26 @@ def add_system(parser: argparse.ArgumentParser) -> None:
 def add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--input-format",
-        choices=("auto", "text", "lines", "words", "conllu"),
+        choices="auto text lines words conllu csv tsv jsonl parquet html".split(),
         default="auto",
-        help="auto tells text from CoNLL-U and its relatives; lines is a sentence per line; "
+        help="auto goes by the name and the content; text is prose; lines is a sentence per line; "
         "words is that with the words split already",
     )
+    add = parser.add_argument
+    add(
+        "--text-field",
+        metavar="NAME",
+        help="of a table (default: text, or the only one with prose)",
+    )
+    add("--id-field", metavar="NAME", help="of a table (default: id, or else the row's number)")
+
+
+def reading_of(arguments: argparse.Namespace) -> "Reading":
+    from joint_parser.corpus.documents.fields import Fields
+    from joint_parser.text.inputs import Reading
+
+    fields = Fields(arguments.text_field, arguments.id_field)
+    return Reading(arguments.input_format, arguments.encoding, fields)
 
 
 def check_files(inputs: Iterable[str], output: str | None) -> None:

@@ -1,4 +1,4 @@
-"""Analyse text or a treebank."""
+"""Analyse text, tables, pages or treebanks, in files or folders."""
 
 import argparse
 import os
@@ -12,6 +12,7 @@ from joint_parser.cli.options import (
     add_search,
     add_tasks,
     check_files,
+    reading_of,
 )
 from joint_parser.corpus.writers import FORMATS, render
 from joint_parser.files import open_output
@@ -19,9 +20,20 @@ from joint_parser.files import open_output
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("inputs", metavar="INPUT", nargs="*", default=["-"], help="default: standard input")
-    add("-m", "--model", default="en", help="en (default), en-fast, a folder or a Hub id")
-    add("-o", "--output", metavar="FILE", help="default: standard output")
+    add(
+        "inputs",
+        metavar="INPUT",
+        nargs="*",
+        default=["-"],
+        help="files or folders (default: standard input)",
+    )
+    add(
+        "-m",
+        "--model",
+        default="en",
+        help="en (default), another of `models`, a folder or a Hub id",
+    )
+    add("-o", "--output", metavar="PATH", help="a file or a folder (default: standard output)")
     add_input(parser)
     add(
         "--format",
@@ -35,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_lexicon(parser)
     add_tasks(parser)
     add_runtime(parser)
+    add("--resume", action="store_true", help="skip a folder's files that are done")
+    add("--ray", metavar="ADDRESS", help="run on that Ray cluster; local starts one")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -42,16 +56,19 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _parse(arguments: argparse.Namespace, load: Load) -> None:
+    from joint_parser.jobs.folder import is_folder_name
     from joint_parser.text.inputs import read_inputs
 
-    output = arguments.output
-    check_files([*arguments.inputs, *filter(os.path.exists, arguments.lexicon)], output)
+    inputs, output = arguments.inputs, arguments.output
+    check_files([*inputs, *filter(os.path.exists, arguments.lexicon)], output)
     suffixes = [suffix[1:] for suffix in Path(output or "").suffixes[-2:]]
     format = arguments.format or next((s for s in suffixes[::-1] if s in FORMATS), "conllu")
+    by_file = arguments.resume or any(map(os.path.isdir, inputs)) or is_folder_name(output, inputs)
+    if by_file or arguments.ray:
+        from joint_parser.cli.job import run_job
 
+        return run_job(arguments, load, format, by_file)
     with open_output(output) as stream:
         parser = load(arguments.model)
-        sentences = read_inputs(
-            arguments.inputs, arguments.input_format, arguments.encoding, parser.segment
-        )
+        sentences = read_inputs(inputs, reading_of(arguments), parser.segment)
         stream.writelines(render(parser.annotate(sentences), format))

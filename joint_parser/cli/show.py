@@ -15,6 +15,7 @@ from joint_parser.cli.options import (
     add_system,
     add_tasks,
     check_files,
+    reading_of,
 )
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import JointParserError
@@ -90,8 +91,7 @@ def _sentences(arguments: argparse.Namespace) -> Iterator[Sentence]:
     parser = cache(lambda: load_parser(model or "en", arguments).with_options(**options))
     read = read_inputs(
         [arguments.input],
-        arguments.input_format,
-        arguments.encoding,
+        reading_of(arguments),
         lambda *text, **options: parser().segment(*text, **options),
     )
     first = list(islice(read, _LOOKED_AT))

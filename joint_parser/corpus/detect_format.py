@@ -1,12 +1,23 @@
-"""Telling a treebank from prose, and how its cells are separated, by the start of the text."""
+"""Telling an input's format, and how a treebank's cells are separated, by its name and start."""
 
 import csv
 import re
 from collections.abc import Callable
 
+from joint_parser.corpus.documents import delimited
+from joint_parser.corpus.documents.fields import Fields
+from joint_parser.corpus.documents.html import is_html
+from joint_parser.corpus.documents.json_lines import is_json
 from joint_parser.corpus.encodings import LINE_BREAK
 
 TREEBANK_NAME = re.compile(r"\.(conll[a-z]*|cupt)(\.(gz|xz|bz2))?$", re.IGNORECASE)
+_SUFFIX = re.compile(r"\.(\w+?)(?:\.(?:gz|xz|bz2))?$", re.IGNORECASE)
+_BY_SUFFIX = {
+    **dict.fromkeys(("csv", "tsv", "tab"), "csv"),
+    **dict.fromkeys(("jsonl", "ndjson", "json"), "jsonl"),
+    **dict.fromkeys(("html", "htm", "xhtml"), "html"),
+    "parquet": "parquet",
+}
 _ID = r"\d+(?:[-.]\d+)?"
 _DECLARATION = re.compile(r'\s*"?#\s*(?:global\.columns|sent_id|source_sent_id|text)\s*=')
 _TABBED_ROW = re.compile(rf'\s*"?{_ID}"?\t')
@@ -41,6 +52,35 @@ def is_treebank(head: str) -> bool:
     # Numbered lines of prose are told from ID and FORM by their spaces.
     phrases = sum(row.split("\t")[1].strip().count(" ") > 1 for row in numbered)
     return 2 * (len(numbered) - phrases) > len(rows) or _delimiter(lines) is not None
+
+
+def format_by_name(path: str) -> str | None:
+    if TREEBANK_NAME.search(path):
+        return "conllu"
+    return _BY_SUFFIX.get(match[1].lower()) if (match := _SUFFIX.search(path)) else None
+
+
+def detect(path: str, head: str, fields: Fields) -> str:
+    """The format of a text file."""
+    named = format_by_name(path)
+    if named in ("conllu", "jsonl", "html"):
+        return named
+    if not named and (is_json(head) or is_html(head)):
+        return "jsonl" if is_json(head) else "html"
+    table = named or fields != Fields() or delimited.is_table(head, fields)
+    if is_treebank(head) and not (table and _has_own_header(head, fields)):
+        return "conllu"
+    return "csv" if table else "text"
+
+
+def _has_own_header(head: str, fields: Fields) -> bool:
+    """Numbered rows of short texts look like a treebank's, but for the row above them."""
+    if (shape := delimited.shape_of(head, fields)) is None or shape.names[:2] == ["ID", "FORM"]:
+        return False
+    first = shape.records[0][1][0].strip()
+    return not (first.startswith("#") or re.fullmatch(_ID, first)) or (
+        shape.has_text_field(fields) and not shape.header and not first.startswith("# ")
+    )
 
 
 def cell_splitter(head: str) -> Callable[[str], list[str]]:

@@ -4,8 +4,8 @@ In *the red, uh I mean, the blue folder*, the reparandum *the red* hangs on its 
 two is the interregnum, with a filler and an editing phrase.
 """
 
-from collections.abc import Iterable
 import re
+from collections.abc import Iterable
 
 from joint_parser.corpus import misc
 from joint_parser.corpus.sentence import Sentence, Token

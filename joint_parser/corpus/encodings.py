@@ -10,7 +10,7 @@ import re
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
 from joint_parser.errors import InputError
@@ -67,9 +67,9 @@ def source_name(path: str) -> str:
     return STDIN if path == "-" else path
 
 
-def read_text(path: str, encoding: str | None = None) -> Iterator[str]:
-    """The text of a file, or of standard input for `-`, in blocks. Line breaks stay as given."""
-    name = source_name(path)
+@contextmanager
+def open_bytes(path: str) -> Iterator[tuple[bytes, IO[bytes]]]:
+    """The first block of a file or of standard input, and the rest; decompressed."""
     with ExitStack() as stack:
         try:
             stream = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
@@ -79,10 +79,20 @@ def read_text(path: str, encoding: str | None = None) -> Iterator[str]:
                     stream = decompress(io.BufferedReader(_Rewound(head, stream)))
                     head = stream.read(BLOCK)
                     break
-            yield from _decode(head, stream, _choose_encoding(head, encoding, name), name)
+            yield head, stream
         except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
             cause = getattr(error, "strerror", None) or f"the compressed data is damaged ({error})"
-            raise InputError(f"cannot be read: {cause}", name) from error
+            raise InputError(f"cannot be read: {cause}", source_name(path)) from error
+
+
+def decoded(head: bytes, rest: IO[bytes], encoding: str | None, name: str) -> Iterator[str]:
+    return _decode(head, rest, _choose_encoding(head, encoding, name), name)
+
+
+def read_text(path: str, encoding: str | None = None) -> Iterator[str]:
+    """The text of a file, or of standard input for `-`, in blocks. Line breaks stay as given."""
+    with open_bytes(path) as (head, rest):
+        yield from decoded(head, rest, encoding, source_name(path))
 
 
 def _choose_encoding(head: bytes, given: str | None, name: str) -> str:

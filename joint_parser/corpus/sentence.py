@@ -163,6 +163,7 @@ class Sentence:
         default_factory=dict, repr=False, compare=False
     )
     language: str | None = field(default=None, repr=False, compare=False)  # among several
+    doc_id: str | None = field(default=None, repr=False, compare=False)  # of its row or its file
     # In training: candidates known to be no expression, and a model that labelled the rest.
     non_expressions: Sequence[tuple[int, ...]] = field(default=(), repr=False, compare=False)
     labelled_by: str | None = field(default=None, repr=False, compare=False)

@@ -1,4 +1,4 @@
-"""Writing sentences as CoNLL-U, `.cupt` or JSON lines."""
+"""Writing sentences as CoNLL-U, `.cupt`, JSON lines or CSV."""
 
 import json
 import re
@@ -8,9 +8,10 @@ from typing import Any
 
 from joint_parser.corpus import columns, misc
 from joint_parser.corpus.columns import CONLLU, CUPT, Layout
+from joint_parser.corpus.csv_writer import csv_rows
 from joint_parser.corpus.sentence import NO_EXPRESSION, PLAIN, Sentence, Word
 
-FORMATS = ("conllu", "cupt", "jsonl", "fluent")
+FORMATS = ("conllu", "cupt", "jsonl", "csv", "fluent")
 CONFIDENCE_KEYS = ("TagConf", "ArcConf", "MweConf")
 OWN_MISC_KEYS = (
     "SpaceAfter",
@@ -29,6 +30,9 @@ def render(sentences: Iterable[Sentence], format: str | None = None) -> Iterator
     """The text of each sentence in turn. With no `format`, in the columns it was read from."""
     if format == "fluent":
         yield from (" ".join(_printable(s.fluent_text).split()) + "\n" for s in sentences)
+        return
+    if format == "csv":
+        yield from csv_rows(_with_alternatives(sentences))
         return
     current = PLAIN
     for sentence in _with_alternatives(sentences):
@@ -128,7 +132,11 @@ def _cells(word: Word, expressions_in_misc: bool) -> tuple[str, ...]:
     )
 
 
-def _json_line(sentence: Sentence) -> str:
+def json_records(sentences: Iterable[Sentence]) -> list[dict[str, Any]]:
+    return list(map(_json_record, _with_alternatives(sentences)))
+
+
+def _json_record(sentence: Sentence) -> dict[str, Any]:
     tokens, expressions = sentence.tokens, sentence.expressions
     fields = "id form lemma upos xpos feats head deprel misc start end".split()
     record: dict[str, Any] = {
@@ -156,6 +164,7 @@ def _json_line(sentence: Sentence) -> str:
             for e in expressions
         ],
     }
+    record |= {k: own for k in ("doc_id", "language") if (own := getattr(sentence, k))}
     if sentence.score is not None:
         record["rank"], record["score"] = sentence.rank, sentence.score
     for word, own in zip(sentence.words, record["words"], strict=True):
@@ -171,9 +180,13 @@ def _json_line(sentence: Sentence) -> str:
             own["confidence"] = expression.confidence
     if sentence.empty_nodes:
         record["empty_nodes"] = [node.cells for node in sentence.empty_nodes]
+    return record
+
+
+def _json_line(sentence: Sentence) -> str:
     # Some readers of JSON lines also break at these three characters.
     breaks = {ord(character): f"\\u{ord(character):04x}" for character in "\x85\u2028\u2029"}
-    line = json.dumps(record, ensure_ascii=False)
+    line = json.dumps(_json_record(sentence), ensure_ascii=False)
     return (line if line.isascii() else line.translate(breaks)) + "\n"
 
 

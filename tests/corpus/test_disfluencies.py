@@ -1,11 +1,8 @@
 """The trees are model-labelled."""
 
 import pytest
-from joint_parser.corpus.disfluencies import unsignalled
-from tests.support import sentence
-import pytest
 
-from joint_parser.corpus.disfluencies import reparanda
+from joint_parser.corpus.disfluencies import reparanda, unsignalled
 from joint_parser.corpus.writers import render
 from joint_parser.scoring.evaluation import Evaluation
 from tests.support import sentence

@@ -1,8 +1,6 @@
 """The pages as headless Chromium lays them out."""
 
 import itertools
-import os
-import shutil
 
 import pytest
 from selenium import webdriver
@@ -15,21 +13,6 @@ PERSIAN = sentence(
 ODD = '<script>alert(1)<\\script>/<img>/0/root =1+1/"><b>/1/&amp;'
 BOXES = """return [...document.querySelectorAll(arguments[0])].map(
     node => node.getBoundingClientRect()).map(box => [box.left, box.top, box.right, box.bottom])"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (program and driver):
-        pytest.skip("needs chromium and chromedriver on PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync window-size=1000,800"
-    for flag in flags.split() + ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0):
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chromium:
-        yield chromium
 
 
 @pytest.fixture

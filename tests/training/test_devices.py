@@ -82,12 +82,13 @@ def test_a_training_step_and_inference_on_another_device(keys, toy_model, tmp_pa
             move(network)
             device, found = results()
         assert device == DEVICE and np.abs(expected[0]).max() > 0
-        checked.extend(np.allclose(a, b, atol=1e-3) for a, b in zip(expected, found, strict=True))
+        pairs = zip(expected, found, strict=True)
+        checked.extend(np.linalg.norm(a - b) / np.linalg.norm(a) for a, b in pairs)
 
     monkeypatch.setattr(Trainer, "run", run)
     keys["teacher.model"] = toy_model
     joint_parser.train("small", tmp_path / "model", train=data, dev=data, set=keys)
-    assert checked and all(checked)
+    assert checked and max(checked) < 1e-3
 
 
 def test_inference_on_cuda_has_the_recipes_precision(monkeypatch):

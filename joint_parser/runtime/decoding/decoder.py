@@ -1,10 +1,10 @@
 """From a batch's scores to its tags, trees and expressions, in the way that the options ask."""
 
-from joint_parser.corpus.disfluencies import REPARANDUM, unsignalled
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from joint_parser.corpus.disfluencies import REPARANDUM, unsignalled
 from joint_parser.corpus.nonprojective import SEPARATOR, deprojectivize
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.config import ModelConfig, Vocabulary
@@ -39,7 +39,9 @@ class Decoder:
         if spoken.get("signalled") and REPARANDUM in names:
             self._signals = [*spoken["fillers"], *spoken["editing"]]
         # A repair must not bring back a label that deprojectivizing or a lack of signals took out.
-        ruled_out = [SEPARATOR in r or (r == REPARANDUM and self._signals is not None) for r in names]
+        ruled_out = [
+            SEPARATOR in r or (r == REPARANDUM and self._signals is not None) for r in names
+        ]
         self._ruled_out = -1e4 * np.array(ruled_out)
         self._system = find_system(config.system, config.root)
         self._width = max(options.beam or config.beam, options.n_best or 1)
@@ -164,7 +166,9 @@ class Decoder:
         if self._constraints is not None or self._signals is not None:
             self._repair(sentence, kept, scorer, row)
 
-    def _repair(self, sentence: Sentence, kept: Sentence | None, scorer: WordScorer, row: int) -> None:
+    def _repair(
+        self, sentence: Sentence, kept: Sentence | None, scorer: WordScorer, row: int
+    ) -> None:
         labels, length, start = self._labels, len(sentence.words), scorer.offsets[row]
         tree, fixed = np.array(labels.encode(sentence)[:3]), np.zeros((3, length), bool)
         if kept:

@@ -1,0 +1,80 @@
+"""Serve models over HTTP, as UDPipe's REST service does, with a page to try them on."""
+
+import argparse
+import logging
+import os
+import socket
+from pathlib import Path
+
+from joint_parser.cli.launch import load_parser
+from joint_parser.cli.options import add_lexicon, add_runtime, add_tasks
+from joint_parser.distributed import cores
+from joint_parser.errors import JointParserError, missing_extra
+
+_WARM_UP = "She looked the word up. Didn't he give up in New York?"
+_WORKERS = 4  # beyond that, threads mostly wait for each other's Python
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-m", "--model", action="append", help="repeatable; the first is the default (default: en)")
+    add("--host", default="127.0.0.1", help="0.0.0.0 opens it to others (default: 127.0.0.1)")
+    add("--port", type=int, default=8001, help="0 takes a free one (default: 8001)")
+    add(
+        "--max-bytes", metavar="N", type=int, default=1_000_000, help="of a request (default: 1 MB)"
+    )
+    add("--max-queue", metavar="N", type=int, default=256, help="requests at once (default: 256)")
+    add_lexicon(parser)
+    add_tasks(parser)
+    add_runtime(parser)
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0][0]
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except (OSError, OverflowError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise JointParserError(f"cannot listen on {host}, port {port}: {cause}") from None
+
+
+def run(arguments: argparse.Namespace) -> None:
+    try:
+        import python_multipart  # noqa: F401
+        import uvicorn
+
+        from joint_parser.server.app import Served, create_app
+    except ImportError as error:
+        raise missing_extra("server", error) from None
+    from joint_parser.jit import stop_interpreting
+    from joint_parser.model.io.saved import SavedModel
+    from joint_parser.server.limits import Limits
+
+    if min(arguments.max_bytes, arguments.max_queue) < 1:
+        raise JointParserError("--max-bytes and --max-queue must be 1 or more")
+    _listening(arguments.host, arguments.port).close()  # before the wait for the models
+    stop_interpreting()
+    workers, models = min(arguments.threads or cores(), _WORKERS), {}
+    arguments.threads = (
+        1 if arguments.threads is None or arguments.threads > 0 else arguments.threads
+    )
+    for given in dict.fromkeys(arguments.model or ["en"]):
+        parser = load_parser(given, arguments)
+        parser = parser.with_options(lexicon=arguments.lexicon, tasks=arguments.tasks)
+        parser(_WARM_UP)
+        config = SavedModel(parser.folder).config
+        credits = [
+            ", ".join(filter(None, (c.name, c.license))) for c in config.data + config.inherited
+        ]
+        local = os.path.isdir(given) and parser.folder.samefile(given)
+        name = Path(given).resolve().name if local else given  # clients need not know its place
+        if name in models:
+            raise JointParserError(f"two models are called {name}; rename one's folder")
+        models[name] = Served(parser, credits, given)
+    app = create_app(models, Limits(arguments.max_bytes, arguments.max_queue), workers)
+    with _listening(arguments.host, arguments.port) as server:
+        host, port = server.getsockname()[:2]
+        address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
+        logging.getLogger(__name__).info("Serving %s at %s", ", ".join(models), address)
+        settings = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=5)
+        uvicorn.Server(settings).run([server])

@@ -1,0 +1,1 @@
+"""Parsing many files: in this process or on a cluster, and resumably."""

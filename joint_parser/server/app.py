@@ -1,0 +1,186 @@
+"""The routes."""
+
+import asyncio
+from collections import deque
+from collections.abc import AsyncIterator, Iterator, Mapping
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from typing import Any, NamedTuple
+from urllib.parse import parse_qsl
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
+from fastapi_offline import FastAPIOffline
+from pydantic import BaseModel, ConfigDict
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+
+from joint_parser.corpus.sentence import Sentence
+from joint_parser.corpus.writers import json_records
+from joint_parser.errors import InputError, JointParserError
+from joint_parser.parser import Parser
+from joint_parser.server import page, udpipe
+from joint_parser.server.batching import Batcher, Work
+from joint_parser.server.limits import Admission, Limits
+from joint_parser.text.inputs import identified
+
+_STEPS = ["tokenizer", "tagger", "parser"]
+_FEW = 50  # sentences, which are written without leaving the event loop
+_PARAMETERS = {
+    "data": "The input",
+    "model": "One of /models",
+    "tokenizer": "If present, data is raw text. It may hold presegmented, ranges and "
+    "normalized_spaces, joined by semicolons.",
+    "tagger": "If present, lemmas, tags and features are filled in.",
+    "parser": "If present, the tree and the expressions are filled in.",
+    "input": f"Without tokenizer: {', '.join(udpipe.FORMATS)}",
+    "output": ", ".join(udpipe.FORMATS),
+}
+_SCHEMA = {k: {"type": "string", "description": text} for k, text in _PARAMETERS.items()}
+_BY_QUERY = {"parameters": [{"name": k, "in": "query", "schema": s} for k, s in _SCHEMA.items()]}
+_BY_FORM = {
+    "requestBody": {
+        "content": dict.fromkeys(
+            ("application/x-www-form-urlencoded", "multipart/form-data"),
+            {"schema": {"type": "object", "properties": _SCHEMA, "required": ["data"]}},
+        )
+    }
+}
+_ERRORS: dict[int | str, dict[str, Any]] = {
+    400: {"description": "A mistake, in plain text"},
+    413: {"description": "The request is too large"},
+    503: {"description": "The queue is full"},
+}
+
+
+class Served(NamedTuple):
+    parser: Parser
+    acknowledgements: list[str]
+    alias: str  # as it was given at the start
+
+
+class Texts(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    texts: list[str]
+    model: str | None = None
+
+
+async def _parameters(request: Request) -> dict[str, str]:
+    """Of the query and the form. The framework would read bytes that are no UTF-8 as Latin-1."""
+    body, kind = await request.body(), request.headers.get("content-type", "").lower()
+    try:
+        text = body.decode()
+        pairs = parse_qsl(request.scope["query_string"].decode(), True, errors="strict")
+        if not kind.startswith("multipart/"):
+            return dict(pairs + parse_qsl(text, True, errors="strict"))
+    except UnicodeError:
+        raise InputError("the request is not in UTF-8") from None
+    async with request.form(max_part_size=len(body)) as form:
+        own = {k: v if isinstance(v, str) else (await v.read()).decode() for k, v in form.items()}
+    return dict(pairs) | own
+
+
+def create_app(models: Mapping[str, Served], limits: Limits, workers: int) -> FastAPI:
+    """The first of the models is the default."""
+    batcher, default = Batcher(workers), next(iter(models))
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        batcher.stop()
+
+    app: FastAPI = FastAPIOffline(
+        title="joint-parser", version=version("joint-parser"), lifespan=lifespan, redoc_url=None
+    )
+    app.add_middleware(Admission, limits=limits)
+
+    @app.exception_handler(JointParserError)
+    @app.exception_handler(HTTPException)
+    @app.exception_handler(RequestValidationError)
+    async def mistake(_: Request, error: Exception) -> Response:
+        status, message = 400, str(error)
+        if isinstance(error, HTTPException):
+            status, message = error.status_code, error.detail
+        elif isinstance(error, RequestValidationError):
+            message = "; ".join(
+                f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()
+            )
+        body = f"{message}\n".encode(errors="replace")
+        return PlainTextResponse(body, status, {"X-Content-Type-Options": "nosniff"})
+
+    def chosen(name: str | None) -> str:
+        for own, served in models.items():
+            if (name or default) in (own, served.alias):
+                return own
+        raise InputError(f"no model {name!r}; this server has {', '.join(models)}")
+
+    async def done(work: Work, request: Request) -> list[Any]:
+        """The work is dropped if its client goes."""
+        future = asyncio.wrap_future(batcher.submit(work))
+        while not (await asyncio.wait([future], timeout=1))[0]:
+            if await request.is_disconnected():
+                future.cancel()
+                raise InputError("the client has gone")
+        return future.result()
+
+    async def answer(size: int, content: Any) -> Response:
+        def respond() -> Response:
+            return JSONResponse(content())
+
+        return respond() if size <= _FEW else await run_in_threadpool(respond)
+
+    @app.get("/health")
+    async def health() -> dict[str, str]:
+        return {"status": "ok"}
+
+    @app.get("/models")
+    @app.post("/models", include_in_schema=False)
+    async def listed() -> dict[str, Any]:
+        """The models that are served, as UDPipe lists them."""
+        return {"models": dict.fromkeys(models, _STEPS), "default_model": default}
+
+    @app.get("/process", responses=_ERRORS, openapi_extra=_BY_QUERY)
+    @app.post("/process", responses=_ERRORS, openapi_extra=_BY_FORM)
+    async def process(request: Request) -> Response:
+        """As UDPipe's REST service. It gives `model`, `acknowledgements` and `result`."""
+        parameters = await _parameters(request)
+        name = chosen(parameters.get("model"))
+        work, finished = udpipe.work_for(models[name].parser, parameters)
+        sentences = await done(work, request)
+        about = {"model": name, "acknowledgements": models[name].acknowledgements}
+        return await answer(len(sentences), lambda: about | {"result": finished(sentences)})
+
+    @app.post("/parse", responses=_ERRORS)
+    async def parse(given: Texts, request: Request) -> Response:
+        """For each text, a list of its sentences as `--format jsonl` has them."""
+        parser, owners = models[chosen(given.model)].parser, deque[int]()
+
+        def sentences() -> Iterator[Sentence]:
+            for number, text in enumerate(given.texts):
+                for sentence in identified(parser.segment(text)):
+                    owners.append(number)
+                    yield sentence
+
+        records = await done(Work(parser, sentences(), lambda s: json_records([s])), request)
+        by_text: list[list[Any]] = [[] for _ in given.texts]
+        for number, own in zip(owners, records, strict=True):
+            by_text[number] += own
+        return await answer(len(records), lambda: by_text)
+
+    @app.api_route("/", methods=["GET", "POST"], include_in_schema=False)
+    async def front(request: Request) -> Response:
+        name, text = default, ""
+        try:
+            parameters = await _parameters(request)
+            name, text = chosen(parameters.get("model")), parameters.get("text", "")
+            if len(text) > page.LONGEST:
+                raise InputError(f"this page draws up to {page.LONGEST:,} characters")
+            parser = models[name].parser
+            figures = await done(Work(parser, parser.segment(text), page.drawn), request)
+        except InputError as error:
+            return HTMLResponse(page.form(models, name, text, [], str(error)), 400)
+        return HTMLResponse(page.form(models, name, text, figures))
+
+    return app
