@@ -1,7 +1,7 @@
 # The most accurate bundled English model: an adapter on roberta-base. Paths start at --data-dir.
 extends: [english, large]
 lora_rank: 64
-epochs: 5
+epochs: 4
 batch_pieces: 400
 decoder: transition
 extra_tasks:

@@ -55,9 +55,8 @@ def run(arguments: argparse.Namespace) -> None:
     _listening(arguments.host, arguments.port).close()  # before the wait for the models
     stop_interpreting()
     workers, models = min(arguments.threads or cores(), _WORKERS), {}
-    arguments.threads = (
-        1 if arguments.threads is None or arguments.threads > 0 else arguments.threads
-    )
+    if arguments.backend != "torch" and workers > 0:
+        arguments.threads = 1  # each worker parses a batch of its own
     for given in dict.fromkeys(arguments.model or ["en"]):
         parser = load_parser(given, arguments)
         parser = parser.with_options(lexicon=arguments.lexicon, tasks=arguments.tasks)

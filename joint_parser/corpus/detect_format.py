@@ -77,9 +77,9 @@ def _has_own_header(head: str, fields: Fields) -> bool:
     """Numbered rows of short texts look like a treebank's, but for the row above them."""
     if (shape := delimited.shape_of(head, fields)) is None or shape.names[:2] == ["ID", "FORM"]:
         return False
-    first = shape.records[0][1][0].strip()
-    return not (first.startswith("#") or re.fullmatch(_ID, first)) or (
-        shape.has_text_field(fields) and not shape.header and not first.startswith("# ")
+    above = [cells[0].strip() for _, cells in shape.records[: shape.header + 1]]
+    return not any(_DECLARATION.match(cell) or re.fullmatch(_ID, cell) for cell in above) and (
+        not above[-1].startswith("# ")
     )
 
 

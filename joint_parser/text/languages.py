@@ -3,6 +3,7 @@
 The identifier is naive Bayes over hashed character n-grams.
 """
 
+from functools import lru_cache
 from collections.abc import Iterable, Sequence
 from math import sqrt
 
@@ -50,24 +51,29 @@ class Identifier:
         return scores
 
 
+@lru_cache(64)
+def _known(counts: WordCounts) -> tuple[Array, float]:
+    """The keys of the words that count as known, and their part of the language's own text."""
+    own, total = counts.counts[:, LOWERCASE], counts.counts[:, TOTAL]
+    own = own if 4 * own.sum() > total.sum() else total  # a script may have no case
+    least = max(1.0, _KNOWN * own.sum())
+    # A word with just the least count would be unknown without the use at hand.
+    return counts.keys[own >= least], min(0.9, own[own >= least + 1].sum() / max(1, own.sum()))
+
+
 def looks_foreign(counts: WordCounts, forms: Iterable[str]) -> bool:
     """Whether far fewer of the words are known than in the language's own text.
 
     A word with a capital may be a name, and says nothing.
     """
     words = [form for form in forms if form.isalpha() and form == form.lower()]
-    own = counts.counts[:, LOWERCASE]
-    own = own if 4 * own.sum() > counts.counts[:, TOTAL].sum() else counts.counts[:, TOTAL]
-    if not words or not own.any():
+    keys, expected = _known(counts)
+    if not words or not expected:
         return False
-    least = max(1.0, _KNOWN * own.sum())
-    # A word with just the least count would be unknown without the use at hand.
-    expected = min(0.9, own[own >= least + 1].sum() / own.sum())
+    wanted = word_keys(words)
+    known = int((keys.take(keys.searchsorted(wanted), mode="clip") == wanted).sum())
     # A script without spaces has many words in one run.
-    runs = [
-        word[at : at + 3] for word in words if not word.islower() for at in range(3, len(word), 3)
-    ]
-    known = np.isin(word_keys(words), counts.keys[own >= least]).sum()
-    size = len(words) + (len(runs) if not known else 0)
-    shortfall = (expected - known / size) * sqrt(size / (expected * (1 - expected) + 1e-9))
-    return bool(known / size < _PLAINLY * expected and shortfall > _SIGMAS)
+    further = sum((len(word) - 1) // 3 for word in words if not word.islower())
+    size = len(words) + (0 if known else further)
+    shortfall = (expected - known / size) * sqrt(size / (expected * (1 - expected)))
+    return known / size < _PLAINLY * expected and shortfall > _SIGMAS

@@ -75,6 +75,8 @@ def test_rows_and_cells_may_be_longer_than_a_block(read, name):
 def test_the_text_field_is_named_or_the_only_one_with_prose(read):
     one = "key,review,town\n7,The soup was cold.,New York\n8,We liked it a lot.,Oslo\n"
     assert read(one, "a.csv", id="KEY")[1] == Passage("We liked it a lot.", "8")
+    noted = "# Exported on Monday\n" + one.replace(",", "\t")
+    assert read(noted, "a.tsv", id="key") == read(one, "a.csv", id="key")
     two = "question,answer\nWhere did she go?,She went home early.\n"
     with pytest.raises(InputError, match="--text-field.*'question', 'answer'"):
         read(two, "a.csv")
