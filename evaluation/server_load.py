@@ -1,7 +1,6 @@
 """The server under load: `python -m evaluation.server_load TREEBANK`.
 
-Clients send the treebank's sentences as raw text, one to a request, each on a connection of its own.
-They share the machine with the server.
+Clients send the treebank's sentences as raw text, one to a request. They run on the same machine.
 """
 
 import argparse
@@ -24,7 +23,8 @@ _LIMIT = 1_000_000  # bytes
 
 def request(text: str) -> bytes:
     body = urlencode({"data": text, "tokenizer": "", "tagger": "", "parser": ""})
-    head = "POST /process HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/x-www-form-urlencoded"
+    head = "POST /process HTTP/1.1\r\nHost: localhost\r\n"
+    head += "Content-Type: application/x-www-form-urlencoded"
     return f"{head}\r\nContent-Length: {len(body)}\r\n\r\n{body}".encode()
 
 
@@ -56,7 +56,9 @@ async def trial(port: int, texts: list[str], clients: int, seconds: float, large
 
 
 def megabytes(process: int) -> int:
-    return int(re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[0]) // 1000
+    return (
+        int(re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[0]) // 1000
+    )
 
 
 def main() -> None:
@@ -69,10 +71,16 @@ def main() -> None:
     command = [sys.executable, "-m", "joint_parser", "serve", "--port=0", "-m", arguments.model]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
-            port = next(int(p) for line in server.stderr or () for p in re.findall(r":(\d+)$", line))
+            port = next(
+                int(p) for line in server.stderr or () for p in re.findall(r":(\d+)$", line)
+            )
             asyncio.run(trial(port, texts, 32, seconds / 15, False))  # to fill the caches
             print("| Clients | Requests/s | Median, ms | 95% | 99% | Failed | Memory after, MB |")
-            for clients, time_, large in ((1, seconds / 6, 0), (32, seconds, 0), (4, seconds / 6, 1)):
+            for clients, time_, large in (
+                (1, seconds / 6, 0),
+                (32, seconds, 0),
+                (4, seconds / 6, 1),
+            ):
                 row = asyncio.run(trial(port, texts, clients, time_, bool(large)))
                 print(f"| {row} | {megabytes(server.pid)} |")
         finally:

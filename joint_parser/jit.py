@@ -58,7 +58,7 @@ def stop_interpreting() -> None:
 @cache
 def _sources() -> str:
     texts = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    users = b"".join(text for text in texts if b"joint_parser.jit" in text)
+    users = b"".join(text for text in texts if b"@compiled" in text or b"@inlined" in text)
     return hashlib.sha256(users).hexdigest()[:8]
 
 

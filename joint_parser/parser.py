@@ -90,7 +90,7 @@ class Parser:
         """A parser that shares this one's model, and decodes with these options alone."""
         pipeline = self._runtime.pipeline
         other = object.__new__(type(self))  # `copy` would go through the pickle
-        vars(other).update(vars(self))
+        vars(other).update({name: own for name, own in vars(self).items() if name != "_check"})
         paths = [str(path) for path in ([lexicon] if isinstance(lexicon, str | Path) else lexicon)]
         files = tuple(map(os.path.abspath, paths))
         other._options = Options(

@@ -28,7 +28,9 @@ def test_the_readme_shows_real_output(parser):
     assert str(parser("She looked the word up.\n")).strip() in readme
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/corpora.md", "docs/spacy.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/corpora.md", "docs/spacy.md"]
+)
 def test_the_python_examples_print_what_they_say(page, capsys):
     code = "".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL))
     exec(code, {})

@@ -41,7 +41,8 @@ def load(model: Path, batch: int) -> Parse:
     def given(block: str) -> Any:
         rows = (line.split("\t") for line in block.split("\n"))
         words = [row[1] for row in rows if row[0].isdigit()]
-        return spacy.tokens.Doc(nlp.vocab, words, sent_starts=[True] + [False] * (len(words) - 1))
+        starts: list[Any] = [True] + [False] * (len(words) - 1)
+        return spacy.tokens.Doc(nlp.vocab, words, sent_starts=starts)
 
     def parse(text: str, raw: bool) -> str:
         blocks = text.strip().split("\n\n")

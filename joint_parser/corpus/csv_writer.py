@@ -32,7 +32,7 @@ def _records(sentence: Sentence) -> Iterator[dict[str, Any]]:
 
 def csv_rows(sentences: Iterable[Sentence]) -> Iterator[str]:
     """The first word decides which further columns there are. All text is in quotes."""
-    buffer, names = io.StringIO(), []
+    buffer, names = io.StringIO(), list[str]()
     writer = csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     for sentence in sentences:
         for record in _records(sentence):

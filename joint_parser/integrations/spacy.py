@@ -78,7 +78,7 @@ class JointParser:
         return next(self.pipe([doc]))
 
     def pipe(self, docs: Iterable[Doc], batch_size: int = 256) -> Iterator[Doc]:
-        for batch in minibatch(docs, batch_size):
+        for batch in minibatch(docs, batch_size):  # type: ignore[no-untyped-call]
             work: list[tuple[Doc, list[tuple[Sentence, list[int]]]]] = []
             for doc in batch:
                 if self._may_tokenize(doc):

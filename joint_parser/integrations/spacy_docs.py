@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from spacy.parts_of_speech import IDS
@@ -15,7 +16,7 @@ SPANS = "mwe"
 
 
 def new_doc(old: Doc, sentences: list[Sentence]) -> tuple[Doc, Aligned]:
-    """With the sentences' words as tokens. Words that share a stretch, as in *du*, share a token."""
+    """With the words as tokens. Words that share a stretch, as in *du*, share a token."""
     text, texts, spaces, aligned, at = old.text, list[str](), list[bool](), [], 0
 
     def add_gap(end: int) -> None:
@@ -37,7 +38,7 @@ def new_doc(old: Doc, sentences: list[Sentence]) -> tuple[Doc, Aligned]:
         aligned.append((sentence, places))
     add_gap(len(text))
     doc = Doc(old.vocab, texts, spaces, user_data=old.user_data)
-    doc._context = old._context  # type: ignore[attr-defined]  # for `as_tuples`
+    doc._context = old._context  # for `as_tuples`
     return doc, aligned
 
 
@@ -81,7 +82,7 @@ def annotate(doc: Doc, aligned: Aligned) -> Doc:
             token = doc[places[word.id - 1]]
             token.pos_, token.tag_ = word.upos if word.upos in IDS else "", word.xpos or ""  # type: ignore[assignment]
             token.lemma_ = word.lemma or token.text
-            token.set_morph(word.feats or "")
+            token.set_morph(word.feats or "")  # type: ignore[attr-defined]
             # A model that builds no trees still gives sentences.
             head = word.head if word.head is not None else int(word.id > 1)
             heads[token.i] = places[head - 1] if head else token.i
@@ -98,5 +99,6 @@ def annotate(doc: Doc, aligned: Aligned) -> Doc:
             heads[at], anchor = (anchor, anchor) if heads[at] < 0 else (heads[at], at)
         labels = np.array([doc.vocab.strings.add(name) for name in relations], np.uint64)
         offsets = (heads - np.arange(len(doc))).astype(np.uint64)
-        doc.from_array(["HEAD", "DEP"], np.column_stack([offsets, labels]))
+        columns: Any = np.column_stack([offsets, labels])
+        doc.from_array(["HEAD", "DEP"], columns)
     return doc

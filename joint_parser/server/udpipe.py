@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from joint_parser.corpus import misc
 from joint_parser.corpus.encodings import LINE_BREAK
 from joint_parser.corpus.readers import MAX_WORDS, read_blocks, too_long
-from joint_parser.corpus.sentence import Sentence, Word
+from joint_parser.corpus.sentence import Sentence, Token, Word
 from joint_parser.corpus.writers import render
 from joint_parser.errors import InputError
 from joint_parser.parser import Parser
@@ -33,10 +33,8 @@ def _tokenized(parser: Parser, data: str, given: str) -> Iterator[Sentence]:
         )
     for sentence in parser.segment(data, lines="presegmented" in options, source=_DATA):
         inner = {i for t in sentence.multiword_tokens for i in range(t.first, t.last + 1)}
-        for token in (
-            *sentence.multiword_tokens,
-            *(w for w in sentence.words if w.id not in inner),
-        ):
+        tokens: list[Token | Word] = [w for w in sentence.words if w.id not in inner]
+        for token in tokens + [*sentence.multiword_tokens]:
             if "normalized_spaces" in options:
                 token.misc = None if misc.spaces_after(token.misc) else "SpaceAfter=No"
             if "ranges" in options:

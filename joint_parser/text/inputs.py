@@ -12,7 +12,7 @@ from joint_parser.corpus.documents.fields import Entry, Fields, entries
 from joint_parser.corpus.documents.json_lines import read_json
 from joint_parser.corpus.encodings import decoded, open_bytes, source_name
 from joint_parser.corpus.readers import read_blocks
-from joint_parser.corpus.sentence import Sentence
+from joint_parser.corpus.sentence import Sentence, Token, Word
 from joint_parser.errors import InputError
 from joint_parser.text.tokenize import from_lines
 
@@ -139,7 +139,8 @@ def _placed(
         sentence.doc_id = doc_id
         if doc_id and not number and not offset:
             sentence.comments.insert(0, f"# newdoc id = {' '.join(doc_id.split())}")
-        for part in (*sentence.words, *sentence.multiword_tokens) if offset else ():
+        parts: list[Word | Token] = [*sentence.words, *sentence.multiword_tokens] if offset else []
+        for part in parts:
             part.start, part.end = (part.start or 0) + offset, (part.end or 0) + offset
         yield sentence
 

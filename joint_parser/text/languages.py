@@ -3,8 +3,8 @@
 The identifier is naive Bayes over hashed character n-grams.
 """
 
-from functools import lru_cache
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from math import sqrt
 
 import numpy as np

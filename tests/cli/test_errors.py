@@ -4,6 +4,8 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
+from pathlib import Path
 from subprocess import PIPE
 
 import pytest
@@ -49,8 +51,16 @@ def test_dev_stdout_is_standard_output(parse):
 
 def test_missing_files_and_folders(parse, tmp_path):
     assert "no such file" in parse(tmp_path / "none").err
-    assert "Is a directory" in parse(tmp_path).err
+    assert "holds no files" in parse(tmp_path).err
     assert "does not exist" in parse("-o", tmp_path / "none/out").err
+
+
+def has_written(process, folder):
+    """On Linux, the output has no name until it is whole."""
+    with suppress(OSError):
+        unnamed = Path(f"/proc/{process.pid}/fd").glob("*")
+        own = [path for path in unnamed if os.readlink(path).startswith(f"{folder}/#")]
+        return any(path.stat().st_size for path in (*own, *folder.glob(".out.*")))
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -63,7 +73,7 @@ def test_an_interruption_leaves_nothing_behind(parser, tmp_path, number):
             signal.SIGINT, signal.SIG_DFL
         ),  # a background job ignores it
     ) as process:
-        while not any(path.stat().st_size for path in tmp_path.glob(".out.*")):
+        while not has_written(process, tmp_path):
             assert process.poll() is None
             time.sleep(0.05)
         process.send_signal(number)

@@ -29,7 +29,9 @@ def expressions(doc):
 
 def test_a_blank_pipeline_gets_the_parsers_own_analysis(nlp, parser):
     doc, expected = nlp(TEXT), parser(TEXT).sentences
-    assert doc.text == TEXT and [s.text.split() for s in doc.sents] == [s.text.split() for s in expected]
+    assert doc.text == TEXT and [s.text.split() for s in doc.sents] == [
+        s.text.split() for s in expected
+    ]
     assert annotation(doc) == [
         (w.form, w.lemma, w.upos, w.xpos, w.feats or "", s.words[(w.head or w.id) - 1].start)
         + (w.deprel if w.head else "ROOT",)

@@ -6,8 +6,8 @@ import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from email import policy
-from email.mime.multipart import MIMEMultipart
 from email.message import MIMEPart
+from email.mime.multipart import MIMEMultipart
 
 import httpx2
 import pytest

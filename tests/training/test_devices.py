@@ -75,13 +75,14 @@ def test_a_training_step_and_inference_on_another_device(keys, toy_model, tmp_pa
             (gradient,) = torch.autograd.grad(loss, [network.subword_shapes])
             ranges = calibrate(network, sample(data[:3], initializer.featurizer))
             arcs = TorchBackend(network.eval(), initializer.featurizer)(forms).arc
-            return loss.device, [gradient.cpu().numpy(), arcs, *ranges.values()]
+            assert gradient.device == loss.device and gradient.abs().sum().item() > 0
+            return loss.device, [loss.item(), arcs, *ranges.values()]
 
         expected = results()[1]
         with Pretending():
             move(network)
             device, found = results()
-        assert device == DEVICE and np.abs(expected[0]).max() > 0
+        assert device == DEVICE
         pairs = zip(expected, found, strict=True)
         checked.extend(np.linalg.norm(a - b) / np.linalg.norm(a) for a, b in pairs)
 

@@ -19,8 +19,9 @@ def test_a_file_inherits_and_overrides_win(tmp_path):
     assert recipe.optimizer.encoder_rate == load_recipe("small").optimizer.encoder_rate
 
 
-def test_the_later_of_two_parents_wins():
-    both, data, settings = map(load_recipe, ("en-large", "en", "large"))
+def test_the_later_of_two_parents_wins(tmp_path):
+    (tmp_path / "both.yaml").write_text("extends: [en, large]")
+    both, data, settings = map(load_recipe, (str(tmp_path / "both.yaml"), "en", "large"))
     assert (both.train, both.encoder, both.optimizer) == (
         data.train,
         settings.encoder,
