@@ -42,10 +42,10 @@ async def client(port: int, requests: Iterator[bytes], until: float) -> list[tup
 
 
 async def trial(port: int, texts: list[str], clients: int, seconds: float, large: bool) -> str:
-    requests, until = cycle(list(map(request, texts))), time.monotonic() + seconds
     long = "\n\n".join(texts * 20)[:_LIMIT]
-    while large and len(request(long)) > _LIMIT:
-        long = long[:-2000]
+    while large and (excess := len(request(long)) - _LIMIT) > 0:
+        long = long[: -(excess // 2 + 1)]
+    requests, until = cycle(list(map(request, texts))), time.monotonic() + seconds
     beside = asyncio.create_task(client(port, iter([request(long)] if large else []), until))
     parts = await asyncio.gather(*(client(port, requests, until) for _ in range(clients)))
     results = np.array([result for part in parts for result in part])

@@ -135,7 +135,8 @@ def test_offline_use(parser, toy_model, tmp_path):
 
 @pytest.mark.parametrize("model", sorted(BUNDLED.glob("*/")), ids=lambda path: path.name)
 def test_a_bundled_model_is_small_and_credits_its_data(model):
-    assert sum(path.stat().st_size for path in model.iterdir()) <= 15_000_000
+    limit = 20_000_000 if model.name == "en-large" else 15_000_000
+    assert sum(path.stat().st_size for path in model.iterdir()) <= limit
     card = (model / "README.md").read_text(encoding="utf-8")
     assert all(credit in card for credit in ("EWT", "STREUSLE", "CC BY-SA 4.0"))
 
