@@ -34,7 +34,7 @@ def bundle(source: Path, target: Path, fineness: float) -> None:
         if not any(np.array_equal(frozen, array) for array in base):
             raise SystemExit(f"{name} is not as in {encoder.name}, so the bundle would lose it")
     target.mkdir(parents=True, exist_ok=True)
-    for name in (saved.SEGMENTER, saved.ENCODER, saved.CALIBRATION):
+    for name in {saved.SEGMENTER, saved.ENCODER, saved.CALIBRATION}.intersection(model.files):
         shutil.copyfile(model.path(name), target / name)
     vocabulary = model.vocabulary.model_copy(update={"entries": model.vocabulary.entries.met()})
     saved.write_json(target / saved.VOCABULARY, vocabulary.model_dump(), indent=None)
