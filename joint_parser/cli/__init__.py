@@ -11,7 +11,7 @@ import sys
 import time
 from collections.abc import Sequence
 
-from joint_parser.cli import evaluate, models, oracle, parse, push, serve, show, train
+from joint_parser.cli import convert, evaluate, models, oracle, parse, push, serve, show, train
 from joint_parser.distributed import launched
 from joint_parser.errors import JointParserError
 
@@ -20,6 +20,7 @@ _COMMANDS = {
     "train": train,
     "evaluate": evaluate,
     "oracle": oracle,
+    "convert": convert,
     "show": show,
     "push": push,
     "models": models,

@@ -1,0 +1,1 @@
+"""Penn-style constituency trees, and their conversion to dependencies."""
