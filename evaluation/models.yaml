@@ -3,26 +3,26 @@
 tests:
   - name: EWT
     gold: ud/UD_English-EWT/en_ewt-ud-test.conllu
-    models: [en, en-fast, ./models/en-large]
+    models: [en, en-fast, en-large]
   - name: EWT, raw text
     gold: ud/UD_English-EWT/en_ewt-ud-test.conllu
     raw: true
-    models: [en, en-fast]
+    models: [en, en-fast, en-large]
   - name: LinES, raw text
     gold: english/evaluation-only/UD_English-LinES/test.conllu.gz
     raw: true
     measures: &raw [Tokens, Sentences, Words, UPOS, UAS, LAS]
-    models: [en, en-fast]
+    models: [en, en-fast, en-large]
   - name: CTeTex, raw text
     gold: english/UD_English-CTeTex/test.conllu.gz
     raw: true
     measures: *raw
-    models: [en, en-fast]
+    models: [en, en-fast, en-large]
   - name: STREUSLE
     gold: mwe/streusle/test.cupt
     seen: mwe/streusle/train.cupt
     measures: &expressions [MWE, MWE-Tokens, MWE-Spans]
-    models: [en, en-fast, ./models/en-large, ./models/en-streusle]
+    models: [en, en-fast, en-large, ./models/en-streusle]
   - name: Sequoia
     gold: ud/UD_French-Sequoia/fr_sequoia-ud-test.conllu
     models: ./models/fr-sequoia
