@@ -92,3 +92,11 @@ def test_the_interpreter_writes_to_records_and_counts_its_time():
     interpreter.loops[id(loop)] = loop
     interpreter.run(loop, (records,))
     assert records["size"].tolist() == [2, 5] and interpreter.seconds_left < 1
+
+
+@pytest.mark.slow
+def test_a_sentence_with_no_match_is_interpreted_too(tmp_path):
+    own = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "JOINT_PARSER_INTERPRET_SECONDS": "1000"}
+    command = [*COMMAND, "parse", "-m", "en-large"]
+    result = subprocess.run(command, input="She left.", env=own, capture_output=True, text=True)
+    assert "\tnsubj\t" in result.stdout, result.stderr

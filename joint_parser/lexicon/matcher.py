@@ -110,7 +110,9 @@ class Matcher:
         return table
 
     def __call__(self, words: Array, lengths: Sequence[int] | Array) -> Matches:
-        return m.match(self._index, words, np.cumsum(lengths))
+        found = m.match(self._index, words, np.cumsum(lengths))
+        # Interpreted, an empty list becomes an array of floats.
+        return Matches(*(part.astype(np.int64, copy=False) for part in found))
 
 
 def listed(matches: Matches, chosen: Array, lengths: Sequence[int] | Array) -> Iterator[Match]:

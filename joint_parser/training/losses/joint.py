@@ -214,7 +214,7 @@ class JointLoss(nn.Module):
         _, first, step = np.unique(owners, return_index=True, return_inverse=True)
         column = np.arange(len(owners)) - first[step] + 1
         table = scores.new_full((len(first), int(column.max()) + 1), IMPOSSIBLE)
-        table[:, 0] = 0
+        table[:, 0].zero_()
         table = table.index_put(
             (self.network.tensor(step), self.network.tensor(column)), scores[:, 0]
         )
