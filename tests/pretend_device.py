@@ -41,6 +41,8 @@ def dispatch(func, args, kwargs):
     there = [tensor for tensor in tensors if isinstance(tensor, Elsewhere)]
     if there and func not in MIXING and any(t.ndim and t.device == CPU for t in tensors):
         raise RuntimeError(f"{func} has tensors on two devices")
+    if any(tensor.is_meta and not isinstance(tensor, Elsewhere) for tensor in tensors):
+        raise RuntimeError(f"{func} has a Python value that torch put on meta, which loses it")
     targets = [leaf for leaf in tree_leaves((args, kwargs)) if isinstance(leaf, torch.device)]
     stays = DEVICE in targets if targets else bool(there)
 

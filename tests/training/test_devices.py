@@ -76,7 +76,7 @@ def test_a_training_step_and_inference_on_another_device(keys, toy_model, tmp_pa
             ranges = calibrate(network, sample(data[:3], initializer.featurizer))
             arcs = TorchBackend(network.eval(), initializer.featurizer)(forms).arc
             assert gradient.device == loss.device and gradient.abs().sum().item() > 0
-            return loss.device, [loss.item(), arcs, *ranges.values()]
+            return loss.device, [loss.item(), gradient.cpu().numpy(), arcs, *ranges.values()]
 
         expected = results()[1]
         with Pretending():

@@ -72,10 +72,10 @@ class MatchLoss:
         losses = [
             _WEIGHT
             * criterion.cross_entropy(
-                functional.pad(scores[:, [IS_EXPRESSION]], (1, 0)), targets[:, 0]
+                functional.pad(scores[:, IS_EXPRESSION, None], (1, 0)), targets[:, 0]
             ),
             criterion.cross_entropy(
-                functional.pad(scores[:, [HAS_ARTICLES]], (1, 0)), targets[:, 1]
+                functional.pad(scores[:, HAS_ARTICLES, None], (1, 0)), targets[:, 1]
             ),
             criterion.cross_entropy(scores[:, CATEGORIES:], targets[:, 2]),
         ]
