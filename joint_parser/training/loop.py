@@ -15,7 +15,7 @@ from accelerate import Accelerator
 from joint_parser.distributed import ProcessGroup
 from joint_parser.errors import RecipeError
 from joint_parser.model.nn.adapters import narrow_frozen_weights
-from joint_parser.model.nn.dropout import seed_noise
+from joint_parser.model.nn.dropout import seed_noise, suspend_dropout
 from joint_parser.model.nn.network import Network
 from joint_parser.notices import progress_bar
 from joint_parser.training.checkpoint import Progress, read_checkpoint, restore, save_checkpoint
@@ -106,6 +106,8 @@ class Loop:
             if done > epoch.size or any(record["epoch"] >= number for record in progress.epochs):
                 continue
             self._joint_loss.train()
+            if epoch.on_text and number == 1:  # no sentence recurs, so nothing can be overfitted
+                suspend_dropout(self._network)
             title, quiet = f"Epoch {number}/{len(epochs)}", not self._group.is_main
             with progress_bar(desc=title, total=epoch.size, initial=done, disable=quiet) as bar:
                 for lesson, step in _remaining(epoch, done):

@@ -64,3 +64,10 @@ def replace_dropout(model: nn.Module, rate: float) -> None:
         for key, value in vars(module).items():
             if isinstance(value, float) and "drop" in key:
                 setattr(module, key, 0.0)
+
+
+def suspend_dropout(model: nn.Module) -> None:
+    """Until the model is next put in training mode."""
+    for module in model.modules():
+        if isinstance(module, Dropout):
+            module.eval()

@@ -1,7 +1,8 @@
 """The ONNX Runtime back end: int8 on a CPU, one thread for each batch."""
 
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, groupby
+from operator import itemgetter
 
 import numpy as np
 import onnxruntime
@@ -14,6 +15,9 @@ from joint_parser.text.convolutions import DILATIONS, Layers
 from joint_parser.transitions.configuration import Array
 
 _SUBWORDS_AT_ONCE = 192  # so that a layer's values stay in the processor's cache
+# A packed graph's further inputs: where each run of windows of one width starts and stops, and
+# its shape.
+RUNS = ("starts", "stops", "shapes")
 _HALVES = np.arange(1 << 16, dtype=np.uint16).view(np.float16).astype(np.float32)  # by their bits
 
 
@@ -51,56 +55,78 @@ class OnnxBackend:
             open_session(arrays.pop(n).tobytes()) for n in ("encoder", "heads")
         )
         self._arrays, self._featurizer = arrays, featurizer
+        self._packs = len(self._encoder.get_inputs()) > 1
 
     def __call__(self, sentences: Sequence[Sequence[Form]]) -> WordArrays:
-        # Sentences of one width need no padding, which would change their last bits.
-        groups = [
-            self._featurizer.batch(list(g)) for _, g in groupby(sentences, self._featurizer.width)
-        ]
-        shapes = self._arrays["words.shapes"][np.concatenate([g.shapes for g in groups])]
-        suffixes = self._arrays["words.suffixes"][np.concatenate([g.suffixes for g in groups])]
-        feed = {
-            "pooled": np.concatenate([self._encode(group) for group in groups]),
-            "spelling": np.hstack([shapes, suffixes.reshape(len(suffixes), -1)]),
-        }
+        inputs, arrays = self._featurizer.batch(sentences), self._arrays
+        shapes = arrays["words.shapes"][inputs.shapes]
+        suffixes = arrays["words.suffixes"][inputs.suffixes].reshape(len(shapes), -1)
+        feed = {"pooled": self._encode(inputs), "spelling": np.hstack([shapes, suffixes])}
         return WordArrays(*self._heads.run(None, feed))
 
     def _encode(self, inputs: Inputs) -> Array:
-        arrays, (windows, width) = self._arrays, inputs.subwords.shape
-        tables = (
+        """Padding would change a sentence's last bits, so it is taken out."""
+        arrays, attended = self._arrays, inputs.attended
+        embedded = _embed(
+            inputs.subwords[attended],
+            inputs.subword_shapes[attended],
+            attended.nonzero()[1].copy(),
             arrays["subwords"].view(np.uint16),
             arrays["subword_shapes"],
             arrays["positions"],
             _HALVES,
         )
-        parts = -(-windows // max(1, _SUBWORDS_AT_ONCE // width))
-        hidden = []
-        for part in range(parts):
-            rows = slice(part * windows // parts, (part + 1) * windows // parts)
-            embedded = _embed(inputs.subwords[rows], inputs.subword_shapes[rows], *tables)
-            hidden += self._encoder.run(None, {"embedded": embedded})
-        return _pool(
-            np.concatenate(hidden).reshape(windows * width, -1), inputs.positions, inputs.counts
-        )
+        hidden, start = [], 0
+        for widths in _parts(attended.sum(1).tolist(), self._packs):
+            hidden.append(self._run(embedded[start : start + sum(widths)], widths))
+            start += sum(widths)
+        positions = attended.cumsum()[inputs.positions] - 1
+        return _pool(np.concatenate(hidden), positions, inputs.counts)
+
+    def _run(self, embedded: Array, widths: list[int]) -> Array:
+        size = embedded.shape[1]
+        if self._packs:
+            shapes = np.array([(len(list(run)), width, size) for width, run in groupby(widths)])
+            lengths = shapes[:, :1] * shapes[:, 1:2]
+            stops = lengths.cumsum(0)
+            feed = {
+                "embedded": embedded,
+                **dict(zip(RUNS, (stops - lengths, stops, shapes), strict=True)),
+            }
+        else:
+            feed = {"embedded": embedded.reshape(len(widths), -1, size)}
+        hidden: Array = self._encoder.run(None, feed)[0]
+        return hidden.reshape(len(embedded), -1)
+
+
+def _parts(widths: list[int], mixed: bool) -> Iterator[list[int]]:
+    """The windows' widths in parts of about one size. Unless `mixed`, a part has one width."""
+    for own in [widths] if mixed else (list(run) for _, run in groupby(widths)):
+        total = sum(own)
+        size = total / -(-total // _SUBWORDS_AT_ONCE)
+        ends = zip(own, accumulate(own), strict=True)
+        numbered = [((end - width / 2) // size, width) for width, end in ends]
+        for _, part in groupby(numbered, itemgetter(0)):
+            yield [width for _, width in part]
 
 
 @compiled
 def _embed(
     subwords: Array,
     subword_shapes: Array,
+    places: Array,
     of_subword: Array,
     of_shape: Array,
     of_place: Array,
     halves: Array,
 ) -> Array:
-    embedded = np.empty((len(subwords), subwords.shape[1], of_shape.shape[1]), np.float32)
-    for row in range(len(subwords)):
-        for at in range(subwords.shape[1]):
-            subword, shape = subwords[row, at], subword_shapes[row, at]
-            for k in range(of_shape.shape[1]):
-                embedded[row, at, k] = (
-                    halves[of_subword[subword, k]] + of_shape[shape, k] + of_place[at, k]
-                )
+    embedded = np.empty((len(subwords), of_shape.shape[1]), np.float32)
+    for at in range(len(subwords)):
+        subword, shape, place = subwords[at], subword_shapes[at], places[at]
+        for k in range(of_shape.shape[1]):
+            embedded[at, k] = (
+                halves[of_subword[subword, k]] + of_shape[shape, k] + of_place[place, k]
+            )
     return embedded
 
 

@@ -4,11 +4,16 @@ from typing import Any
 
 import numpy as np
 import onnx
+from onnx import helper
 
+from joint_parser.runtime.onnx.backend import RUNS
+from joint_parser.runtime.onnx.graph import Graph, tensor
 from joint_parser.runtime.onnx.quantize import Int8Graph, smoothing
 from joint_parser.transitions.configuration import Array
 
 _BERT_LIKE = ("bert", "roberta", "xlm-roberta", "camembert")
+_OPSET = 23  # the first with Attention
+FLOAT, INT64 = onnx.TensorProto.FLOAT, onnx.TensorProto.INT64
 
 
 def is_bert_like(settings: dict[str, Any]) -> bool:
@@ -28,15 +33,35 @@ def bert_positions(settings: dict[str, Any], weights: dict[str, Array]) -> Array
     return summed
 
 
+def _attention(graph: Int8Graph, roles: list[str], heads: int, size: int) -> str:
+    """Within each window, from the queries, keys and values of all. Each is [subwords, size]."""
+    name = f"loop{len(graph.nodes)}_"
+    body, (turn, going, before, after) = Graph(name), (name + end for end in "abcd")
+    start, stop, shape = (body.op("Gather", column, turn) for column in RUNS)
+    own = (body.op("Reshape", body.op("Slice", role, start, stop), shape) for role in roles)
+    attended = body.op("Attention", *own, q_num_heads=heads, kv_num_heads=heads)
+    rows = body.op("Reshape", attended, np.array([-1, size]))
+    body.op("SequenceInsert", before, rows, output=after)
+    lists = [helper.make_tensor_sequence_value_info(n, FLOAT, None) for n in (before, after)]
+    counter, condition = (
+        helper.make_tensor_value_info(end, kind, [])
+        for end, kind in ((turn, INT64), (going, onnx.TensorProto.BOOL))
+    )
+    loop = body.graph([counter, condition, lists[0]], [condition, lists[1]])
+    parts = graph.op("Loop", graph.op("Size", RUNS[0]), "", graph.op("SequenceEmpty"), body=loop)
+    return graph.op("ConcatFromSequence", parts, axis=0)
+
+
 def bert_graph(
     settings: dict[str, Any], weights: dict[str, Array], ranges: dict[str, Array], weight_range: int
 ) -> onnx.ModelProto:
-    """From `embedded`, [windows, width, size] with `bert_positions` added, to `hidden`.
+    """From `embedded`, [subwords, size] with `bert_positions` added, to `hidden`.
 
-    No window is padded, so attention needs no mask. `ranges` is the calibration, or empty.
+    The windows are packed, one after another, so none is padded and attention needs no mask.
+    `ranges` is the calibration, or empty.
     """
     graph, epsilon = Int8Graph(weight_range), settings["layer_norm_eps"]
-    heads = settings["num_attention_heads"]
+    heads, size = settings["num_attention_heads"], settings["hidden_size"]
 
     def parameters(name: str) -> tuple[Array, Array]:
         return weights[f"encoder.{name}.weight"], weights[f"encoder.{name}.bias"]
@@ -49,16 +74,15 @@ def bert_graph(
         roles = [parameters(f"{layer}.self.{role}") for role in ("query", "key", "value")]
         weight, bias = parameters(f"{layer}.output.dense")
         if not ranges:
-            matmuls = [graph.matmul(values, w.T) for w, _ in roles]
-            biases = np.concatenate([b for _, b in roles])
-            attended = graph.op("MultiHeadAttention", *matmuls, biases, num_heads=heads)
+            inputs = [graph.op("Add", graph.matmul(values, w.T), b) for w, b in roles]
+            attended = _attention(graph, inputs, heads, size)
             return graph.op("Add", graph.matmul(attended, weight.T), bias)
         # Attention only averages the values, so their weights can do the next matmul's smoothing.
         reach = ranges[f"{layer}.output.dense"]
         factors = smoothing(reach)
         roles[2] = roles[2][0] / factors[:, None], roles[2][1] / factors
-        stacked, biases = map(np.concatenate, zip(*roles, strict=True))
-        attended = graph.attention(values, ranges[f"{layer}.self.query"], stacked, biases, heads)
+        inputs = [graph.linear(values, ranges[f"{layer}.self.query"], *role) for role in roles]
+        attended = _attention(graph, inputs, heads, size)
         return graph.linear(attended, reach, weight, bias, smoothed=True)
 
     # Measured: Add and LayerNormalization are several times faster than SkipLayerNormalization.
@@ -79,4 +103,4 @@ def bert_graph(
         narrow = graph.matmul(wide, outer.T, after_gelu=True)
         hidden = normalised(graph.op("Add", narrow, hidden), f"{layer}.output")
     graph.op("Identity", hidden, output="hidden")
-    return graph.model(["embedded"], ["hidden"])
+    return graph.model(["embedded", *(tensor(name, INT64) for name in RUNS)], ["hidden"], _OPSET)

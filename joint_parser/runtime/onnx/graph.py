@@ -13,21 +13,20 @@ from joint_parser.text.convolutions import DILATIONS, LAYERS
 from joint_parser.transitions.configuration import Array
 
 OPSET, RUNTIME_DOMAIN = 18, "com.microsoft"
-_FUSED = (
-    "MultiHeadAttention",
-    "QAttention",
-    "Gelu",
-    "FastGelu",
-    "FusedConv",
-    "MatMulIntegerToFloat",
-)
+_FUSED = ("Gelu", "FastGelu", "FusedConv", "MatMulIntegerToFloat")
+
+End = str | onnx.ValueInfoProto
+
+
+def tensor(name: str, kind: int = TensorProto.FLOAT) -> onnx.ValueInfoProto:
+    return helper.make_tensor_value_info(name, kind, None)
 
 
 class Graph:
     def __init__(self, prefix: str = "v") -> None:
         self.nodes: list[onnx.NodeProto] = []
         self.constants: list[TensorProto] = []
-        self._prefix = prefix
+        self._prefix = prefix  # a graph within another needs its own
 
     def op(self, kind: str, *inputs: str | Array, output: str = "", **attributes: Any) -> str:
         """Add a node and give its output's name. Arrays among the inputs become constants."""
@@ -42,16 +41,17 @@ class Graph:
         self.constants.append(numpy_helper.from_array(np.asarray(array), name))
         return name
 
-    def model(self, inputs: list[str], outputs: list[str]) -> onnx.ModelProto:
-        ends = (
-            [helper.make_tensor_value_info(name, TensorProto.FLOAT, None) for name in names]
-            for names in (inputs, outputs)
+    def graph(self, inputs: list[End], outputs: list[End]) -> onnx.GraphProto:
+        """An end that is only named is a tensor of floats."""
+        first, last = (
+            [tensor(end) if isinstance(end, str) else end for end in ends]
+            for ends in (inputs, outputs)
         )
-        graph = helper.make_graph(
-            self.nodes, "joint-parser", next(ends), next(ends), self.constants
-        )
-        opsets = [helper.make_opsetid("", OPSET), helper.make_opsetid(RUNTIME_DOMAIN, 1)]
-        return helper.make_model(graph, opset_imports=opsets, ir_version=9)
+        return helper.make_graph(self.nodes, self._prefix, first, last, self.constants)
+
+    def model(self, inputs: list[End], outputs: list[End], opset: int = OPSET) -> onnx.ModelProto:
+        opsets = [helper.make_opsetid("", opset), helper.make_opsetid(RUNTIME_DOMAIN, 1)]
+        return helper.make_model(self.graph(inputs, outputs), opset_imports=opsets, ir_version=10)
 
 
 def heads_graph(

@@ -26,6 +26,7 @@ class Int8Graph(Graph):
         super().__init__("int8_")
         self._range = weight_range
         self._rows: dict[str, tuple[str, str, Array]] = {}
+        self._bytes: dict[str, str] = {}
 
     def _by_row(self, values: str, after_gelu: bool) -> tuple[str, str, Array]:
         """The values as bytes, each row's step, and the byte that stands for 0."""
@@ -60,28 +61,17 @@ class Int8Graph(Graph):
         matmul = self.op("MatMulIntegerToFloat", rows, integers, one, scales, zero)
         return self.op("Mul", matmul, step, output=output)
 
-    def _calibrated(
-        self, values: str, reach: Array, weight: Array, smoothed: bool
-    ) -> tuple[str, Array, Array, Array, Array]:
-        """The two factors as bytes, the scale of each, and the values' zero."""
-        factors, zero = smoothing(reach), np.array(_ZERO, np.uint8)
-        step = np.array(factors.max() / 127, np.float32)
-        values = values if smoothed else self.op("Mul", values, 1 / factors)
-        integers, scales = self._weights((weight * factors).T)
-        return self.op("QuantizeLinear", values, step, zero), integers, step, scales, zero
-
     def linear(
         self, values: str, reach: Array, weight: Array, bias: Array, smoothed: bool = False
     ) -> str:
         """A linear layer whose input stays within `reach`, channel by channel."""
-        return self.op(
-            "MatMulIntegerToFloat", *self._calibrated(values, reach, weight, smoothed), "", bias
-        )
-
-    def attention(self, values: str, reach: Array, weight: Array, bias: Array, heads: int) -> str:
-        """Likewise for the queries, keys and values, with attention over them."""
-        rows, integers, step, scales, zero = self._calibrated(values, reach, weight, False)
-        return self.op("QAttention", rows, integers, bias, step, scales, "", zero, num_heads=heads)
+        factors, zero = smoothing(reach), np.array(_ZERO, np.uint8)
+        step = np.array(factors.max() / 127, np.float32)
+        if values not in self._bytes:
+            scaled = values if smoothed else self.op("Mul", values, 1 / factors)
+            self._bytes[values] = self.op("QuantizeLinear", scaled, step, zero)
+        rows, (integers, scales) = self._bytes[values], self._weights((weight * factors).T)
+        return self.op("MatMulIntegerToFloat", rows, integers, step, scales, zero, "", bias)
 
 
 def quantize(model: onnx.ModelProto, weight_range: int) -> onnx.ModelProto:
