@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 from itertools import count
 from operator import attrgetter
 from pathlib import Path
+from typing import Any
 
 from joint_parser.corpus.readers import MAX_WORDS, too_long
 from joint_parser.corpus.reannotate import drop_stale, repeat_tree
@@ -55,7 +56,7 @@ class Parser:
         return load_runtime(self._model, *self._settings)
 
     @cached_property
-    def _pipeline(self) -> Pipeline:
+    def _pipeline(self) -> Pipeline[Any, Any]:
         return self._runtime.pipeline.with_options(self._options, self._lexicon)
 
     @classmethod

@@ -4,18 +4,21 @@ import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.distributed import ProcessGroup
-from joint_parser.errors import InputError
+from joint_parser.errors import InputError, JointParserError
 from joint_parser.jit import stop_interpreting
+from joint_parser.linear.templates import read_templates
 from joint_parser.parser import Parser
 from joint_parser.training.data.corpora import load_corpora
 from joint_parser.training.recipe.load import inherit_tasks, load_recipe
 from joint_parser.training.recipe.schema import Corpus
 from joint_parser.training.run_directory import check_free
+from joint_parser.transitions import find_system
 
 
 def train(
@@ -51,13 +54,24 @@ def train(
             given["train"] or settings.train,
             given["dev"] or settings.dev,
         )
-        corpora = group.on_main(lambda: load_corpora(settings, data_dir, encoding))
+        load = partial(load_corpora, settings, data_dir, encoding)
+        if settings.templates:
+            if group.size > 1 or device not in (None, "auto", "cpu"):
+                raise JointParserError("a linear model trains in one process, on the CPU")
+            system = find_system(settings.system)
+            templates, corpora = read_templates(settings.templates, system, data_dir), load()
 
-        from joint_parser.training.accelerator import accelerated
-        from joint_parser.training.trainer import Trainer
+            from joint_parser.training.linear.trainer import LinearTrainer
 
-        with accelerated(settings, folder, group, device) as accelerator:
-            Trainer(settings, corpora, folder, group, accelerator).run()
+            LinearTrainer(settings, templates, corpora, folder).run()
+        else:
+            corpora = group.on_main(load)
+
+            from joint_parser.training.accelerator import accelerated
+            from joint_parser.training.trainer import Trainer
+
+            with accelerated(settings, folder, group, device) as accelerator:
+                Trainer(settings, corpora, folder, group, accelerator).run()
     return Parser(folder.absolute(), "auto", device, None)
 
 

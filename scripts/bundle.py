@@ -22,7 +22,7 @@ from joint_parser.model.io.tensors import save_tensors
 
 def bundle(source: Path, target: Path, fineness: float) -> None:
     model = saved.SavedModel(source)
-    encoder = model.config.encoder
+    encoder = model.config.pretrained
     files = [Path(hf_hub_download(encoder.name, name)) for name in BASE_FILES]
     encoder.base = Base(
         revision=files[0].parent.name,

@@ -96,6 +96,7 @@ def program() -> int:
     """`main` in a process of its own."""
     # Imports and words make many objects and hardly a cycle, so looking for cycles seldom pays.
     gc.set_threshold(200_000)
+    sys.setswitchinterval(0.0005)  # a worker that waits for the interpreter leaves its core idle
     status = main()
     if launched():
         # Gloo's threads may still be freeing tensors, which aborts an interpreter that shuts down.

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from joint_parser.errors import ModelError
 from joint_parser.lexicon.citations import key_of
 from joint_parser.lexicon.matcher import Matcher
 from joint_parser.model.features.matches import Entries
@@ -17,7 +18,7 @@ from joint_parser.text.dictionary import Dictionary, DictionarySpec
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 
 
 class _Strict(BaseModel):
@@ -84,7 +85,7 @@ class ModelConfig(_Strict):
     beam: int = Field(default=1, ge=1, le=MAX_WIDTH)  # above 1, its scores are globally normalised
     decoder: DecoderName = "transition"  # format 1 has no such key
     tasks: list[str]
-    encoder: EncoderConfig
+    encoder: EncoderConfig | None  # a linear model, from format 7 on, has none
     sizes: Sizes
     limits: Limits
     # The relations that expressions were derived from; None if the corpus annotated them.
@@ -97,6 +98,19 @@ class ModelConfig(_Strict):
     recipe: dict[str, Any]
     data: list[Credit] = []
     inherited: list[Credit] = []  # the data of the model that it continues, and of its teacher
+
+    @property
+    def pretrained(self) -> EncoderConfig:
+        """The encoder, for what cannot do without one."""
+        if self.encoder is None:
+            raise ModelError(
+                "a linear model cannot be continued or teach; train on all the data anew"
+            )
+        return self.encoder
+
+    @property
+    def base(self) -> Base | None:
+        return self.encoder.base if self.encoder else None
 
 
 class Language(_Strict):
@@ -136,7 +150,11 @@ class Vocabulary(_Strict):
 
     def bare_lemma(self, form: str) -> str:
         """Of a word in lower case, with no context."""
-        return next(task for task in self.tasks if isinstance(task, LemmaTask)).bare_lemma(form)
+        return self.lemma_task.bare_lemma(form)
+
+    @property
+    def lemma_task(self) -> LemmaTask:
+        return next(task for task in self.tasks if isinstance(task, LemmaTask))
 
     @cached_property
     def tasks(self) -> list[Task]:

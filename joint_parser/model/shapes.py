@@ -2,6 +2,8 @@
 
 from itertools import accumulate
 
+import numpy as np
+
 from joint_parser.model.config import Sizes, Vocabulary
 from joint_parser.tasks.base import Widths
 from joint_parser.transitions.configuration import PLACES, Array
@@ -27,6 +29,12 @@ def task_rows(vocabulary: Vocabulary) -> dict[str, slice]:
 
 def label_counts(vocabulary: Vocabulary) -> list[int]:
     return [len(vocabulary.labels.tags), *(task.rows for task in vocabulary.tasks)]
+
+
+def label_spans(vocabulary: Vocabulary) -> Array:
+    """[1 + tasks, 2] where the rows of the tags and of each task start and stop."""
+    stops = np.cumsum(label_counts(vocabulary))
+    return np.column_stack([stops - label_counts(vocabulary), stops])
 
 
 def table_shapes(sizes: Sizes, vocabulary: Vocabulary) -> dict[str, tuple[int, ...]]:

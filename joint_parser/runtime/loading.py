@@ -5,7 +5,7 @@ import logging
 import sys
 from collections.abc import Callable
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tokenizers import Tokenizer
 
@@ -13,6 +13,7 @@ from joint_parser.distributed import cores
 from joint_parser.errors import JointParserError
 from joint_parser.model.features.subwords import Featurizer
 from joint_parser.model.io.saved import SavedModel
+from joint_parser.runtime.neural_pipeline import NeuralPipeline
 from joint_parser.runtime.onnx.backend import OnnxBackend, convolutions
 from joint_parser.runtime.onnx.cache import built
 from joint_parser.runtime.pipeline import Pipeline
@@ -25,7 +26,7 @@ BACKENDS = ("auto", "torch", "onnx")
 
 
 class Runtime(NamedTuple):
-    pipeline: Pipeline
+    pipeline: Pipeline[Any, Any]
     segmenter: Callable[[], Segmenting]  # given words need none
 
 
@@ -37,6 +38,14 @@ def load_runtime(
     if backend not in BACKENDS:
         raise JointParserError(f"no back end {backend!r}; use {', '.join(BACKENDS)}")
     device = None if device == "auto" else device
+    if model.config.encoder is None:
+        from joint_parser.runtime.linear_pipeline import LinearPipeline
+
+        if device not in (None, "cpu"):
+            raise JointParserError(
+                f"a linear model runs on the CPU; leave out the device {device!r}"
+            )
+        return Runtime(LinearPipeline.load(model, threads or cores()), cache(model.segmenter))
     if backend == "onnx" and device not in (None, "cpu"):
         raise JointParserError(
             f"the onnx back end runs on the CPU; use torch for the device {device!r}"
@@ -45,7 +54,7 @@ def load_runtime(
         runtime, failure = built(model, partial(_on_onnx, model, threads or cores()))
         if runtime is not None:
             return runtime
-        cause = f"the encoder {model.config.encoder.name} cannot be exported to ONNX ({failure})"
+        cause = f"the encoder {model.config.pretrained.name} cannot be exported to ONNX ({failure})"
         if backend == "onnx":
             raise JointParserError(f"{cause}; use the torch back end")
         logger.warning("%s; using torch, which is slower", cause)
@@ -55,12 +64,12 @@ def load_runtime(
 def _on_onnx(model: SavedModel, threads: int, arrays: dict[str, Array]) -> Runtime:
     featurizer = _featurizer(model, Tokenizer.from_str(arrays.pop("tokenizer").tobytes().decode()))
     runner, layers = OnnxBackend(arrays, featurizer), convolutions(arrays)
-    pipeline = Pipeline(model.config, model.vocabulary, arrays, featurizer, runner, threads)
+    pipeline = NeuralPipeline(model.config, model.vocabulary, arrays, featurizer, runner, threads)
     return Runtime(pipeline, cache(lambda: model.segmenter(layers)))
 
 
 def _featurizer(model: SavedModel, tokenizer: Tokenizer) -> Featurizer:
-    return Featurizer(tokenizer, model.config.encoder.framing)
+    return Featurizer(tokenizer, model.config.pretrained.framing)
 
 
 def _has_gpu() -> bool:
@@ -74,7 +83,7 @@ def _has_gpu() -> bool:
     return torch.cuda.is_available()
 
 
-def _on_torch(model: SavedModel, device: str | None, threads: int | None) -> Pipeline:
+def _on_torch(model: SavedModel, device: str | None, threads: int | None) -> NeuralPipeline:
     featurizer = _featurizer(model, model.tokenizer())
 
     import torch
@@ -90,4 +99,4 @@ def _on_torch(model: SavedModel, device: str | None, threads: int | None) -> Pip
     backend = TorchBackend(network.to(chosen), featurizer, dtype)
     # With CUDA, one batch is decoded while the next is encoded.
     workers = 2 if chosen.type == "cuda" else 1
-    return Pipeline(model.config, model.vocabulary, weights, featurizer, backend, workers)
+    return NeuralPipeline(model.config, model.vocabulary, weights, featurizer, backend, workers)

@@ -1,10 +1,12 @@
 """From words to a full analysis: vectors, the tasks of single words, then the transitions."""
 
-from collections.abc import Callable, Iterable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from copy import copy
 from itertools import islice, repeat
-from typing import TypeVar
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -14,18 +16,16 @@ from joint_parser.lexicon.citations import expression_key
 from joint_parser.lexicon.marking import UserLexicon
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features.lexicon import Lexicon
-from joint_parser.model.features.subwords import Featurizer, Form
-from joint_parser.model.shapes import task_rows, task_tables
-from joint_parser.runtime.backend import Backend, WordArrays, batches
+from joint_parser.model.shapes import task_rows
+from joint_parser.runtime.backend import batches
 from joint_parser.runtime.decoding.confidence import ConfidenceFeatures, FeatureExtractor
 from joint_parser.runtime.decoding.decoder import Decoder
-from joint_parser.runtime.decoding.matches import MatchScorer, Weighing
-from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
+from joint_parser.runtime.decoding.matches import Weighing
 from joint_parser.search.options import Options
+from joint_parser.search.scorer import BatchScorer
 from joint_parser.search.validity import universal
 from joint_parser.tasks import running
 from joint_parser.tasks.base import Outputs, Task, Values
-from joint_parser.tasks.transition import EXPRESSIONS
 from joint_parser.transitions.configuration import Array
 
 Item = TypeVar("Item")
@@ -36,40 +36,65 @@ WINDOW = 10_000  # words that are sorted into batches of like length
 _SHORT = 700  # words; more are worth compiling for
 
 
-class Pipeline:
+class WordOutputs(Protocol):
+    """What is computed once for each word of a batch, as in `Outputs`."""
+
+    @property
+    def tags(self) -> Array: ...
+    @property
+    def logits(self) -> Array: ...
+    @property
+    def hidden(self) -> Array: ...
+    @property
+    def relation(self) -> Array: ...
+
+
+Forms = TypeVar("Forms")  # a sentence's words as a model reads them
+Words = TypeVar("Words", bound=WordOutputs)
+
+
+class Pipeline(ABC, Generic[Forms, Words]):
+    batch_size: int  # in the units of `_describe`, with padding
+
     def __init__(
-        self,
-        config: ModelConfig,
-        vocabulary: Vocabulary,
-        weights: dict[str, Array],
-        featurizer: Featurizer,
-        backend: Backend,
-        workers: int = 1,
+        self, config: ModelConfig, vocabulary: Vocabulary, tables: dict[str, Array], workers: int
     ) -> None:
-        self._config, self._vocabulary = config, vocabulary
-        self._featurizer, self._backend = featurizer, backend
-        self._workers = workers
-        self._weights = DecoderWeights.of(weights, vocabulary)
-        self._rows = task_rows(vocabulary)
-        self._tables = task_tables(config.sizes, vocabulary, weights)
+        self._config, self._vocabulary, self._workers = config, vocabulary, workers
+        self._rows, self._tables = task_rows(vocabulary), tables
         self._lexicon = Lexicon(vocabulary.lexicon)
         self._decoder = Decoder(config, vocabulary, Options())
-        weighs = config.sizes.match and EXPRESSIONS.name in config.tasks
-        self._match_scorer = MatchScorer(vocabulary, weights) if weighs else None
         self._user_lexicon: UserLexicon | None = None
         self.tasks = vocabulary.tasks  # those that write their columns; at first, all
         self._citations = vocabulary.known_citations
-        self._options, self._by_language = Options(), dict[str, Pipeline]()
+        self._options, self._by_language = Options(), dict[str, Any]()
         self._relations: set[str | None] | None = None  # one language's, among several
 
-    def with_options(self, options: Options, lexicon: UserLexicon | None) -> "Pipeline":
+    @abstractmethod
+    def _describe(self, words: list[str]) -> tuple[Forms, int]:
+        """A sentence as the model reads it, and the room that it takes in a batch."""
+
+    @abstractmethod
+    def _score_words(self, sentences: Sequence[Sentence], forms: list[Forms]) -> Words: ...
+
+    @abstractmethod
+    def _scorer(
+        self,
+        sentences: Sequence[Sentence],
+        words: Words,
+        tags: Values,
+        lengths: Array,
+        evidence: Array,
+    ) -> tuple[BatchScorer, list[Weighing]]:
+        """The sentences have their tasks' results by now. `evidence` is the training lexicon's."""
+
+    def with_options(self, options: Options, lexicon: UserLexicon | None) -> Self:
         other = copy(self)
         other._user_lexicon, other._options, other._by_language = lexicon, options, {}
         other.tasks = running(self._vocabulary.tasks, options.tasks)
         other._decoder = Decoder(self._config, self._vocabulary, options)
         return other
 
-    def _for(self, language: str | None) -> "Pipeline":
+    def _for(self, language: str | None) -> Self:
         """Lemmas, constraints and the tasks that were taught differ by language."""
         if not language or language not in self._vocabulary.languages:
             return self
@@ -81,7 +106,8 @@ class Pipeline:
             other._vocabulary = self._vocabulary.for_language(language)
             other._relations = {None, *own.relations}
             self._by_language[language] = other.with_options(self._options, self._user_lexicon)
-        return self._by_language[language]
+        found: Self = self._by_language[language]
+        return found
 
     def analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         """Overwrite the sentences' annotation. Only forms and kept annotation are read."""
@@ -98,11 +124,18 @@ class Pipeline:
         pool = ThreadPoolExecutor(self._workers)
         last: list[Item] = []
         awaited: list[Future[None]] = []
-        try:
+        on_blas = self._workers > 1 and not all(task.per_word for task in self.tasks)
+        with ExitStack() as stack:
+            stack.callback(pool.shutdown, cancel_futures=True)
             while (window := take_window(items, sentences_of, WINDOW)) or last:
                 work = self._batches([s for item in window for s in sentences_of(item)])
                 if sum(len(s.words) for own, _ in work for s in own) > _SHORT:
                     stop_interpreting()
+                if on_blas and len(work) > 1:  # its own threads would fight with the workers
+                    from threadpoolctl import threadpool_limits
+
+                    stack.enter_context(threadpool_limits(1, "blas"))
+                    on_blas = False
                 started = []
                 for batch in work:
                     analyse = self._for(batch[0][0].language)._analyse_batch
@@ -114,15 +147,6 @@ class Pipeline:
                     future.result()
                 yield from last
                 last, awaited = window, started
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-    def scorer(self, sentences: list[list[str]], **settings: float) -> WordScorer:
-        """The scores of sentences given as forms, with no lexicon and no search."""
-        arrays = self._backend([self._featurizer.forms(words) for words in sentences])
-        lengths, evidence = np.array(list(map(len, sentences))), np.zeros((0, 0), np.int8)
-        config = self._config.model_copy(update=settings)
-        return WordScorer.of(self._weights, arrays, lengths, evidence, config)
 
     def confidence_features(
         self, sentences: list[Sentence]
@@ -130,25 +154,25 @@ class Pipeline:
         """Analyse the sentences, and give each batch with its confidence features."""
         for batch, forms in self._batches(sentences):
             own = self._for(batch[0].language)
-            scorer, weighings = own._encode(batch, forms)
+            _, scorer, weighings = own._encode(batch, forms)
             own._decoder(batch, scorer.fork(), weighings)
             extractor = FeatureExtractor(self._config, self._vocabulary.labels, scorer)
             yield batch, extractor.features(batch)
 
-    def _batches(self, sentences: list[Sentence]) -> list[tuple[list[Sentence], list[list[Form]]]]:
-        forms = [self._featurizer.forms([word.form for word in s.words]) for s in sentences]
-        widths = [self._featurizer.width(sentence) for sentence in forms]
+    def _batches(self, sentences: list[Sentence]) -> list[tuple[list[Sentence], list[Forms]]]:
+        described = [self._describe([word.form for word in s.words]) for s in sentences]
+        widths = [width for _, width in described]
         orders: dict[str | None, list[int]] = {}
         for at in sorted(range(len(widths)), key=widths.__getitem__, reverse=True):
             orders.setdefault(sentences[at].language, []).append(at)
         return [
-            ([sentences[i] for i in batch], [forms[i] for i in batch])
+            ([sentences[i] for i in batch], [described[i][0] for i in batch])
             for order in orders.values()
-            for batch in batches(order, widths, self._backend.batch_pieces)
+            for batch in batches(order, widths, self.batch_size)
         ]
 
-    def _analyse_batch(self, sentences: list[Sentence], forms: list[list[Form]]) -> None:
-        scorer, weighings = self._encode(sentences, forms)
+    def _analyse_batch(self, sentences: list[Sentence], forms: list[Forms]) -> None:
+        words, scorer, weighings = self._encode(sentences, forms)
         self._decoder(sentences, scorer, weighings)
         ranked = [[sentence, *sentence.alternatives] for sentence in sentences]
         if (known := self._relations) is not None and "heads" not in self._options.keep:
@@ -156,11 +180,11 @@ class Pipeline:
                 if word.deprel not in known:  # another language's subtype
                     word.deprel = universal(word.deprel or "")
         tasks = [task for task in self.tasks if task.name in self._config.tasks]
-        tags = self._likeliest_tags(scorer.words)
+        tags = self._likeliest_tags(words)
         for rank in range(max(map(len, ranked))):
             chosen = [analyses[min(rank, len(analyses) - 1)] for analyses in ranked]
             for task in tasks:
-                task.revise(self.outputs(task, scorer.words)._replace(tags=tags), chosen)
+                task.revise(self.outputs(task, words)._replace(tags=tags), chosen)
         analyses = [analysis for own in ranked for analysis in own]
         for sentence in (s for s in analyses if any(w.mwe != NO_EXPRESSION for w in s.words)):
             self._cite(sentence)
@@ -172,7 +196,7 @@ class Pipeline:
         found = ((e.ids, e.citation or known(expression_key(e))) for e in sentence.expressions)
         sentence.citations = {ids: citation for ids, citation in found if citation}
 
-    def _likeliest_tags(self, arrays: WordArrays) -> Values:
+    def _likeliest_tags(self, arrays: Words) -> Values:
         names = self._vocabulary.labels.tags
         return (
             [names[i] for i in arrays.tags.argmax(1).tolist()]
@@ -181,10 +205,10 @@ class Pipeline:
         )
 
     def _encode(
-        self, sentences: list[Sentence], forms: list[list[Form]]
-    ) -> tuple[WordScorer, list[Weighing]]:
+        self, sentences: list[Sentence], forms: list[Forms]
+    ) -> tuple[Words, BatchScorer, list[Weighing]]:
         """Give the words the results of their tasks, and score all else."""
-        arrays = self._backend(forms)
+        arrays = self._score_words(sentences, forms)
         tags = self._likeliest_tags(arrays)
         for task in self.tasks:
             if task.name in self._config.tasks:
@@ -197,15 +221,11 @@ class Pipeline:
                 task.write(sentence, list(islice(values, len(sentence.words))))
         lengths = np.array([len(sentence.words) for sentence in sentences])
         evidence = self._lexicon.evidence(sentences)
-        scorer = WordScorer.of(self._weights, arrays, lengths, evidence, self._config)
         for sentence in sentences:
             sentence.citations = {}
-        if self._match_scorer is None:
-            return scorer, []
-        evidence, weighings = self._match_scorer(sentences, tags, scorer)
-        return scorer._replace(evidence=evidence), weighings
+        return arrays, *self._scorer(sentences, arrays, tags, lengths, evidence)
 
-    def outputs(self, task: Task, arrays: WordArrays) -> Outputs[Array]:
+    def outputs(self, task: Task, arrays: Words) -> Outputs[Array]:
         return Outputs(
             arrays.logits[:, self._rows[task.name]], arrays.hidden, arrays.relation, self._tables
         )

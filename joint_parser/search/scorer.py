@@ -29,4 +29,30 @@ class Scorer(Protocol):
         ...
 
 
+class BatchScorer(Scorer, Protocol):
+    """What decoding asks of a model beyond its search. It is made for one batch of sentences."""
+
+    @property
+    def offsets(self) -> Array:
+        """[sentences] where each one's words start among the batch's."""
+        ...
+
+    @property
+    def tags(self) -> Array:
+        """[words, tags] logits, without regard to the tree."""
+        ...
+
+    def fork(self) -> "BatchScorer":
+        """A scorer for one more derivation of each sentence."""
+        ...
+
+    def for_beam(self, batch: Configurations, heads: Array) -> Scorer:
+        """A scorer for several at once. `heads` are those that are given, by sentence and word."""
+        ...
+
+    def arc_probabilities(self, rows: Array | int, dependents: Array, heads: Array) -> Array:
+        """Its arguments broadcast. A word as its own head stands for the root."""
+        ...
+
+
 compiled_methods("step", "categories", "relations")

@@ -54,6 +54,9 @@ class LemmaTask(Task):
     def _fitting(self, forms: Sequence[str]) -> list[_Fitting]:
         return [self._cached(f) if len(f) <= _LONGEST_CACHED else self._describe(f) for f in forms]
 
+    def fitting_edits(self, forms: Sequence[str]) -> list[Array]:
+        return [own.edits for own in self._fitting(forms)]
+
     def learn_labels(self, sentences: Sequence[Sentence]) -> list[Edit]:
         words = (word for sentence in sentences for word in sentence.words)
         return learn_edits((plain(word.form), word.lemma) for word in words if word.lemma)
@@ -88,7 +91,7 @@ class LemmaTask(Task):
 
     def loss(self, criterion: Criterion, outputs: "Outputs[Tensor]", targets: Targets) -> "Tensor":
         # Many languages have many edits, and few of them fit any word of the batch.
-        own = [candidates.edits for candidates in self._fitting(targets.forms)]
+        own = self.fitting_edits(targets.forms)
         gold = targets.gold >> len(CASES)
         edits = np.unique(np.concatenate([*own, gold[gold != NONE]]))
         fitting = np.zeros((len(own), len(edits)), bool)

@@ -19,7 +19,7 @@ from joint_parser.training.data import sampler
 from joint_parser.training.data.augmentation import Substitution
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.data.disfluencies import spoken_copies
-from joint_parser.training.data.examples import prepare
+from joint_parser.training.data.examples import prepare, warn_of_underivable
 from joint_parser.training.data.labelled_text import read_shard
 from joint_parser.training.initialize.model import Initializer
 from joint_parser.training.losses.distillation import Teacher
@@ -103,13 +103,7 @@ class Curriculum:
         lesson = self._lesson(corpora.train, corpora.languages)
         examples = lesson.examples
         self.underivable = sum(map(ne, examples["heads"], examples["derived"]))
-        if self.underivable:
-            logger.warning(
-                "%s cannot derive %s of the %s trees, and learns them projectivized",
-                initializer.system.name,
-                f"{self.underivable:,}",
-                f"{len(examples):,}",
-            )
+        warn_of_underivable(initializer.system.name, self.underivable, len(examples))
         if rate := recipe.substitution:
             vary = Substitution(examples, initializer.vocabulary.tasks, rate)
             lesson = lesson._replace(substitution=vary)

@@ -36,6 +36,7 @@ def portable(recipe: Recipe) -> dict[str, Any]:
     places = [
         (settings, "encoder"),
         (settings, "from"),
+        (settings, "templates"),
         (settings["teacher"], "model"),
         (settings["segmenter"], "model"),
     ]
@@ -58,8 +59,8 @@ def portable(recipe: Recipe) -> dict[str, Any]:
     return settings
 
 
-def fingerprint(corpora: Corpora) -> str:
-    digest = hashlib.sha256()
+def fingerprint(corpora: Corpora, templates: Any = None) -> str:
+    digest = hashlib.sha256(json.dumps(templates).encode() if templates else b"")
     for sentence in (*corpora.train, *corpora.dev):
         fields = list(map(annotation_record, sentence.words))
         if sentence.labelled_by:  # another processor may label a little differently

@@ -31,7 +31,7 @@ from joint_parser.training.losses.distillation import Teacher
 from joint_parser.training.losses.joint import JointLoss
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.training.segmenter.selection import choose_segmenter
-from joint_parser.training.validation import Scores, Validation, selection_score, selection_weights
+from joint_parser.training.validation import Scores, Validation, is_best, score_line
 
 logger = logging.getLogger(__name__)
 
@@ -121,9 +121,9 @@ class Trainer:
 
     def _score(self, epoch: int, progress: Progress) -> None:
         (scores,) = self._validation.scores([self._initializer.config])
-        weights = selection_weights(self._initializer.vocabulary.tasks, self._corpora.dev)
-        kept = [record["dev"] for record in progress.epochs if record["kept"]]
-        best = not kept or selection_score(scores, weights) >= selection_score(kept[-1], weights)
+        best = is_best(
+            scores, progress.epochs, self._initializer.vocabulary.tasks, self._corpora.dev
+        )
         with self._accelerator.autocast():
             if collapse.has_collapsed(
                 self._network, self._corpora.train, self._initializer.featurizer
@@ -134,7 +134,7 @@ class Trainer:
             self._group.on_main(self._keep_weights)
         progress.epochs.append({"epoch": epoch, "dev": scores, "kept": best})
         self._accelerator.log({f"dev/{name}": v for name, v in scores.items()}, progress.step)
-        logger.info("Epoch %d  %s%s", epoch, _line(scores), "  (kept)" * best)
+        logger.info("Epoch %d  %s%s", epoch, score_line(scores), "  (kept)" * best)
 
     def _keep_weights(self) -> None:
         save_tensors(self._folder / saved.WEIGHTS, self._network.weights(trained=True))
@@ -150,7 +150,7 @@ class Trainer:
         config, scores = self._validation.with_decoder(self._recipe.decoder, config, scores)
         config.confidence = self._validation.calibrated(config)
         self._group.on_main(lambda: self._describe(config, scores, progress))
-        logger.info("Saved %s  %s", self._folder, _line(scores))
+        logger.info("Saved %s  %s", self._folder, score_line(scores))
         collapse.warn_of_failures(scores, progress.epochs, self._initializer)
 
     def _describe(self, config: ModelConfig, scores: Scores, progress: Progress) -> None:
@@ -175,7 +175,3 @@ def _leave_out_unlabelled(recipe: Recipe, corpora: Corpora) -> None:
     for task in (task for task in recipe.tasks if task.spec.optional and task.name not in taught):
         logger.warning("the data has nothing in %s, so %s is left out", task.column.name, task.name)
         recipe.weights[task.name] = 0
-
-
-def _line(scores: Scores) -> str:
-    return "  ".join(f"{name} {value:.2f}" for name, value in scores.items())

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from itertools import chain
+from typing import Any
 
 from accelerate import Accelerator
 
@@ -12,7 +13,7 @@ from joint_parser.model.config import ConfidenceWeights, ModelConfig
 from joint_parser.model.features.subwords import Form
 from joint_parser.model.nn.network import Network
 from joint_parser.runtime.backend import WordArrays
-from joint_parser.runtime.pipeline import Pipeline
+from joint_parser.runtime.neural_pipeline import NeuralPipeline
 from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.tasks import annotations, extra_only
@@ -42,6 +43,24 @@ def selection_weights(tasks: Sequence[Task], dev: Sequence[Sentence]) -> Scores:
 
 def selection_score(scores: Scores, weights: Scores) -> float:
     return sum(weights[name] * value for name, value in scores.items())
+
+
+def dev_scores(dev: list[Sentence], parsed: list[Sentence], tasks: Sequence[Task]) -> Scores:
+    scores = Evaluation(dev, parsed, tasks=extra_only(tasks)).scores
+    measures = (measure for task in annotations(tasks) for measure in task.measures)
+    return {name: round(scores[name].f1, 2) for name in measures if name in scores}
+
+
+def is_best(
+    scores: Scores, epochs: list[dict[str, Any]], tasks: Sequence[Task], dev: Sequence[Sentence]
+) -> bool:
+    """Beside the last of the `epochs` that was kept."""
+    weights, kept = selection_weights(tasks, dev), [own["dev"] for own in epochs if own["kept"]]
+    return not kept or selection_score(scores, weights) >= selection_score(kept[-1], weights)
+
+
+def score_line(scores: Scores) -> str:
+    return "  ".join(f"{name} {value:.2f}" for name, value in scores.items())
 
 
 class _Remembering(TorchBackend):
@@ -77,7 +96,7 @@ class Validation:
         backend = _Remembering(self._network.eval(), initializer.featurizer)
         weights = self._network.weights(trained=True)
         pipelines = [
-            Pipeline(config, initializer.vocabulary, weights, initializer.featurizer, backend)
+            NeuralPipeline(config, initializer.vocabulary, weights, initializer.featurizer, backend)
             for config in configs
         ]
 
@@ -89,13 +108,8 @@ class Validation:
         starts = range(0, len(dev), _CHUNK)
         parts = group.gather(lambda: {at: parse(at) for at in starts[group.rank :: group.size]})
         chunks = {start: parsed for part in parts for start, parsed in part.items()}
-        results, tasks = [], initializer.vocabulary.tasks
-        measures = [measure for task in annotations(tasks) for measure in task.measures]
-        for trial in range(len(configs)):
-            parsed = list(chain(*(chunks[start][trial] for start in starts)))
-            scores = Evaluation(dev, parsed, tasks=extra_only(tasks)).scores
-            results.append({name: round(scores[name].f1, 2) for name in measures if name in scores})
-        return results
+        trials = (list(chain(*(chunks[at][n] for at in starts))) for n in range(len(configs)))
+        return [dev_scores(dev, parsed, initializer.vocabulary.tasks) for parsed in trials]
 
     def calibrated(self, config: ModelConfig) -> ConfidenceWeights:
         initializer, group, weights = (
@@ -104,7 +118,7 @@ class Validation:
             self._network.weights(trained=True),
         )
         backend = TorchBackend(self._network.eval(), initializer.featurizer)
-        pipeline = Pipeline(
+        pipeline = NeuralPipeline(
             config, initializer.vocabulary, weights, initializer.featurizer, backend
         )
         starts = range(0, len(self._dev), _CHUNK)[group.rank :: group.size]

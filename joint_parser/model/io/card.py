@@ -83,10 +83,11 @@ def _metadata(
         for measure in task.measures
         if measure in scores
     ]
+    encoder = config.encoder.name if config.encoder else ""
     fields: dict[str, Any] = {
         **_languages(config.data),
         **_licence(config.data + config.inherited),
-        "base_model": config.encoder.name if HUB_ID.fullmatch(config.encoder.name) else None,
+        "base_model": encoder if HUB_ID.fullmatch(encoder) else None,
         "library_name": "joint-parser",
         "pipeline_tag": "token-classification",
         "tags": ["dependency-parsing", "part-of-speech", "multiword-expressions"],
@@ -123,10 +124,13 @@ def card_text(name: str, model: saved.SavedModel, scores: dict[str, float], dev:
     origin = "annotated in the data"
     if config.expression_relations:
         origin = f"derived from the relations {', '.join(map(_code, config.expression_relations))}"
+    kind = (
+        f"on the encoder {_code(config.encoder.name)}" if config.encoder else "with a linear scorer"
+    )
     inherited = ["The model that it continues, or its teacher, learned from:", ""]
     lines = [
         f"---\n{header}---\n\n# {_code(name)}\n",
-        f"A joint-parser model on the encoder {_code(config.encoder.name)}. It segments text, and "
+        f"A joint-parser model {kind}. It segments text, and "
         f"gives {', '.join(outputs)}."
         + f" Its expressions are those {origin}."
         * ("expressions" in config.tasks),

@@ -24,7 +24,7 @@ class Entry(NamedTuple):
 def _entry(name: str) -> Entry:
     model = saved.SavedModel(BUNDLED / name)
     card: Any = ModelCard(model.path(saved.CARD).read_text("utf-8"))
-    encoder, languages = model.config.encoder, card.data.language
+    encoder, languages = model.config.pretrained, card.data.language
     optional = [task.name for task in model.tasks if task.spec.optional]
     tasks = [task for task in model.config.tasks if task not in optional]
     return Entry(

@@ -110,7 +110,9 @@ class SavedModel:
     @property
     def files(self) -> list[str]:
         """Those that make up the model, but for its card."""
-        own = [] if self.config.encoder.base else [TOKENIZER, FROZEN]
+        if self.config.encoder is None:
+            return [CONFIG, VOCABULARY, WEIGHTS, SEGMENTER]
+        own = [] if self.config.base else [TOKENIZER, FROZEN]
         own += [CALIBRATION] * (self.folder / CALIBRATION).exists()  # a run writes it last
         return [CONFIG, VOCABULARY, ENCODER, WEIGHTS, SEGMENTER, *own]
 
@@ -137,8 +139,8 @@ class SavedModel:
     @cached_property
     def base_folder(self) -> Path | None:
         """The checked copy of the base encoder, for a model that does not hold its own."""
-        encoder = self.config.encoder
-        return fetch_base(encoder.name, encoder.base, self.access) if encoder.base else None
+        base = self.config.base
+        return fetch_base(self.config.pretrained.name, base, self.access) if base else None
 
     def tokenizer(self) -> Tokenizer:
         base = self.base_folder

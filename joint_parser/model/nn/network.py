@@ -25,7 +25,7 @@ class Network(nn.Module):
         dropout: float = 0.0,
     ) -> None:
         super().__init__()
-        choose_trainable(encoder, config.encoder.lora_rank)
+        choose_trainable(encoder, config.pretrained.lora_rank)
         self.encoder = encoder
         # Added to the subword embeddings, so that every layer sees case and where words begin.
         size = encoder.get_input_embeddings().state_dict()["weight"].shape[1]

@@ -13,8 +13,7 @@ import numpy as np
 from joint_parser.corpus.nonprojective import projectivize
 from joint_parser.corpus.sentence import Confidence, Sentence
 from joint_parser.model.config import ConfidenceWeights, ModelConfig
-from joint_parser.runtime.decoding.scorer import WordScorer
-from joint_parser.search.scorer import StepScores
+from joint_parser.search.scorer import BatchScorer, StepScores
 from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import NONE, Array, Limits, arc_ends
 from joint_parser.transitions.labels import Labels, limits_of
@@ -59,7 +58,7 @@ def calibrated(features: Array, weights: Sequence[float]) -> Array:
 class FeatureExtractor:
     """Gives the confidence features for any analyses of the sentences that a scorer holds."""
 
-    def __init__(self, config: ModelConfig, labels: Labels, scorer: WordScorer) -> None:
+    def __init__(self, config: ModelConfig, labels: Labels, scorer: BatchScorer) -> None:
         self._config, self._labels, self._scorer = config, labels, scorer
         self._system = find_system(config.system, config.root, config.recipe.get("oracle"))
 
@@ -73,8 +72,8 @@ class FeatureExtractor:
         heads, relations, tags = (np.concatenate([a[k] for a in analyses]) for k in range(3))
         heads = np.where(heads == NONE, words, heads)
         tagged, attached, joined = self._replay(analyses)
-        own = _picked(scorer.words.tags, tags)
-        head = scorer.arcs[rows, words, heads]
+        own = _picked(scorer.tags, tags)
+        head = scorer.arc_probabilities(rows, words, heads)
         relation = _picked(scorer.relations(rows, heads, words), relations)
         governor = offsets[rows] + heads
         expressions = [

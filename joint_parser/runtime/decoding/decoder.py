@@ -7,21 +7,21 @@ import numpy as np
 from joint_parser.corpus.disfluencies import REPARANDUM, unsignalled
 from joint_parser.corpus.nonprojective import SEPARATOR, deprojectivize
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.errors import JointParserError
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.runtime.decoding import kept_annotation
-from joint_parser.runtime.decoding.beam_scorer import BeamScorer
 from joint_parser.runtime.decoding.confidence import FeatureExtractor, add_confidence
 from joint_parser.runtime.decoding.matches import Weighed, Weighing, complete
-from joint_parser.runtime.decoding.scorer import WordScorer
 from joint_parser.search.beam import beam_search
 from joint_parser.search.constraints import Constrained, given_of
 from joint_parser.search.greedy import greedy
 from joint_parser.search.hypotheses import Beam, slot_of
 from joint_parser.search.mst import maximum_spanning_tree, untangle
 from joint_parser.search.options import MAX_WIDTH, Options
+from joint_parser.search.scorer import BatchScorer
 from joint_parser.search.validity import Constraints, Logits, invalid, reattach, repair
 from joint_parser.transitions import find_system
-from joint_parser.transitions.configuration import NONE, ROOT, Array, Configurations
+from joint_parser.transitions.configuration import NONE, Array, Configurations
 
 _WIDENINGS = (1, 2, 4, 8, 16)  # of the beam, while derivations give too few distinct analyses
 # Added to an arc's log probability, each beyond the sum of all lesser terms in a sentence.
@@ -48,11 +48,15 @@ class Decoder:
         # A beam searches the transitions, so whoever asks for one wants their tree.
         own = "transition" if options.beam or options.n_best else config.decoder
         self._spans = (options.decoder or own) == "mst"
+        if self._spans and config.encoder is None:
+            raise JointParserError(
+                "a linear model scores actions, not arcs; leave out the decoder mst"
+            )
         extras = options.n_best or options.confidence or options.keep
         self._plain = self._width == 1 and not extras
 
     def __call__(
-        self, sentences: list[Sentence], scorer: WordScorer, weighings: Sequence[Weighing]
+        self, sentences: list[Sentence], scorer: BatchScorer, weighings: Sequence[Weighing]
     ) -> None:
         """`weighings` are of each sentence's matches, if the model has a match scorer."""
         batch = self._system.start([len(s.words) for s in sentences], self._config.limits)
@@ -65,8 +69,7 @@ class Decoder:
         keep, rules = self._options.keep, self._system.rules
         kept = [kept_annotation.kept_part(sentence, keep) for sentence in sentences if keep]
         given = given_of(kept, self._labels)
-        _clamp(scorer.arcs, given["head"])
-        steered = Constrained(BeamScorer.of(scorer, batch), given, rules.arcs, rules.drops)
+        steered = Constrained(scorer.for_beam(batch, given["head"]), given, rules.arcs, rules.drops)
         if self._options.n_best:
             self._n_best(sentences, kept, batch, steered, scorer, weighings)
         else:
@@ -104,7 +107,7 @@ class Decoder:
         kept: list[Sentence],
         batch: Configurations,
         steered: Constrained,
-        scorer: WordScorer,
+        scorer: BatchScorer,
         weighings: Sequence[Weighing],
     ) -> None:
         wanted, short = self._options.n_best or 1, np.ones(len(sentences), bool)
@@ -152,7 +155,7 @@ class Decoder:
                         setattr(word, name, None)
 
     def _complete(
-        self, sentence: Sentence, kept: Sentence | None, scorer: WordScorer, row: int
+        self, sentence: Sentence, kept: Sentence | None, scorer: BatchScorer, row: int
     ) -> None:
         if "tree" in self._config.tasks:
             if self._spans:
@@ -167,7 +170,7 @@ class Decoder:
             self._repair(sentence, kept, scorer, row)
 
     def _repair(
-        self, sentence: Sentence, kept: Sentence | None, scorer: WordScorer, row: int
+        self, sentence: Sentence, kept: Sentence | None, scorer: BatchScorer, row: int
     ) -> None:
         labels, length, start = self._labels, len(sentence.words), scorer.offsets[row]
         tree, fixed = np.array(labels.encode(sentence)[:3]), np.zeros((3, length), bool)
@@ -180,8 +183,8 @@ class Decoder:
             logits = scorer.relations(np.full(len(heads), row), heads, np.full(len(heads), word))
             return np.asarray(logits + self._ruled_out)
 
-        before, arcs = tree.copy(), scorer.arcs[row, :length, :length]
-        logits = Logits(scorer.words.tags[start:], arcs, relations)
+        before, arcs = tree.copy(), _arcs(scorer, row, length)
+        logits = Logits(scorer.tags[start:], arcs, relations)
         for id_ in () if self._signals is None else unsignalled(sentence, self._signals):
             reattach(tree, id_ - 1, logits, fixed)
         if self._constraints is not None:
@@ -199,13 +202,13 @@ class Decoder:
     def _span(
         self,
         sentence: Sentence,
-        scorer: WordScorer,
+        scorer: BatchScorer,
         row: int,
         favoured: list[tuple[Sentence, float]],
     ) -> None:
         """Give the sentence the biaffine head's best tree, with a bonus for the `favoured` arcs."""
         length, names = len(sentence.words), [*self._labels.relations, None]
-        scores = np.log(scorer.arcs[row, :length, :length].astype(np.float64).clip(1e-20))
+        scores = np.log(_arcs(scorer, row, length).astype(np.float64).clip(1e-20))
         for other, bonus in favoured:
             for word in (word for word in other.words if word.head is not None):
                 scores[word.id - 1, (word.head or word.id) - 1] += bonus
@@ -221,11 +224,10 @@ class Decoder:
             word.deprel = self._labels.root if head == NONE else name
 
 
-def _clamp(arcs: Array, heads: Array) -> None:
-    """Make the biaffine head sure of the given heads, since the transitions follow it."""
-    rows, words = (heads != NONE).nonzero()
-    arcs[rows, words] = 0
-    arcs[rows, words, np.where(heads[rows, words] == ROOT, words, heads[rows, words])] = 1
+def _arcs(scorer: BatchScorer, row: int, length: int) -> Array:
+    """[dependent, head] probabilities."""
+    words = np.arange(length)
+    return scorer.arc_probabilities(row, words[:, None], words)
 
 
 def _trust_matches(sentence: Sentence, accepted: list[Weighed]) -> None:

@@ -12,8 +12,8 @@ from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features import decoder as features
 from joint_parser.model.features.decoder import Features, distance_bucket
 from joint_parser.runtime.backend import WordArrays
-from joint_parser.search.scorer import StepScores
-from joint_parser.transitions.configuration import FRONT, NONE, Array, Configurations, Record
+from joint_parser.search.scorer import Scorer, StepScores
+from joint_parser.transitions.configuration import FRONT, NONE, ROOT, Array, Configurations, Record
 from joint_parser.transitions.system import Choices
 
 
@@ -83,6 +83,23 @@ class WordScorer(NamedTuple):
     def fork(self) -> "WordScorer":
         """A scorer for another derivation, whose links leave this one as it is."""
         return self._replace(arcs=self.arcs.copy(), followed=self.followed.copy())
+
+    @property
+    def tags(self) -> Array:
+        return self.words.tags
+
+    def for_beam(self, batch: Configurations, heads: Array) -> Scorer:
+        """The biaffine head is made sure of the given heads, since the transitions follow it."""
+        from joint_parser.runtime.decoding.beam_scorer import BeamScorer
+
+        rows, words = (heads != NONE).nonzero()
+        self.arcs[rows, words] = 0
+        self.arcs[rows, words, np.where(heads[rows, words] == ROOT, words, heads[rows, words])] = 1
+        return BeamScorer.of(self, batch)
+
+    def arc_probabilities(self, rows: Array | int, dependents: Array, heads: Array) -> Array:
+        probabilities: Array = self.arcs[rows, dependents, heads]
+        return probabilities
 
     @compiled
     def step(self, batch: Configurations, choices: Choices) -> StepScores:

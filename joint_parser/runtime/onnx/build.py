@@ -18,7 +18,7 @@ class NotExportable(Exception):
 
 def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
     """The graphs and the tokenizer as bytes, and the embedding tables."""
-    settings, window = model.json(saved.ENCODER), model.config.encoder.framing.window
+    settings, window = model.json(saved.ENCODER), model.config.pretrained.framing.window
     tokenizer = model.tokenizer().to_str().encode()
     with fitting(model):
         weights = merged(all_weights(model))

@@ -1,6 +1,7 @@
 """Fitting the weights that turn a model's scores into calibrated probabilities (Platt 1999)."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
@@ -35,7 +36,7 @@ def _verdicts(gold: Sequence[Sentence], parsed: Sequence[Sentence]) -> Iterator[
     ]
 
 
-def observe(pipeline: Pipeline, gold: Sequence[Sentence]) -> Iterator[Sample]:
+def observe(pipeline: Pipeline[Any, Any], gold: Sequence[Sentence]) -> Iterator[Sample]:
     copies = [sentence.copy() for sentence in gold]
     source = {id(copy): sentence for copy, sentence in zip(copies, gold, strict=True)}
     for parsed, features in pipeline.confidence_features(copies):

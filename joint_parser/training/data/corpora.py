@@ -15,7 +15,7 @@ from joint_parser.lexicon.files import Row
 from joint_parser.model.config import Credit
 from joint_parser.tasks import annotations, extra_only
 from joint_parser.tasks.base import NO_LABEL, Annotation, Task
-from joint_parser.tasks.column import Column
+from joint_parser.tasks.column import Column, further_columns
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
 from joint_parser.text.dictionary import DictionarySpec
 from joint_parser.training.data.disfluencies import spoken_copies
@@ -80,6 +80,14 @@ class Corpora:
             return task.annotates(sentence)
 
         return [t.name for t in annotations(recipe.tasks) if any(teaches(t, s) for s in self.train)]
+
+    def require_labels(self, tasks: Iterable[Task]) -> None:
+        for task in (task for task in extra_only(tasks) if not task.labels):
+            offered = ", ".join(further_columns(self.train)) or "no further column"
+            raise RecipeError(
+                f"no training sentence has a label in {task.column.name} for the task {task.name}; "
+                f"the data has {offered}"
+            )
 
     def completed(self, complete: Callable[[list[Sentence]], None]) -> "Corpora":
         complete(self.train)

@@ -1,5 +1,6 @@
 """The training sentences as label ids, held in a `datasets` table."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
@@ -83,3 +84,9 @@ def prepare(
         }
 
     return Dataset.from_list(list(map(row, sentences, languages, range(len(sentences)))))
+
+
+def warn_of_underivable(system: str, count: int, total: int) -> None:
+    if count:
+        message = "%s cannot derive %s of the %s trees, and learns them projectivized"
+        logging.getLogger(__name__).warning(message, system, f"{count:,}", f"{total:,}")

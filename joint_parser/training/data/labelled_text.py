@@ -5,7 +5,7 @@ A shard is a sample of the whole text. Labelling and training each hold one at a
 
 import hashlib
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Protocol
 
@@ -26,13 +26,13 @@ logger = logging.getLogger(__name__)
 SHARD = 100_000  # words
 _AT_ONCE = 50  # shards whose text one pass collects
 _VERSION = 1  # raise it when the same teacher would label the same text otherwise
-_GRAPH_EVERY = 4  # sentences. A graph costs a small student half as much as its encoder does
+GRAPH_EVERY = 4  # sentences. A graph costs a small student half as much as its encoder does
 
 
 class Labeller(Protocol):
     digest: str  # of all that its labels depend on
 
-    def label(self, paragraphs: Iterable[str]) -> Iterator[Sentence]: ...
+    def label(self, paragraphs: Iterable[str]) -> list[Sentence]: ...
 
 
 def label_text(teacher: Labeller, text: Texts, limit: int | None) -> list[Path]:
@@ -65,7 +65,7 @@ def read_shard(path: Path, recipe: Recipe, taught: Iterable[str]) -> list[Senten
         if not task.is_extra:
             task.load(sentences)
             continue
-        for sentence in sentences[:: 1 if task.per_word else _GRAPH_EVERY]:
+        for sentence in sentences[:: 1 if task.per_word else GRAPH_EVERY]:
             task.assign(sentence, [value or NO_LABEL for value in task.column.read(sentence)])
     untaught = [task for task in annotations(tasks) if task.name not in taught]
     for sentence in sentences:

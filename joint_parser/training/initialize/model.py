@@ -1,11 +1,13 @@
 """What a run starts from: a pretrained encoder, or one of our own models."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 
 import torch
 from transformers import PreTrainedModel
 
+from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import RecipeError
 from joint_parser.model.config import EncoderConfig, ModelConfig, Sizes, Vocabulary
 from joint_parser.model.features.subwords import Featurizer
@@ -21,8 +23,7 @@ from joint_parser.model.io.weights import (
 from joint_parser.model.nn import encoder
 from joint_parser.model.nn.dropout import replace_dropout, replayed_noise
 from joint_parser.model.nn.network import Network
-from joint_parser.tasks import annotations, extra_only
-from joint_parser.tasks.column import further_columns
+from joint_parser.tasks import annotations
 from joint_parser.training import run_directory
 from joint_parser.training.calibration.int8 import sample
 from joint_parser.training.data.corpora import Corpora
@@ -34,12 +35,20 @@ from joint_parser.training.initialize.resize import carry_heads, grow_vocabulary
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import Array, Limits
-from joint_parser.transitions.labels import limits_of
+from joint_parser.transitions.labels import Labels, limits_of
 
 logger = logging.getLogger(__name__)
 
 _SWAPS_PER_WORD = 8
 _MATCH_SIZE = 96
+
+
+def limits_for(
+    sentences: Sequence[Sentence], labels: Labels, tasks: list[str], *earlier: Limits
+) -> Limits:
+    own = limits_of(labels.encode(sentence) for sentence in sentences if not is_partial(sentence))
+    joins, reach, _ = map(max, zip(own, *earlier, strict=True))
+    return Limits(joins * ("expressions" in tasks), reach, _SWAPS_PER_WORD)
 
 
 class Initializer:
@@ -56,25 +65,21 @@ class Initializer:
             self.tokenizer, framing = encoder.pretrained_tokenizer(name)
             self.vocabulary = learn_vocabulary(corpora.train, recipe.wanted_extra_tasks)
         else:
+            _ = model.config.pretrained
             if model.config.system != recipe.system:
                 raise RecipeError(
                     f"{recipe.from_model} has the system {model.config.system}; set that"
                 )
             if model.config.pseudo_projective and not recipe.pseudo_projective:
                 raise RecipeError(f"{recipe.from_model} has pseudo_projective: true; set that")
-            name, framing = model.config.encoder.name, model.config.encoder.framing
+            name, framing = model.config.pretrained.name, model.config.pretrained.framing
             logger.info("Continuing %s, whose encoder is %s", recipe.from_model, name)
             self.tokenizer = model.tokenizer()
             own = learn_vocabulary(
                 corpora.train, recipe.wanted_extra_tasks, model.vocabulary.lexicon
             )
             self.vocabulary = grow_vocabulary(model.vocabulary, own)
-        for task in (task for task in extra_only(self.vocabulary.tasks) if not task.labels):
-            offered = ", ".join(further_columns(corpora.train)) or "no further column"
-            raise RecipeError(
-                f"no training sentence has a label in {task.column.name} for the task {task.name}; "
-                f"the data has {offered}"
-            )
+        corpora.require_labels(self.vocabulary.tasks)
         earlier = model.vocabulary if model else None
         self.vocabulary = with_statistics(self.vocabulary, recipe, corpora, earlier)
         if not recipe.special_pieces:
@@ -83,7 +88,7 @@ class Initializer:
         self.config = self._configure(
             EncoderConfig(
                 name=Path(name).resolve().name if Path(name).is_dir() else name,
-                layers=recipe.layers or (model.config.encoder.layers if model else None),
+                layers=recipe.layers or (model.config.pretrained.layers if model else None),
                 lora_rank=recipe.lora_rank,
                 framing=framing,
             )
@@ -91,8 +96,6 @@ class Initializer:
 
     def _configure(self, settings: EncoderConfig) -> ModelConfig:
         recipe, corpora = self._recipe, self._corpora
-        whole = (sentence for sentence in corpora.train if not is_partial(sentence))
-        limits = limits_of(map(self.vocabulary.labels.encode, whole))
         tasks, relations, credits = (
             corpora.tasks(recipe),
             corpora.expression_relations,
@@ -103,7 +106,6 @@ class Initializer:
                 relations = earlier.expression_relations
             kept = [task for task in earlier.tasks if recipe.weights[task]]
             tasks = [t.name for t in annotations(self.vocabulary.tasks) if t.name in tasks + kept]
-            limits = Limits(*map(max, limits, earlier.limits))
         sizes = earlier.sizes if earlier else Sizes()
         if "expressions" in tasks and (corpora.lexicon or any(map(is_partial, corpora.train))):
             sizes = sizes.model_copy(update={"match": sizes.match or _MATCH_SIZE})
@@ -115,7 +117,9 @@ class Initializer:
             tasks=tasks,
             encoder=settings,
             sizes=sizes,
-            limits=Limits(limits.joins * ("expressions" in tasks), limits.reach, _SWAPS_PER_WORD),
+            limits=limits_for(
+                corpora.train, self.vocabulary.labels, tasks, *[earlier.limits] if earlier else []
+            ),
             expression_relations=relations,
             recipe=run_directory.portable(recipe),
             data=credits,
@@ -150,7 +154,7 @@ class Initializer:
     def _keeps_adapters(self, earlier: ModelConfig) -> bool:
         """They go on learning if they still fit, so that the frozen weights stay the base's."""
         recipe = self._recipe
-        return recipe.lora_rank == earlier.encoder.lora_rank and not recipe.feed_forward
+        return recipe.lora_rank == earlier.pretrained.lora_rank and not recipe.feed_forward
 
     def _adapt(self, module: PreTrainedModel) -> None:
         recipe = self._recipe

@@ -6,9 +6,10 @@ The teacher also fills in the tasks that a sentence lacks, and labels text.
 import hashlib
 import json
 import logging
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from joint_parser.model.config import Vocabulary
 from joint_parser.model.io.locate import locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.runtime.loading import load_runtime
+from joint_parser.runtime.neural_pipeline import NeuralPipeline
 from joint_parser.search.options import Options
 from joint_parser.tasks import annotations, counterpart, extra_only
 from joint_parser.tasks.base import NO_LABEL, Annotation, Task
@@ -25,6 +27,7 @@ from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
 from joint_parser.text.tokenize import from_text
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.data.entries import learn_entries
+from joint_parser.training.data.labelled_text import GRAPH_EVERY
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.transitions.configuration import Array
 
@@ -45,8 +48,9 @@ class SoftTargets(NamedTuple):
 
 class Teacher:
     def __init__(self, name: str, recipe: Recipe, corpora: Corpora, device: str) -> None:
-        self.temperature = recipe.teacher.temperature
+        self.temperature, self._confidence = recipe.teacher.temperature, recipe.teacher.confidence
         self._model = model = SavedModel(locate(name))
+        _ = model.config.pretrained  # a linear model has too little to teach
         rows = corpora.lexicon if model.config.sizes.match else None
         if rows:  # a bundled model keeps only the entries that it met
             own = model.vocabulary
@@ -62,8 +66,11 @@ class Teacher:
 
         extra = tuple(task.name for task in extra_only(shared) if task.name in self._tasks)
         self._options = Options(tasks=extra)
-        self._pipeline = self._runtime.pipeline.with_options(self._options, None)
+        self._pipeline = cast(NeuralPipeline, self._runtime.pipeline).with_options(
+            self._options, None
+        )
         evidence = json.dumps([model.digest(), sorted(extra), [row[:3] for row in rows or ()]])
+        evidence += " with confidence" * self._confidence
         self.digest = hashlib.sha256(evidence.encode()).hexdigest()
 
     @property
@@ -72,18 +79,21 @@ class Teacher:
         derived = self._model.config.expression_relations is not None
         return [name for name in self._tasks if not (derived and name == EXPRESSIONS.name)]
 
-    def label(self, paragraphs: Iterable[str]) -> Iterator[Sentence]:
-        """Each distinct sentence, but for the very long, with confidence."""
-        segmenter, seen = self._runtime.segmenter(), set()
-
-        def sentences() -> Iterator[Sentence]:
-            for sentence in (s for text in paragraphs for s in from_text([text], segmenter)):
-                if len(sentence.words) <= _LONGEST and sentence.text not in seen:
-                    seen.add(sentence.text)
-                    yield sentence
-
-        options = replace(self._options, confidence=True)
-        return self._pipeline.with_options(options, None).analyse(sentences())
+    def label(self, paragraphs: Iterable[str]) -> list[Sentence]:
+        """Each distinct sentence, but for the very long."""
+        segmenter = self._runtime.segmenter()
+        found = (s for text in paragraphs for s in from_text([text], segmenter))
+        distinct = {s.text: s for s in found if len(s.words) <= _LONGEST}
+        sentences = list(distinct.values())
+        options = replace(self._options, confidence=self._confidence)
+        per_word = [t.name for t in self._model.tasks if t.per_word and t.name in options.tasks]
+        others = [sentence for at, sentence in enumerate(sentences) if at % GRAPH_EVERY]
+        for own, part in (
+            (options, sentences[::GRAPH_EVERY]),
+            (replace(options, tasks=tuple(per_word)), others),
+        ):
+            deque(self._pipeline.with_options(own, None).analyse(part), 0)
+        return sentences
 
     def complete(self, sentences: Sequence[Sentence]) -> None:
         """Give the sentences the annotation that they lack altogether."""

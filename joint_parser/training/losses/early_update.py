@@ -13,7 +13,8 @@ from joint_parser.search.beam import advance
 from joint_parser.search.hypotheses import Beam
 from joint_parser.search.scorer import Scorer
 from joint_parser.training.losses.oracle import Derivations, OracleBatch, concatenated
-from joint_parser.transitions.configuration import ACTION, NONE, Array
+from joint_parser.transitions.configuration import ACTION, NONE, Array, Configurations
+from joint_parser.transitions.system import Rules
 
 Action = tuple[int, int, int, int, int]  # as ACTION
 
@@ -23,6 +24,7 @@ class Path(NamedTuple):
 
     actions: tuple[Action, ...]
     prefixes: tuple[int, ...]
+    is_best: bool = False  # in the beam when it stopped
 
 
 class BeamUpdates(NamedTuple):
@@ -38,28 +40,36 @@ class BeamUpdates(NamedTuple):
     present: Array  # [sentences, width + 1] bool
 
 
-def _choice(action: Action) -> tuple[int, int]:
-    """Move and target. Labels are learned locally, and put no derivation out of the beam."""
-    return action[0], action[3]
+def _agrees(action: Action, gold: Action, labelled: bool) -> bool:
+    """In move and target; and if `labelled`, in the relation and the category that gold knows."""
+    return (action[0], action[3]) == (gold[0], gold[3]) and not (
+        labelled and (gold[2] not in (NONE, action[2]) or gold[4] not in (NONE, action[4]))
+    )
+
+
+def scripts_of(gold: Derivations, rows: Array) -> dict[int, list[Action]]:
+    return {row: gold.actions[gold.sentences == row].tolist() for row in rows.tolist()}
 
 
 def early_update(
-    examples: OracleBatch,
-    gold: Derivations,
+    rules: Rules,
+    batch: Configurations,
+    scripts: dict[int, list[Action]],
     scorer: Scorer,
     width: int,
-    whole: Array,
-    joining: Array,
+    labelled: bool = False,
 ) -> dict[int, list[Path]]:
-    """For each sentence with a `whole` tree: the gold path, then those in the beam."""
-    batch = examples.start()
-    batch.state["max_joins"] *= joining
-    beam = Beam.of(batch, width, normalised=False, labelled=False)
-    beam.kept.counts[:] = whole
-    rows = whole.nonzero()[0].tolist()
-    scripts = {row: gold.actions[gold.sentences == row].tolist() for row in rows}
-    paths, golden = {row: [Path((), (row,))] for row in rows}, dict.fromkeys(rows, 0)
-    count, updates = len(whole), {}
+    """For each row that has a script of gold actions: the gold path, then those in the beam.
+
+    Unless `labelled`, labels are learned locally, and put no derivation out of the beam.
+    """
+    beam = Beam.of(batch, width, normalised=False, labelled=labelled)
+    beam.kept.counts[:] = [row in scripts for row in range(len(batch.state))]
+    paths, golden = {row: [Path((), (row,))] for row in scripts}, dict.fromkeys(scripts, 0)
+    count, updates = len(batch.state), {}
+
+    def ranked(own: list[Path]) -> list[Path]:
+        return [own[0]._replace(is_best=True), *own[1:]]
 
     def extended(path: Path, action: Action) -> Path:
         nonlocal count
@@ -68,7 +78,7 @@ def early_update(
 
     while paths:
         progress = beam.kept.hypotheses["progress"].copy()
-        if not advance(examples.system.rules, beam, scorer):
+        if not advance(rules, beam, scorer):
             break
         for row, before in list(paths.items()):
             size, own = beam.kept.counts[row], before[golden[row]]
@@ -80,14 +90,15 @@ def early_update(
             slots = [
                 slot
                 for slot, (parent, action) in enumerate(steps)
-                if parent == golden[row] and (not due or _choice(action) == _choice(due[0]))
+                if parent == golden[row] and (not due or _agrees(action, due[0], labelled))
             ]
             if slots:
                 golden[row] = slots[0]
             else:
-                updates[row] = [extended(own, due[0]) if due else own, *paths.pop(row)]
+                updates[row] = [extended(own, due[0]) if due else own, *ranked(paths.pop(row))]
                 beam.kept.counts[row] = 0
-    return updates | {row: [last.pop(golden[row]), *last] for row, last in paths.items()}
+    ended = {row: ranked(last) for row, last in paths.items()}
+    return updates | {row: [last.pop(golden[row]), *last] for row, last in ended.items()}
 
 
 def replayed(examples: OracleBatch, updates: dict[int, list[Path]], width: int) -> BeamUpdates:

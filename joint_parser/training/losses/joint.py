@@ -26,7 +26,7 @@ from joint_parser.training.initialize.model import Initializer
 from joint_parser.training.losses.criterion import IMPOSSIBLE, Criterion
 from joint_parser.training.losses.distillation import SoftTargets, Teacher
 from joint_parser.training.losses.dynamic_oracle import current_scorer, exploring_policy
-from joint_parser.training.losses.early_update import early_update, replayed
+from joint_parser.training.losses.early_update import early_update, replayed, scripts_of
 from joint_parser.training.losses.matches import MatchLoss
 from joint_parser.training.losses.oracle import Derivations, OracleBatch, derive
 from joint_parser.training.recipe.schema import Recipe
@@ -69,7 +69,7 @@ class JointLoss(nn.Module):
         forms = [self._featurizer.forms(words) for words in rows["forms"]]
         inputs = self._featurizer.batch(forms)
         drawn = noise().random(inputs.subwords.shape) < self._recipe.masking
-        inputs.subwords[drawn & (inputs.subword_shapes > 0)] = self._config.encoder.framing.mask
+        inputs.subwords[drawn & (inputs.subword_shapes > 0)] = self._config.pretrained.framing.mask
         vectors = WordVectors(*(part.float() for part in self.network(inputs)))
         # The decoder is small, and its sums are too delicate for half precision.
         with _full_precision(vectors.arc.device.type):
@@ -190,9 +190,9 @@ class JointLoss(nn.Module):
             return 0.0
         gold = derive(examples) if self._recipe.oracle == "dynamic" else followed
         scorer = current_scorer(self.network, self._vocabulary, vectors, examples)
-        paths = early_update(
-            examples, gold, scorer, width, whole, np.array(rows["expressions_known"])
-        )
+        batch, scripts = examples.start(), scripts_of(gold, whole.nonzero()[0])
+        batch.state["max_joins"] *= np.array(rows["expressions_known"])
+        paths = early_update(self._system.rules, batch, scripts, scorer, width)
         updates, decoder = replayed(examples, paths, width), self.network.decoder
         nodes, feature_ids, arc_features = map(self.network.tensor, updates.steps)
         places, step, move, target = map(self.network.tensor, updates[2:6])

@@ -19,6 +19,18 @@ from joint_parser.yaml_files import parse_yaml
 _PACKAGE = Path(__file__).parents[2]
 # A wheel has the recipes inside the package; a checkout has them beside it.
 RECIPES = _PACKAGE / "recipes" if (_PACKAGE / "recipes").is_dir() else _PACKAGE.parent / "recipes"
+_FOR_ENCODERS = (
+    *("encoder", "from", "teacher", "lexicon", "by_language", "decoder", "disfluencies"),
+    *("layers", "feed_forward", "special_pieces", "lora_rank", "accumulation", "precision"),
+    *(
+        "gradient_checkpointing",
+        "encoder_dropout",
+        "masking",
+        "substitution",
+        "optimizer",
+        "trackers",
+    ),
+)
 
 
 def _nearest(name: str, known: Sequence[str]) -> str:
@@ -60,7 +72,9 @@ def load_recipe(
         find_system(recipe.system, recipe.root, recipe.oracle, recipe.pseudo_projective)
     except JointParserError as error:
         raise RecipeError(f"recipe {name}: {error}") from None
-    if not (recipe.encoder or recipe.from_model):
+    if recipe.templates:
+        _check_linear(recipe, name)
+    elif not (recipe.encoder or recipe.from_model):
         raise RecipeError(f"recipe {name}: the key 'encoder' is missing")
     if recipe.segmenter.epochs == 0 and not recipe.from_model:
         raise RecipeError(f"recipe {name}: segmenter.epochs can be 0 only with --from")
@@ -84,6 +98,15 @@ def inherit_tasks(recipe: Recipe, name: str) -> Recipe:
     settings = recipe.model_dump() | {"extra_tasks": inherited | recipe.extra_tasks}
     _check_tasks(recipe := Recipe.model_validate(settings), name)
     return recipe
+
+
+def _check_linear(recipe: Recipe, name: str) -> None:
+    given, plain = recipe.model_dump(), Recipe.model_validate({}).model_dump()
+    unusable = [key for key in _FOR_ENCODERS if given[key] != plain[key] and given[key] != []]
+    unusable += [f"the graph task {task.name}" for task in recipe.tasks if not task.per_word]
+    if unusable:
+        cause = f"a model with templates is linear, and has no use for {', '.join(unusable)}"
+        raise RecipeError(f"recipe {name}: {cause}; leave that out")
 
 
 def _check_tasks(recipe: Recipe, name: str) -> None:

@@ -159,6 +159,7 @@ class Teacher(_Section):
 
 class Recipe(_Section):
     encoder: str | None = None
+    templates: str | None = None  # for a linear model, in place of an encoder
     from_model: str | None = Field(None, alias="from")
     system: str = "joint"
     root: str = "none"

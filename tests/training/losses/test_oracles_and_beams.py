@@ -81,10 +81,10 @@ def test_exploration_follows_the_model_and_teaches_the_right_moves(rate):
 @pytest.mark.parametrize("width", [1, 3, 6])
 def test_early_update_stops_where_the_gold_derivation_leaves_the_beam(monkeypatch, width):
     monkeypatch.setattr(early_update, "advance", beam.advance.py_func)
-    examples, everywhere = examples_of("joint", TOY[:4]), np.ones(4, bool)
-    gold = derive(examples)
+    gold = derive(examples := examples_of("joint", TOY[:4]))
+    scripts, scorer = early_update.scripts_of(gold, np.arange(4)), HistoryScorer(6, 1)
     updates = early_update.early_update(
-        examples, gold, HistoryScorer(6, 1), width, everywhere, everywhere
+        examples.system.rules, examples.start(), scripts, scorer, width
     )
     replay = early_update.replayed(examples, updates, width)
     assert sorted(updates) == [0, 1, 2, 3]

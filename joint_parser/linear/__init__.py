@@ -1,0 +1,1 @@
+"""Feature templates, the linear scorer, and SVMlight files. Nothing here imports torch."""
