@@ -7,13 +7,14 @@ that a slow spell of the machine falls on all alike.
 import argparse
 import itertools
 import json
+import math
 import os
 import statistics
 import tempfile
 from collections import defaultdict
 from pathlib import Path
 
-from evaluation.contenders import Contender, ours, peer, peer_python
+from evaluation.contenders import Contender, ours, peer, peer_python, transformer
 from evaluation.measure import Cost, measure
 from evaluation.report import Figures, plot, table
 from joint_parser.corpus.readers import read_corpus
@@ -56,9 +57,11 @@ def compare(
     best: dict[tuple[str, str], list[str]] = {}
     samples: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for contender, mode in itertools.product(contenders, MODES):
-        trials = [(run(contender, mode, test, s).seconds, s) for s in contender.settings]
-        best[contender.name, mode] = min(trials)[1]
-        las = Evaluation(gold, read_corpus(str(output))).scores["LAS"].f1
+        best[contender.name, mode], las = contender.settings[0], math.nan
+        if contender.has_ud_trees:
+            trials = [(run(contender, mode, test, s).seconds, s) for s in contender.settings]
+            best[contender.name, mode] = min(trials)[1]
+            las = Evaluation(gold, read_corpus(str(output))).scores["LAS"].f1
         samples[contender.name][f"las_{mode}"].append(las)
     for _, contender in itertools.product(range(repeats), contenders):
         own = samples[contender.name]
@@ -88,9 +91,12 @@ def main() -> None:
     add("-m", "--model", nargs="+", default=["en", "en-fast"])
     add("-o", "--output", type=Path, default=Path("benchmark"), help="the report's folder")
     add("--cache", type=Path, default=Path.home() / ".cache" / "joint-parser-benchmark")
+    add("--no-udpipe", action="store_true", help="it takes longest to train")
+    add("--transformer", type=Path, metavar="PYTHON", help="one that has spaCy's en_core_web_trf")
     add("--spacy-steps", type=int, default=4000, help="spaCy's own limit is 20,000")
     add("--udpipe-passes", type=int, default=3, help="of its parser; UDPipe's own is 10")
     add("--sentences", type=int, help="time only so many of TRAIN; default: all")
+    add("--test-sentences", type=int, help="score only so many of TEST; default: all")
     add("--repeats", type=int, default=3)
     arguments = options.parse_args()
 
@@ -98,12 +104,16 @@ def main() -> None:
     python, cores = peer_python(cache), len(os.sched_getaffinity(0))
     processes = [[f"--processes={count}"] for count in sorted({1, cores})]
     batches = [[*option, f"--batch={size}"] for option in processes for size in (25, 100)]
-    contenders = [
-        peer("spaCy", python, cache, data, arguments.spacy_steps, batches),
-        peer("UDPipe", python, cache, data, arguments.udpipe_passes, processes),
-        *map(ours, arguments.model),
-    ]
-    timed, gold = read_corpus(str(arguments.train)), read_corpus(str(arguments.test))
+    contenders = [peer("spaCy", python, cache, data, arguments.spacy_steps, batches)]
+    if not arguments.no_udpipe:
+        contenders.append(peer("UDPipe", python, cache, data, arguments.udpipe_passes, processes))
+    if arguments.transformer:
+        contenders.append(transformer(arguments.transformer))
+    contenders += map(ours, arguments.model)
+    timed, gold = (
+        read_corpus(str(arguments.train)),
+        read_corpus(str(arguments.test))[: arguments.test_sentences],
+    )
     with tempfile.TemporaryDirectory() as folder:
         results = compare(
             contenders, timed[: arguments.sentences], gold, arguments.repeats, Path(folder)

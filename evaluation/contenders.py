@@ -5,7 +5,7 @@ import json
 import subprocess
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from evaluation.measure import measure
@@ -23,6 +23,7 @@ class Contender:
     settings: list[list[str]]  # the options to choose the fastest from
     latency: Callable[[Path], float]
     training: str
+    has_ud_trees: bool = True
 
 
 def ours(model: str) -> Contender:
@@ -32,7 +33,7 @@ def ours(model: str) -> Contender:
     def one_at_a_time(lines: Path) -> float:
         return latency(Parser.from_pretrained(model), lines.read_text("utf-8").splitlines())
 
-    return Contender(model, command, [[]], one_at_a_time, "its recipe")
+    return Contender(Path(model).name, command, [[]], one_at_a_time, "its recipe")
 
 
 def peer_python(cache: Path) -> Path:
@@ -58,6 +59,21 @@ def peer(
         cost = measure([*program, "train", model, *data, f"--length={length}"])
         record.write_text(json.dumps({"minutes": round(cost.seconds / 60)}))
 
+    minutes = json.loads(record.read_text())["minutes"]
+    training = f"{length} {'steps' if name == 'spaCy' else 'passes'}, {minutes} min"
+    return _outside(name, program, model, settings, training)
+
+
+def transformer(python: Path) -> Contender:
+    """spaCy's own pipeline on roberta-base. Its trees follow OntoNotes, so only its speed compares."""
+    program: Command = [python, "-m", "evaluation.peers.spacy_peer"]
+    own = _outside("spaCy trf", program, Path("en_core_web_trf"), [["--batch=100"]], "as released")
+    return replace(own, has_ud_trees=False)
+
+
+def _outside(
+    name: str, program: Command, model: Path, settings: list[list[str]], training: str
+) -> Contender:
     def command(action: str, source: Path, target: Path) -> Command:
         return [*program, action, model, source, target]
 
@@ -65,11 +81,4 @@ def peer(
         measure(command("latency", lines, result := lines.with_name("latency")))
         return float(result.read_text())
 
-    minutes = json.loads(record.read_text())["minutes"]
-    return Contender(
-        name,
-        command,
-        settings,
-        one_at_a_time,
-        f"{length} {'steps' if name == 'spaCy' else 'passes'}, {minutes} min",
-    )
+    return Contender(name, command, settings, one_at_a_time, training)

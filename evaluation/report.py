@@ -1,5 +1,6 @@
 """The benchmark's table and plot."""
 
+import math
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,12 +23,13 @@ def table(results: dict[str, Figures]) -> str:
     rows = {
         "": list(results),
         "---": ["---:"] * len(results),
-        "LAS from words": [f"{p.las_words:.2f}" for p in parsers],
-        "LAS from text": [f"{p.las_text:.2f}" for p in parsers],
+        "LAS from words": [f"{p.las_words:.2f}".replace("nan", "") for p in parsers],
+        "LAS from text": [f"{p.las_text:.2f}".replace("nan", "") for p in parsers],
         "Words/s from words": [f"{p.speed_words:,.0f}" for p in parsers],
         **{
             f"Times {peer}'s": [f"{p.speed_words / results[peer].speed_words:.2f}" for p in parsers]
-            for peer in ("spaCy", "UDPipe")
+            for peer in ("spaCy", "UDPipe", "spaCy trf")
+            if peer in results
         },
         "Words/s from text": [f"{p.speed_text:,.0f}" for p in parsers],
         "Times spaCy's, from text": [
@@ -49,6 +51,8 @@ def plot(results: dict[str, Figures], path: Path) -> None:
     figure = Figure(figsize=(6, 4), layout="constrained")
     axes = figure.subplots()
     for name, figures in results.items():
+        if math.isnan(figures.las_words):
+            continue
         point = figures.speed_words, figures.las_words
         axes.scatter(*point)
         axes.annotate(name, point, xytext=(6, 4), textcoords="offset points", parse_math=False)

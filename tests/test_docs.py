@@ -1,5 +1,7 @@
 import re
 import shlex
+import shutil
+import subprocess
 
 import pytest
 
@@ -31,10 +33,26 @@ def test_the_guide_runs_from_a_treebank_to_the_hub(cli, request, tmp_path, monke
     assert result.out == (tmp_path / "text.conllu").read_text()
 
 
+@pytest.mark.skipif(not shutil.which("liblinear-train"), reason="needs liblinear-tools on PATH")
+def test_the_tutorial_runs_from_brackets_to_a_parser(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page, printed = ROOT / "docs/tutorial.md", ""
+    for name, kind in (("trees.mrg", "mrg"), ("mine.txt", "templates")):
+        (tmp_path / name).write_text(*blocks(page, kind))
+    for program, *arguments in map(shlex.split, "".join(blocks(page, "sh")).splitlines()):
+        if program == "joint-parser":
+            assert (result := cli(*arguments)).status == 0, result.err
+            printed += result.stdout
+        else:
+            subprocess.run([program, *arguments], check=True)
+    assert blocks(page, "text")[0].rstrip() in printed
+    assert re.search(r"^LAS .* 100\.00", result.out, re.MULTILINE), result.out
+
+
 def test_every_recipe_key_is_documented_and_every_example_is_valid(tmp_path):
     pages = [
         ROOT / f"docs/{name}.md"
-        for name in ("training", "data", "tasks", "text", "expressions", "graphs")
+        for name in ("training", "data", "tasks", "text", "expressions", "graphs", "linear")
     ]
     text = "".join(page.read_text("utf-8") for page in pages)
     keys = [

@@ -36,7 +36,8 @@ def train(data: Path, dev: Path, model: Path, steps: int) -> None:
 def load(model: Path, batch: int) -> Parse:
     import spacy
 
-    nlp = spacy.load(model / "model-best")
+    # A name is that of an installed pipeline. We find no entities, so it need not either.
+    nlp = spacy.load(model / "model-best" if model.is_absolute() else model.name, exclude=["ner"])
 
     def given(block: str) -> Any:
         rows = (line.split("\t") for line in block.split("\n"))

@@ -17,6 +17,10 @@ CASES = {
         "Fenwick/7/PMOD N.V./8/POSTHON ,/3/P will/0/ROOT try/11/VC to/12/OPRD call/13/IM us/14/OBJ "
         "on/14/TMP Monday/16/PMOD ./11/P"
     ),
+    """(S (NP-SBJ (PRP We)) (VP (VBD expected)
+       (S (NP-SBJ (NN rain)) (VP (TO to) (VP (VB fall))))))""": (
+        "We/2/SBJ expected/0/ROOT rain/2/OBJ to/2/OPRD fall/4/IM"
+    ),
     """(Start (S (NP (NP (NNS cats)) (, ,) (NP (DT the) (NNS dogs)) (CC and) (NP (NNS hens)))
        (VP (VBP are) (ADJP (RB very) (JJ loud)))))""": (
         "cats/7/SBJ ,/1/P the/4/NMOD dogs/1/COORD and/4/COORD hens/5/CONJ are/0/ROOT very/9/AMOD "
@@ -42,7 +46,7 @@ def arcs(output):
 def test_trees_convert_by_the_conventions_and_the_oracle_reads_them(cli):
     output = cli("convert", stdin="\n".join(CASES)).out
     assert arcs(output) == list(CASES.values())
-    assert '"trees_rebuilt": 4' in cli("oracle", "-", "--json", stdin=output).out
+    assert '"trees_rebuilt": 5' in cli("oracle", "-", "--json", stdin=output).out
 
 
 def test_no_break_spaces_indent_and_a_wrapper_may_stand_inside_a_tree(cli):

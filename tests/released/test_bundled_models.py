@@ -44,3 +44,10 @@ def test_a_model_opens_and_parses_with_the_transitions(commit, name, tmp_path):
         for each in (parser, *(parser.with_options(decoder=d) for d in ("transition", "mst")))
     )
     assert own == transition != spanning
+
+
+def test_a_model_of_format_6_opens(tmp_path):
+    folder = bundled_at("7a19be7", "en-fast", tmp_path)
+    assert json.loads((folder / "config.json").read_text())["format_version"] == 6
+    (sentence,) = Parser.from_pretrained(folder)("She looked the word up.").sentences
+    assert [word.head for word in sentence.words] == [2, 0, 4, 2, 2, 2]

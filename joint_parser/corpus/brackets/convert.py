@@ -47,6 +47,10 @@ class _Converter:
         root = self._head_word(self._top)
         root.head, root.deprel = 0, "ROOT"
         words = list(self._words.values())
+        # A small clause is split: its subject is the object of the verb above.
+        for word in (word for word in words if word.deprel == "SBJ"):
+            if (predicate := words[(word.head or 0) - 1]).deprel == "OPRD":
+                word.head, word.deprel = predicate.head, "OBJ"
         for kind, index, governor, label in reversed(self._traces):
             if (moved := self._indexed.get(index)) is None or moved is root:
                 continue

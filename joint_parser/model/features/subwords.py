@@ -3,7 +3,8 @@
 import zlib
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ SUFFIX_LENGTHS = (2, 4)
 MAX_SUBWORDS = 12  # the encoder reads both ends of a word that has more
 _MAX_CHARACTERS = 96
 _CACHED_FORMS = 1 << 15
+_SUBWORDS = itemgetter(1)  # of a `Form`
 
 
 class Form(NamedTuple):
@@ -92,40 +94,36 @@ class Featurizer:
     def width(self, sentence: Sequence[Form]) -> int:
         """How many positions the sentence would take in one window."""
         framing = self._framing
-        return sum([len(form.subwords) for form in sentence]) + len(framing.prefix + framing.suffix)
+        return sum(map(len, map(_SUBWORDS, sentence))) + len(framing.prefix + framing.suffix)
 
     def batch(self, sentences: Sequence[Sequence[Form]]) -> Inputs:
         framing = self._framing
-        forms = list(chain.from_iterable(sentences))
-        counts = np.array([len(form.subwords) for form in forms])
-        shapes = np.array([form.shape for form in forms])
-        flat = np.fromiter(chain.from_iterable([form.subwords for form in forms]), np.int64)
-        flat_shapes = np.repeat(shapes + 1 + SHAPES, counts)
-        flat_shapes[np.cumsum(counts) - counts] -= SHAPES
+        _, pieces, of_words, suffixes = zip(*chain.from_iterable(sentences), strict=True)
+        counts, shapes = np.array(list(map(len, pieces))), np.array(of_words)
+        flat = np.fromiter(chain.from_iterable(pieces), np.int64)
+        flat_shapes, word_ends = np.repeat(shapes + 1 + SHAPES, counts), counts.cumsum()
+        flat_shapes[word_ends - counts] -= SHAPES
 
         lead, frame = len(framing.prefix), len(framing.prefix + framing.suffix)
-        spans: list[tuple[int, int, int, int]] = []
-        offset = 0
-        for sentence in sentences:
-            end = offset + self.width(sentence) - frame
-            spans += _windows(offset, end, framing.window - frame)
-            offset = end
-        width = max(end - start for start, end, _, _ in spans) + frame
-        subwords = np.full((len(spans), width), framing.pad)
+        edges = [0, *word_ends[np.cumsum(list(map(len, sentences))) - 1].tolist()]
+        spans = [
+            span for pair in pairwise(edges) for span in _windows(*pair, framing.window - frame)
+        ]
+        starts, ends, own_starts, own_ends = np.array(spans).T
+        sizes, rows = ends - starts, np.arange(len(spans))
+        places = np.arange(sizes.max() + frame) - lead
+        inside = (places >= 0) & (places < sizes[:, None])
+        sources = (starts[:, None] + places)[inside]
+        subwords, subword_shapes = np.full(inside.shape, framing.pad), np.zeros(inside.shape, int)
         subwords[:, :lead] = framing.prefix
-        subword_shapes, attended = np.zeros_like(subwords), np.zeros(subwords.shape, bool)
-        positions = np.arange(len(flat))
-        for row, (start, end, own_start, own_end) in enumerate(spans):
-            stop = lead + end - start
-            subwords[row, lead:stop], subword_shapes[row, lead:stop] = (
-                flat[start:end],
-                flat_shapes[start:end],
-            )
-            subwords[row, stop : stop + frame - lead] = framing.suffix
-            attended[row, : stop + frame - lead] = True
-            positions[own_start:own_end] += row * width + lead - start
-        suffixes = np.array([form.suffixes for form in forms])
-        return Inputs(subwords, subword_shapes, attended, positions, counts, shapes, suffixes)
+        subwords[inside], subword_shapes[inside] = flat[sources], flat_shapes[sources]
+        for at, subword in enumerate(framing.suffix):
+            subwords[rows, lead + sizes + at] = subword
+        attended = places < (sizes + len(framing.suffix))[:, None]
+        shifts = np.repeat(rows * len(places) + lead - starts, own_ends - own_starts)
+        positions = np.arange(len(flat)) + shifts
+        endings = np.fromiter(chain.from_iterable(suffixes), np.int64).reshape(len(counts), -1)
+        return Inputs(subwords, subword_shapes, attended, positions, counts, shapes, endings)
 
 
 def _windows(start: int, end: int, size: int) -> list[tuple[int, int, int, int]]:

@@ -92,9 +92,8 @@ class LinearTrainer:
         if not (folder / saved.SEGMENTER).exists():
             save_tensors(folder / saved.SEGMENTER, *choose_segmenter(recipe, corpora, None))
         lengths = [len(sentence.words) for sentence in sentences]
-        count = (
-            schedule.automatic_epochs(sum(lengths)) if recipe.epochs == "auto" else recipe.epochs
-        )
+        usual = 3 * schedule.automatic_epochs(sum(lengths)) // 2
+        count = usual if recipe.epochs == "auto" else recipe.epochs
         sizes = f"{len(lengths):,} sentences, {sum(lengths):,} words, {count} epochs"
         logger.info("%s; tasks: %s", sizes, ", ".join(self._config.tasks))
         uses = sampler.sampled(
