@@ -65,7 +65,7 @@ def peer(
 
 
 def transformer(python: Path) -> Contender:
-    """spaCy's own pipeline on roberta-base. Its trees follow OntoNotes, so only its speed compares."""
+    """spaCy's pipeline on roberta-base. Its trees are not UD's, so only its speed compares."""
     program: Command = [python, "-m", "evaluation.peers.spacy_peer"]
     own = _outside("spaCy trf", program, Path("en_core_web_trf"), [["--batch=100"]], "as released")
     return replace(own, has_ud_trees=False)

@@ -17,11 +17,11 @@ train:
   - {path: roles/propbank-ewt/train.conll.gz, tasks: [roles], optional: true, name: PropBank for EWT, language: en, license: CC BY-SA 4.0}
   # Speech, which helps on other genres too. Both have relations of an earlier UD.
   - {path: english/UD_English-CHILDES/train.conllu.gz, name: UD_English-CHILDES 2.16, tasks: [upos, tree],
-     optional: true, repeat: 0.5, language: en, license: CC BY-SA 4.0,
+     optional: true, repeat: 0.5, constraints: false, language: en, license: CC BY-SA 4.0,
      relations: {"obl:tmod": "obl:unmarked", "obl:npmod": "obl:unmarked", "nmod:tmod": "nmod:unmarked",
                  "nmod:npmod": "nmod:unmarked", "flat:foreign": flat}}
   - {path: english/UD_English-ESLSpok/train.conllu.gz, name: UD_English-ESLSpok 2.16, tasks: [upos, tree],
-     optional: true, repeat: 0.5, language: en, license: CC BY-SA 4.0,
+     optional: true, repeat: 0.5, constraints: false, language: en, license: CC BY-SA 4.0,
      relations: {"obl:tmod": "obl:unmarked", "obl:npmod": "obl:unmarked", "nmod:tmod": "nmod:unmarked",
                  "nmod:npmod": "nmod:unmarked", "flat:foreign": flat}}
   - {path: idioms/magpie/inputs.tsv.gz, format: magpie, split: all-idioms, tasks: [expressions], optional: true,

@@ -1,25 +1,21 @@
-# The bundled English model. Paths start at --data-dir.
-extends: small
-epochs: 10
-weights:
-  expressions: 2
-dictionary: [lemminflect, "simplemma:en"]
-segmenter:
-  text:  # any edited English will do; the bundled model's card lists what it had
+# The bundled English model, distilled from `en-large`. Paths start at --data-dir.
+extends: english
+teacher:
+  model: en-large
+  weight: 0            # soft targets on the corpora gain nothing
+  text:
     - {path: text, optional: true, skip_every: 20, name: Open English text, language: en, license: CC BY-SA 4.0}
-train:
-  - ud:UD_English-EWT@2.16
-  # STREUSLE adds expressions to EWT's reviews, a fifth of the words. They count three times.
-  - {path: mwe/streusle/train.cupt, name: STREUSLE 4.7.1, language: en, license: CC BY-SA 4.0, repeat: 3}
-  - path: idioms/magpie/inputs.tsv.gz
-    format: magpie
-    optional: true
-    repeat: 0.4
-    name: MAGPIE, with model-labelled trees
-    language: en
-    license: CC BY 4.0
-lexicon:
-  - {path: idioms/lexicon/lexicon.tsv.gz, optional: true, name: English expressions from Wiktionary and others, language: en, license: CC BY-SA 4.0 and WordNet 3.0}
-dev:
-  - ud:UD_English-EWT@2.16
-  - {path: mwe/streusle/dev.cupt, name: STREUSLE 4.7.1}
+weights:
+  roles: 0
+feed_forward: 1152     # of 1,536 units
+special_pieces: false  # [CLS] and [SEP] are a tenth of all subwords
+reach: 8
+lora_rank: 0
+epochs: 4
+batch_pieces: 704
+dropout: 0.15
+encoder_dropout: 0.08
+masking: 0.03
+optimizer:
+  encoder_rate: 5.0e-4
+  head_rate: 2.0e-3

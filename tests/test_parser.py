@@ -121,3 +121,9 @@ def test_two_thousand_words_parse(parser):
 def test_misuse_is_explained(parser, call, message):
     with pytest.raises(JointParserError, match=message):
         call(parser)
+
+
+def test_the_tree_tells_a_particle_verb_that_is_often_literal(parser):
+    texts = ["She looked up the word.", "He looked the number up.", "They looked up the road."]
+    found = [[e.citation for e in doc.sentences[0].expressions] for doc in parser.pipe(texts)]
+    assert found[:2] == [["look up"], ["look up"]] and "look up" not in found[2]

@@ -167,6 +167,7 @@ class Sentence:
     # In training: candidates known to be no expression, and a model that labelled the rest.
     non_expressions: Sequence[tuple[int, ...]] = field(default=(), repr=False, compare=False)
     labelled_by: str | None = field(default=None, repr=False, compare=False)
+    counted: bool = field(default=True, repr=False, compare=False)  # towards the constraints
     # A model's analysis that is not to be learned, but that a lexicon can be matched in.
     guess: "Sentence | None" = field(default=None, repr=False, compare=False)
 

@@ -22,6 +22,7 @@ _FREE_TO_CHANGE = (
     "dictionary",
     "gradient_checkpointing",
     "lexicon",  # its entries are in the fingerprint
+    "reach",
     "trackers",
     "unpublished",
 )

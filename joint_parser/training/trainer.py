@@ -23,7 +23,7 @@ from joint_parser.training.calibration.int8 import calibrate, sample
 from joint_parser.training.checkpoint import Progress
 from joint_parser.training.curriculum import Curriculum
 from joint_parser.training.data.corpora import Corpora
-from joint_parser.training.data.entries import learn_entries
+from joint_parser.training.data.entries import binding_relations, learn_entries
 from joint_parser.training.data.labelled_text import label_text
 from joint_parser.training.initialize.model import Initializer
 from joint_parser.training.loop import Loop
@@ -95,6 +95,7 @@ class Trainer:
             segmenter,
             earlier,
         )
+        vocabulary.entries.relations = binding_relations(corpora.train) or earlier.relations
         run_directory.keep_vocabulary(self._folder, vocabulary)
         return vocabulary.entries
 
@@ -146,7 +147,10 @@ class Trainer:
             raise RecipeError(f"no model was saved: {collapse.COLLAPSED}")
         best = self._group.on_main(lambda: saved.read_weights(self._folder / saved.WEIGHTS))
         self._network.assign(self._network.weights(trained=False) | best)
-        config, scores = self._validation.tuned(self._initializer.config)
+        limits = self._initializer.config.limits
+        limits = limits._replace(reach=min(limits.reach, self._recipe.reach or limits.reach))
+        config = self._initializer.config.model_copy(update={"limits": limits})
+        config, scores = self._validation.tuned(config)
         config, scores = self._validation.with_decoder(self._recipe.decoder, config, scores)
         config.confidence = self._validation.calibrated(config)
         self._group.on_main(lambda: self._describe(config, scores, progress))

@@ -125,7 +125,8 @@ def test_it_parses_with_neither_torch_nor_a_download(linear_model, tmp_path, mon
     monkeypatch.setenv("HF_HUB_OFFLINE", "1")
     code = (
         "import sys, joint_parser\n"
-        f"print(joint_parser.Parser.from_pretrained({str(linear_model)!r})('She gave up the plan.'))\n"
+        f"parser = joint_parser.Parser.from_pretrained({str(linear_model)!r})\n"
+        "print(parser('She gave up the plan.'))\n"
         "assert not {'torch', 'transformers'} & set(sys.modules)"
     )
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

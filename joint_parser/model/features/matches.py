@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from joint_parser.jit import compiled
+from joint_parser.jit import compiled, inlined
 from joint_parser.lexicon import matching as m
 from joint_parser.lexicon.matching import Matches
 from joint_parser.model.features.lexicon import GRADES
@@ -23,6 +23,11 @@ IS_EXPRESSION, HAS_ARTICLES, CATEGORIES = range(3)
 _LOGIT_EDGES = (-4.0, -2.0, -0.7, 0.7, 2.0, 4.0)
 
 
+class Binding(NamedTuple):
+    share: Annotated[float, Field(ge=0, le=1)]  # of a relation's arcs, those inside an expression
+    category: str | None  # that of most of them, if one is
+
+
 class Entries(BaseModel):
     """The expressions met in training, then the rest of the recipe's lexicons. By column."""
 
@@ -37,6 +42,8 @@ class Entries(BaseModel):
     counts: dict[int, Annotated[list[int], Field(min_length=COUNTS, max_length=COUNTS)]] = {}
 
     cap: int = Field(default=0, ge=0)  # see `capped`; formats before 6 have none
+    # Those whose two words were nearly always in one expression. From format 7 on.
+    relations: dict[str, Binding] = {}
 
     @model_validator(mode="after")
     def _fit(self) -> Self:
@@ -56,6 +63,7 @@ class Entries(BaseModel):
         return Entries(
             origins=self.origins,
             cap=self.cap,
+            relations=self.relations,
             lemmas={word: lemma for word, lemma in self.lemmas.items() if word in words},
             patterns=[self.patterns[at] for at in kept],
             citations=[self.citations[at] for at in kept],
@@ -113,6 +121,15 @@ def _level(hits: int, misses: int) -> int:
     )
 
 
+@inlined
+def _has(words: Array, word: int) -> bool:
+    """`in` would make every start import Numba's linear algebra."""
+    found = False
+    for other in words:
+        found |= other == word
+    return found
+
+
 @compiled
 def match_features(matches: Matches, words: Array, counts: Array, columns: Array) -> Array:
     """[matches, FEATURES], each 0 or 1. `counts` are those of each match's entry."""
@@ -139,7 +156,7 @@ def match_features(matches: Matches, words: Array, counts: Array, columns: Array
         for word in core:
             seen[i, at + 2 * m.CLASSES + words[word, m.CLASS]] = 1
             head = word + words[word, m.HEAD] - words[word, m.PLACE]
-            if words[word, m.HEAD] != NONE and head not in core:
+            if words[word, m.HEAD] != NONE and not _has(core, head):
                 seen[i, at + 3 * m.CLASSES + words[head, m.CLASS]] = 1
                 seen[i, -1], seen[i, -2] = head > word, head == core[0] - 1
         seen[i, -3] = row[m.ARTICLES] > 0

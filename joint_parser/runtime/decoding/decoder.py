@@ -31,7 +31,7 @@ _FOUND, _KEPT = 1e5, 1e9
 class Decoder:
     def __init__(self, config: ModelConfig, vocabulary: Vocabulary, options: Options) -> None:
         self._config, self._labels, self._options = config, vocabulary.labels, options
-        self._constraints = None
+        self._constraints, self._binding = None, vocabulary.entries.relations
         if vocabulary.constraints and "tree" in config.tasks:
             self._constraints = Constraints.of(vocabulary.constraints, vocabulary.labels)
         spoken, names = config.recipe.get("disfluencies", {}), self._labels.relations
@@ -80,7 +80,7 @@ class Decoder:
             extractor = FeatureExtractor(self._config, self._labels, scorer)
             add_confidence(sentences, kept, extractor, self._config.confidence)
             for sentence, own in zip(sentences, weighings, strict=False):
-                _trust_matches(sentence, own.accepted)
+                _trust_matches(sentence, own.bound + own.accepted)
 
     def _unfinished(self, batch: Configurations) -> Iterable[int]:
         """The rows whose trees may not stand as the transitions built them."""
@@ -144,7 +144,7 @@ class Decoder:
     ) -> None:
         self._labels.annotate(sentences, batch)
         for sentence, own in zip(sentences, weighings, strict=False):
-            complete(sentence, own, overlaps=self._config.limits.joins > 1)
+            complete(sentence, own, self._config.limits.joins > 1, self._binding)
         for sentence in sentences if self._config.pseudo_projective else ():
             deprojectivize(sentence)
         # What the training data did not teach stays unknown.

@@ -1,6 +1,7 @@
 """Weighing the matches of a model's entries in context, before and after the transitions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from joint_parser.model.features.matches import (
     CATEGORIES,
     HAS_ARTICLES,
     IS_EXPRESSION,
+    Binding,
     Pooled,
     count_column,
     match_features,
@@ -43,6 +45,8 @@ class Weighing(NamedTuple):
 
     accepted: list[Weighed]
     rejected: set[tuple[int, int, int]]  # surely; by the first id, the last and the size of a core
+    pair: Callable[[int, int], Weighed | None]  # the best match of the words with these two ids
+    bound: list[Weighed]  # those that a tree has made expressions
 
 
 class MatchScorer:
@@ -83,7 +87,23 @@ class MatchScorer:
                     self._weighed(match, sentences[match.sentence], own)
                 )
         rejected = _rejected(matches, logits, lengths)
-        return evidence, list(map(Weighing, accepted, rejected))
+
+        def pair(row: int, *ids: int) -> Weighed | None:
+            chosen = (matches.rows[:, matching.SIZE] == 2).nonzero()[0]
+            starts, wanted = (
+                matches.rows[chosen, matching.START],
+                scorer.offsets[row] - 1 + np.array(ids),
+            )
+            cores = np.sort(matches.words[starts[:, None] + [0, 1]], 1)
+            if not len(chosen := chosen[(cores == np.sort(wanted)).all(1)]):
+                return None
+            best = chosen[[logits[chosen].argmax()]]
+            return self._weighed(
+                next(listed(matches, best, lengths)), sentences[row], scores[best[0]]
+            )
+
+        rows = enumerate(zip(accepted, rejected, strict=True))
+        return evidence, [Weighing(*own, partial(pair, row), []) for row, own in rows]
 
     def _weighed(self, match: Match, sentence: Sentence, scores: Array) -> Weighed:
         return Weighed(
@@ -110,16 +130,22 @@ def _rejected(matches: Matches, logits: Array, lengths: Array) -> list[set[tuple
     return found
 
 
-def complete(sentence: Sentence, weighing: Weighing, overlaps: bool) -> None:
+def complete(
+    sentence: Sentence, weighing: Weighing, overlaps: bool, relations: Mapping[str, Binding]
+) -> None:
     """Drop the rejected matches, and give the accepted whole, however much of them was linked.
 
     An expression that goes beyond an unsure match stays. With `overlaps`, so does one that shares
-    one word with a match.
+    one word with a match. Two free words that match are an expression if one of the `relations`
+    joins them, since the scorer had to judge before there was a tree.
     """
-    if not weighing.accepted and all(word.mwe == NO_EXPRESSION for word in sentence.words):
+    bound = [word for word in sentence.words if word.deprel in relations] if relations else []
+    if not (weighing.accepted or bound) and all(
+        word.mwe == NO_EXPRESSION for word in sentence.words
+    ):
         return
     found = {e.ids: (core_ids(sentence, e.ids), e.category) for e in sentence.expressions}
-    accepted, rejected = weighing
+    accepted, rejected = weighing[:2]
     found = {
         ids: own
         for ids, own in found.items()
@@ -130,6 +156,13 @@ def complete(sentence: Sentence, weighing: Weighing, overlaps: bool) -> None:
             found = {ids: own for ids, own in found.items() if len(own[0] & match.core) <= overlaps}
             found[match.ids] = match.core, match.category
     sentence.citations = {match.ids: match.citation for match in accepted}
+    for word in bound:
+        free = not any(word.id in ids or word.head in ids for ids in found)
+        if free and (own := weighing.pair(word.id, word.head or 0)):
+            share, category = relations[word.deprel or ""]
+            weighing.bound.append(own._replace(probability=(own.probability + share) / 2))
+            found[own.ids] = own.core, category or own.category
+            sentence.citations = {**sentence.citations, own.ids: own.citation}
     sentence.set_expressions((ids, category) for ids, (_, category) in found.items())
 
 

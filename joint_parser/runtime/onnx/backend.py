@@ -14,7 +14,7 @@ from joint_parser.runtime.backend import WordArrays
 from joint_parser.text.convolutions import DILATIONS, Layers
 from joint_parser.transitions.configuration import Array
 
-_SUBWORDS_AT_ONCE = 192  # so that a layer's values stay in the processor's cache
+_SUBWORDS_AT_ONCE = 256  # so that a layer's values stay in the processor's cache
 # A packed graph's further inputs: where each run of windows of one width starts and stops, and
 # its shape.
 RUNS = ("starts", "stops", "shapes")
@@ -48,7 +48,7 @@ def convolutions(arrays: dict[str, Array]) -> dict[str, Layers]:
 
 
 class OnnxBackend:
-    batch_pieces = 512  # so that the words' arrays are still in the cache for the decoder
+    batch_pieces = 1280  # so that the words' arrays are still in the cache for the decoder
 
     def __init__(self, arrays: dict[str, Array], featurizer: Featurizer) -> None:
         self._encoder, self._heads = (

@@ -97,7 +97,10 @@ class Corpora:
         count = round(recipe.disfluencies.rate * len(self.gold) / _COPY_USES)
         copies = spoken_copies(self.train, recipe.disfluencies, recipe.seed, count) if count else []
         for original, copy in copies:
-            copy.language = self.train[original].language
+            copy.language, copy.counted = (
+                self.train[original].language,
+                self.train[original].counted,
+            )
             self.train.append(copy)
             self.repeats.append(_COPY_USES)
             self.languages.append(self.languages[original])
@@ -213,6 +216,7 @@ def _read(
             annotation.clear(sentence)
         for word in sentence.words if corpus.relations else ():
             word.deprel = corpus.relations.get(word.deprel or "", word.deprel)
+        sentence.counted = corpus.constraints
         set_aside_rejected(sentence)
         sources.errors.extend(tree_errors(sentence))
     # The official measures take CoNLL-U's own columns as the file has them.

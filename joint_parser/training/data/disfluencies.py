@@ -14,6 +14,7 @@ from joint_parser.training.recipe.schema import Disfluencies
 
 # As `labelled_by`: of a copy, and of a sentence of the teacher's text.
 AUGMENTATION, TEACHER = "augmentation", "teacher"
+INSERTED = {REPARANDUM, "discourse", "parataxis"}
 _CORRECTIONS = 0.625  # of the reparanda; the others are repetitions
 _LENGTHS = range(3, 26)
 _CONTENT = ("NOUN", "PROPN", "VERB", "ADJ", "NUM", "ADV", "PRON", "ADP", "DET", "AUX")

@@ -1,7 +1,7 @@
 """A model's entries: the recipe's lexicons and the training expressions, with their counts."""
 
 import logging
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from joint_parser.model.features.matches import (
     ON_NOUNS,
     WITH_ARTICLES,
     WITHOUT_ARTICLES,
+    Binding,
     Entries,
     count_column,
     times_met,
@@ -33,6 +34,7 @@ logger = logging.getLogger(__name__)
 
 _REPORTED = 10
 _CAP = 8
+_OFTEN, _NEARLY_ALWAYS = 30, 0.9
 
 
 class Labelled(NamedTuple):
@@ -133,6 +135,22 @@ def learn_entries(
     return _with_counts(entries, sentences, earlier)
 
 
+def binding_relations(sentences: Iterable[Sentence]) -> dict[str, Binding]:
+    """As `Entries.relations`."""
+    arcs, inside = Counter[str](), defaultdict[str, Counter[str | None]](Counter)
+    for sentence in (s for s in sentences if s.knows_expressions and not s.labelled_by):
+        expressions = [(set(own.ids), own.category) for own in sentence.expressions]
+        for word in sentence.words:
+            arcs[name := word.deprel or ""] += 1
+            inside[name].update([c for ids, c in expressions if {word.id, word.head} <= ids][:1])
+    found = {}
+    for name, own in sorted(inside.items()):
+        if arcs[name] >= _OFTEN and (share := own.total() / arcs[name]) >= _NEARLY_ALWAYS:
+            ((category, count),) = own.most_common(1)
+            found[name] = Binding(round(share, 2), category if 2 * count > own.total() else None)
+    return found
+
+
 def _origins(row: Row) -> list[str]:
     return [
         f"source={row.source or Path(row.path).name}",
@@ -151,6 +169,7 @@ def _with_counts(entries: Entries, sentences: Iterable[Sentence], earlier: Entri
             counts[entry, column] += 1
     before = {earlier.patterns[at]: own for at, own in earlier.counts.items()}
     met, matched = times_met(counts), counts.sum(1)
+    counts[:, ON_NOUNS] *= _CAP * counts[:, ON_NOUNS] >= met  # among many uses, a few are stray
     for at, pattern in enumerate(entries.patterns):
         if pattern in before and not met[at]:
             entries.counts[at] = before[pattern]

@@ -1,13 +1,14 @@
 """What decoding learns from the corpora by counting: constraints, known lemmas, the dictionary."""
 
+from collections import Counter
 from typing import Any
 
 from joint_parser.corpus.nonprojective import deprojectivize
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.config import Language, Vocabulary
-from joint_parser.search.validity import TreeStatistics
+from joint_parser.search.validity import TreeStatistics, as_table
 from joint_parser.training.data.corpora import Corpora
-from joint_parser.training.data.disfluencies import AUGMENTATION
+from joint_parser.training.data.disfluencies import AUGMENTATION, INSERTED
 from joint_parser.training.recipe.schema import Recipe
 
 
@@ -43,10 +44,10 @@ def _learned(
     earlier: Vocabulary,
     uncounted: list[str],
 ) -> dict[str, Any]:
-    sentences = corpora.gold
-    trees = sentences + [s for s in corpora.train if s.labelled_by == AUGMENTATION]
+    sentences = [sentence for sentence in corpora.gold if sentence.counted] or corpora.gold
+    spoken = [s for s in corpora.train if s.labelled_by == AUGMENTATION and s.counted]
     if recipe.pseudo_projective:
-        sentences, trees = ([_deprojectivized(s) for s in own] for own in (sentences, trees))
+        sentences, spoken = ([_deprojectivized(s) for s in own] for own in (sentences, spoken))
     statistics = {
         task.name: task.learn_statistics(sentences, earlier.task_statistics.get(task.name))
         for task in vocabulary.tasks
@@ -54,12 +55,24 @@ def _learned(
         and task.name not in uncounted
         and (task.name in earlier.task_statistics or any(map(task.annotates, sentences)))
     }
-    counts = TreeStatistics.learn(trees, earlier.constraints or TreeStatistics())
+    counts = TreeStatistics.learn(
+        sentences, _with_spoken(earlier.constraints or TreeStatistics(), spoken)
+    )
     return {
         "task_statistics": {name: own for name, own in statistics.items() if own is not None},
         "constraints": counts if recipe.constraints else None,
         "dictionary": corpora.dictionary or earlier.dictionary,
     }
+
+
+def _with_spoken(earlier: TreeStatistics, copies: list[Sentence]) -> TreeStatistics:
+    """Only what they say of the inserted relations, since a reparandum is a broken phrase."""
+    tables = {}
+    for name, table in TreeStatistics.learn(copies, TreeStatistics()):
+        pairs = {(a, b): count for a, row in table.items() for b, count in row.items()}
+        own = Counter({pair: n for pair, n in pairs.items() if not INSERTED.isdisjoint(pair)})
+        tables[name] = as_table(own, getattr(earlier, name))
+    return TreeStatistics(**tables)
 
 
 def _deprojectivized(sentence: Sentence) -> Sentence:

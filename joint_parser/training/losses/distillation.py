@@ -114,6 +114,8 @@ class Teacher:
                     blank = None if task.spec.blank == "unknown" and not task.is_extra else NO_LABEL
                     task.assign(own, [value or blank for value in task.values(own)])
                 task.fill(sentence, own)
+                # Its features may not go with the gold tags, nor its lemmas with the dictionary.
+                sentence.counted &= task is EXPRESSIONS or task.name in self._options.tasks
 
     def soft_targets(
         self, forms: list[list[str]], heads: list[list[int]], student: Vocabulary

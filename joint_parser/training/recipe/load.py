@@ -20,7 +20,7 @@ _PACKAGE = Path(__file__).parents[2]
 # A wheel has the recipes inside the package; a checkout has them beside it.
 RECIPES = _PACKAGE / "recipes" if (_PACKAGE / "recipes").is_dir() else _PACKAGE.parent / "recipes"
 _FOR_ENCODERS = (
-    *("encoder", "from", "teacher", "lexicon", "by_language", "decoder", "disfluencies"),
+    *("encoder", "from", "teacher", "lexicon", "by_language", "decoder", "reach", "disfluencies"),
     *("layers", "feed_forward", "special_pieces", "lora_rank", "accumulation", "precision"),
     *(
         "gradient_checkpointing",

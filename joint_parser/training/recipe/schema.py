@@ -59,6 +59,7 @@ class Corpus(_Credited):
     repeat: PositiveInt | Annotated[float, Field(gt=0)] = 1  # 0.5 draws half in each epoch
     format: Literal["magpie"] | None = None  # None is CoNLL-U or a relative
     relations: dict[str, str] = {}  # to rename
+    constraints: bool = True  # whether it has a say in what is valid, and in the known lemmas
     _content: Any = None
 
     @classmethod
@@ -177,6 +178,7 @@ class Recipe(_Section):
     by_language: bool = False  # whether each language has its own segmenter, lemmas and constraints
     sampling_temperature: Annotated[float, Field(ge=1)] = 2.0
     expression_relations: list[str] = list(EXPRESSION_RELATIONS)
+    reach: PositiveInt | None = None  # of the saved model's pointer; None is as far as in training
     constraints: bool = True
     dictionary: Names | None = None  # None keeps that of the model which the run continues
     lexicon: Annotated[list[LexiconFile], BeforeValidator(_as_list)] | None = None  # likewise

@@ -6,7 +6,8 @@ from joint_parser.training.recipe.load import RECIPES, load_recipe
 
 @pytest.mark.parametrize("name", [path.stem for path in sorted(RECIPES.glob("*.yaml"))])
 def test_bundled_recipes_are_valid(name):
-    assert "/" in load_recipe(name).encoder
+    recipe = load_recipe(name)
+    assert recipe.templates or "/" in recipe.encoder
     assert (RECIPES / f"{name}.yaml").read_text().startswith("# ")
 
 
