@@ -31,7 +31,8 @@ _FOUND, _KEPT = 1e5, 1e9
 class Decoder:
     def __init__(self, config: ModelConfig, vocabulary: Vocabulary, options: Options) -> None:
         self._config, self._labels, self._options = config, vocabulary.labels, options
-        self._constraints, self._binding = None, vocabulary.entries.relations
+        self._binding = {} if "mwe" in options.keep else vocabulary.entries.relations
+        self._constraints = None
         if vocabulary.constraints and "tree" in config.tasks:
             self._constraints = Constraints.of(vocabulary.constraints, vocabulary.labels)
         spoken, names = config.recipe.get("disfluencies", {}), self._labels.relations

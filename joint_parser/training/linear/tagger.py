@@ -19,6 +19,7 @@ from joint_parser.training.schedule import automatic_epochs
 from joint_parser.transitions.configuration import NONE, Array
 
 _FOLDS, _BATCH = 5, 256
+_FEW = 20  # sentences, below which the tags of a fold would be mostly noise
 _MARGIN, _DROPOUT = 1.0, 0.25  # the first is per template
 
 
@@ -69,7 +70,7 @@ class TaggerTraining:
     def run(self, uses: Array) -> tuple[Packed, list[Array]]:
         """The tagger; and each sentence's word table, with the tags of one that never saw it."""
         # A fold is a stretch of the corpus, since neighbouring sentences share their rare words.
-        folds = np.array_split(np.arange(len(uses)), min(_FOLDS, len(uses)))
+        folds = np.array_split(np.arange(len(uses)), _FOLDS if len(uses) >= _FEW else 1)
         tables: list[Array] = []
         with progress_bar(desc="Tagger", total=len(folds) + 1, unit="model") as bar:
             for fold in folds:
