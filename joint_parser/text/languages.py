@@ -9,6 +9,7 @@ from math import sqrt
 
 import numpy as np
 
+from joint_parser.text.dictionary import Dictionary
 from joint_parser.text.normalize import lower
 from joint_parser.text.word_counts import LOWERCASE, TOTAL, WordCounts, word_keys
 from joint_parser.transitions.configuration import Array
@@ -18,6 +19,7 @@ _STEPS = 12  # to a nat, in a saved byte
 _SMOOTHING = 0.05
 _LOOKED_AT = 4000  # characters
 _KNOWN = 5e-6  # of all words; a foreign word that a large text quotes is rarer
+_LONG = 6  # letters; a dictionary has many shorter words of other languages by chance
 _PLAINLY, _SIGMAS = 0.6, 4.5
 
 
@@ -61,7 +63,7 @@ def _known(counts: WordCounts) -> tuple[Array, float]:
     return counts.keys[own >= least], min(0.9, own[own >= least + 1].sum() / max(1, own.sum()))
 
 
-def looks_foreign(counts: WordCounts, forms: Iterable[str]) -> bool:
+def looks_foreign(counts: WordCounts, dictionary: Dictionary, forms: Iterable[str]) -> bool:
     """Whether far fewer of the words are known than in the language's own text.
 
     A word with a capital may be a name, and says nothing.
@@ -71,7 +73,11 @@ def looks_foreign(counts: WordCounts, forms: Iterable[str]) -> bool:
     if not words or not expected:
         return False
     wanted = word_keys(words)
-    known = int((keys.take(keys.searchsorted(wanted), mode="clip") == wanted).sum())
+    counted = keys.take(keys.searchsorted(wanted), mode="clip") == wanted
+    known = sum(
+        is_counted or (len(word) >= _LONG and bool(dictionary.entries(word)))
+        for word, is_counted in zip(words, counted.tolist(), strict=True)
+    )
     # A script without spaces has many words in one run.
     further = sum((len(word) - 1) // 3 for word in words if not word.islower())
     size = len(words) + (0 if known else further)

@@ -164,7 +164,7 @@ class Segmenter:
         return None
 
     def is_foreign(self, forms: Sequence[str]) -> bool:
-        return self._words is not None and looks_foreign(self._words, forms)
+        return self._words is not None and looks_foreign(self._words, self._dictionary, forms)
 
     def is_one_word(self, first: str, second: str) -> bool:
         """Whether a hyphen between the two at a line's end is only the typesetter's."""

@@ -101,6 +101,7 @@ def test_a_text_in_another_language_gets_one_notice(text, parse):
     [
         "Großmann, Łukasz Wiśniewski and François Lévêque met Nguyễn Văn An in Zürich.",
         "The phosphorylated kinase dimerizes and translocates, upregulating apoptotic transcripts.",
+        "They panicked, bivouacked and frolicked in thickets.",
         "omg lol idk tbh",
         "It had a certain je ne sais quoi, as the owner liked to tell us over coffee.",
     ],
