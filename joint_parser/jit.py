@@ -15,8 +15,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event, runtime, types
-from numba.extending import overload_method
+from llvmlite import ir
+from numba.core import caching, cgutils, event, runtime, types
+from numba.extending import intrinsic, overload_method
 
 from joint_parser.interpreter import Interpreter
 from joint_parser.notices import notify
@@ -26,6 +27,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Sums are free to be reordered. The order is still the same on every call.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 _jit: Any = numba.njit
+_intrinsic = cast(Callable[[Callable[..., Any]], Callable[..., None]], intrinsic)
 
 
 _interpreter = Interpreter(float(os.environ.get("JOINT_PARSER_INTERPRET_SECONDS") or 4))
@@ -155,6 +157,23 @@ def interpreted_as(function: Callable[..., Any]) -> Callable[[Function], Functio
         return dispatcher
 
     return register
+
+
+@interpreted_as(lambda array, index: None)
+@_intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """In a compiled loop: start to fetch the item at a flat index, which need not exist."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address, number = cgutils.voidptr_t, cgutils.int32_t
+        kind = ir.FunctionType(ir.VoidType(), [address, number, number, number])
+        call = builder.module.declare_intrinsic("llvm.prefetch", [address], kind)
+        item = builder.bitcast(builder.gep(data, [arguments[1]]), address)
+        builder.call(call, [item, number(0), number(3), number(1)])  # read, keep near, data
+        return context.get_dummy_value()
+
+    return types.void(array, index), generate
 
 
 def compiled_methods(*names: str) -> None:

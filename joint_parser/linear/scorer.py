@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.jit import compiled, inlined
+from joint_parser.jit import compiled, inlined, interpreted_as
 from joint_parser.linear import templates as t
 from joint_parser.linear.features import ANCHOR, CATEGORY, EVIDENCE, NULL, Extractor, extract
 from joint_parser.linear.weights import Weights, add_scores
@@ -18,7 +18,6 @@ from joint_parser.transitions.system import Choices, System
 
 FAR = 6  # a link over this distance or more has one bit in `gates`
 _BARRED = -200.0  # the logit of a link that no gate lets through. A kept expression outweighs it
-_NEGLIGIBLE = 12.0  # below the best logit
 
 
 class Classes(NamedTuple):
@@ -196,11 +195,26 @@ def _keep_relations(scorer: LinearScorer, batch: Configurations, row: int, move:
             scorer.heads[word, other] = NONE
     scorer.heads[word, number] = head
     first = first_relation(classes, move)
-    best, total = scorer.scores[first], 0.0
-    for relation in range(classes.relation_count):
-        scorer.logits[word, number, relation] = scorer.scores[first + relation]
-        best = max(best, scorer.scores[first + relation])
-    for relation in range(first, first + classes.relation_count):
-        if scorer.scores[relation] > best - _NEGLIGIBLE:
-            total += np.exp(scorer.scores[relation] - best)
+    logits, kept = (
+        scorer.scores[first : first + classes.relation_count],
+        scorer.logits[word, number],
+    )
+    best, total = logits[0], np.float32(0)
+    for relation in range(len(logits)):
+        kept[relation], best = logits[relation], max(best, logits[relation])
+    for relation in range(len(logits)):
+        total += _exp(logits[relation] - best)
     return float(best + np.log(total))
+
+
+@interpreted_as(np.exp)
+@inlined
+def _exp(value: np.float32) -> np.float32:
+    """Of a value up to 0, to within 1e-5. Unlike the library's, it works on many at once."""
+    small = max(value, np.float32(-16)) * np.float32(1 / 16)
+    power = np.float32(1)
+    for term in range(8, 0, -1):
+        power = np.float32(1) + power * small * np.float32(1 / term)
+    for _ in range(4):
+        power *= power
+    return power

@@ -73,7 +73,10 @@ def tag_word(
 @compiled
 def tag(extractor: Extractor, weights: Weights, spans: Array, text: Text) -> Array:
     """[words, classes] logits."""
-    logits = np.zeros((len(text.table), spans[:, 1].max()), np.float32)
+    classes = 0
+    for stop in spans[:, 1]:  # `max` would make every start import Numba's linear algebra
+        classes = max(classes, stop)
+    logits = np.zeros((len(text.table), classes), np.float32)
     for row, offset in enumerate(text.offsets):
         state, words, table = text.batch.state[row], text.batch.words[row], text.table[offset:]
         for word in range(state.length):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.jit import inlined
+from joint_parser.jit import inlined, interpreted_as, prefetch
 from joint_parser.linear.features import KEY_BITS
 from joint_parser.transitions.configuration import Array
 
@@ -13,6 +13,11 @@ SLOT = np.dtype(
     [("key", np.int64), ("start", np.int32), ("size", np.uint16), ("updates", np.uint16)]
 )
 ENTRY = np.dtype([("label", np.int32), ("value", np.float32)])
+# Parsing waits for memory above all, so a finished model has its weights as small integers.
+_FINAL_ENTRY, _LARGEST = np.dtype([("label", np.uint16), ("value", np.int16)]), 32767
+_DENSE = 65535  # as a slot's size: its start is a row of `dense`
+_DENSE_SHARE = 8  # a feature with weights for one in so many classes has such a row
+_LINE = 32  # weights of a row in one line of the processor's cache
 _TAIL = 1024  # slots after the last home, since probing does not wrap round
 
 
@@ -51,20 +56,33 @@ def places_of(keys: Array, bits: int) -> tuple[Array, Array]:
 
 class Weights(NamedTuple):
     slots: Array  # SLOT. A key's home is its highest bits
-    entries: Array  # ENTRY
+    entries: Array  # a label and a value each
     shift: int
+    dense: Array = np.zeros((0, 0), np.int16)  # [rows, classes]
+    unit: float = 1.0  # what a value of 1 stands for
 
     @classmethod
     def of(cls, packed: Packed) -> "Weights":
+        values, sizes = packed.values.astype(np.float32), packed.sizes.astype(np.int32)
+        unit = float(np.abs(values).max(initial=0) or 1) / _LARGEST
+        entries = np.empty(len(values), _FINAL_ENTRY)
+        entries["label"], entries["value"] = packed.labels, np.rint(values / np.float32(unit))
+        classes = int(packed.labels.max(initial=0)) + 1
+        wide = _DENSE_SHARE * sizes >= classes
+        dense = np.zeros((int(wide.sum()), classes), np.int16)
+        in_wide = wide.repeat(sizes)
+        spread = entries.view(np.int32)[in_wide].view(_FINAL_ENTRY)
+        rows = np.arange(len(dense)).repeat(sizes[wide])
+        dense[rows, spread["label"]] = spread["value"]
+        sizes[wide] = 0
+        own = np.zeros(len(sizes), SLOT)
+        own["key"], own["size"] = packed.keys, np.where(wide, _DENSE, sizes)
+        own["start"] = np.where(wide, wide.cumsum() - 1, sizes.cumsum() - sizes)
         bits = (3 * len(packed.keys) // 2).bit_length()
         slots, places = places_of(packed.keys, bits)
-        own = np.zeros(len(places), SLOT)
-        own["key"], own["size"] = packed.keys, packed.sizes
-        own["start"] = packed.sizes.cumsum(dtype=np.int64) - packed.sizes
         slots.view(np.complex128)[places] = own.view(np.complex128)  # records are slow to copy
-        entries = np.empty(len(packed.labels), ENTRY)
-        entries["label"], entries["value"] = packed.labels, packed.values
-        return cls(slots, entries, KEY_BITS - bits)
+        sparse = entries.view(np.int32)[~in_wide].view(_FINAL_ENTRY)
+        return cls(slots, sparse, KEY_BITS - bits, dense, unit)
 
 
 @inlined
@@ -76,17 +94,34 @@ def find(weights: Weights, key: int) -> int:
     return place
 
 
+@interpreted_as(lambda scores, row, unit: scores[: len(row)].__iadd__(unit * row))
+@inlined
+def _add_row(scores: Array, row: Array, unit: np.float32) -> None:
+    for label in range(len(row)):
+        scores[label] += unit * np.float32(row[label])
+
+
 @inlined
 def add_scores(weights: Weights, keys: Array, places: Array, scores: Array) -> None:
     """Add each feature's weights to the classes' scores. `places` is room for a number each."""
-    slots, entries = weights.slots, weights.entries
-    # The short loops have no branch, so the processor fetches from memory for many keys at once.
-    for at in range(len(keys)):
-        places[at] = slots[keys[at] >> weights.shift].key
-    for at in range(len(keys)):
-        home = keys[at] >> weights.shift
-        places[at] = home if places[at] == keys[at] else find(weights, keys[at])
-    for at in range(len(keys)):
-        slot = slots[places[at]]
-        for entry in range(slot.start, slot.start + slot.size if keys[at] else 0):
-            scores[entries[entry].label] += entries[entry].value
+    slots, entries, dense, unit = weights.slots, weights.entries, weights.dense, weights.unit
+    # Each pass asks for the next one's memory, so that the processor fetches all of it at once.
+    for key in keys:
+        prefetch(slots, key >> weights.shift)
+    count = 0
+    for key in keys:
+        place = places[count] = find(weights, key)
+        slot = slots[place]
+        if slot.size == _DENSE:
+            for label in range(0, dense.shape[1], _LINE):
+                prefetch(dense, slot.start * dense.shape[1] + label)
+        else:
+            prefetch(entries, slot.start)
+        count += slot.size != 0 and key != 0
+    for place in places[:count]:
+        slot = slots[place]
+        if slot.size == _DENSE:
+            _add_row(scores, dense[slot.start], np.float32(unit))
+        else:
+            for entry in entries[slot.start : slot.start + slot.size]:
+                scores[entry.label] += np.float32(unit) * np.float32(entry.value)

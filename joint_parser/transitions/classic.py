@@ -50,7 +50,10 @@ class Classic(Rules):
         for row in rows:
             state = batch.state[row]
             self.legal_moves(state, batch.words[row], moves[i])
-            if not moves[i].any():
+            legal = False
+            for move in moves[i]:  # `any` would make every start import Numba's linear algebra
+                legal |= move
+            if not legal:
                 continue
             active[i], reads[i] = row, state.returned == 0 and state.next < state.length
             if can_link(state):

@@ -35,7 +35,7 @@ class Perceptron(NamedTuple):
 
     def with_room(self) -> "Perceptron":
         """For a batch's updates."""
-        (slots, entries, shift), sums = self.weights, self.sums
+        (slots, entries, shift), sums = self.weights[:3], self.sums
         if (bits := int(2 * (self.counts[KEYS] + _SPARE_KEYS)).bit_length()) > KEY_BITS - shift:
             used = self._used()
             (slots, places), shift = places_of(used["key"], bits), KEY_BITS - bits
