@@ -63,7 +63,7 @@ class LemmaStatistics(BaseModel):
     ] = {}  # by UPOS: what stands between digits in a form, and not in its lemma
     inflected: dict[str, bool] = {}  # by tag and features: whether the lemma differs from the form
     invariant: dict[str, list[str]] = {}  # by UPOS: forms that are their lemma all the same
-    cases: dict[str, int] = {}  # by UPOS and shape, or else form, where one case serves
+    cases: dict[str, int] = {}  # by UPOS and shape, where one case serves; and by form, where not
     without_lemma: list[str] = []  # relations, such as goeswith
 
     @classmethod
@@ -108,6 +108,7 @@ class LemmaStatistics(BaseModel):
         changed: dict[str, Counter[bool]] = defaultdict(Counter)
         cases: dict[str, Counter[int | None]] = defaultdict(Counter)
         by_form: dict[tuple[str, str], Counter[int | None]] = defaultdict(Counter)
+        by_lemma = Counter[tuple[str, str]]()
         for (form, lemma, tag, kind), count in uses.items():
             changed[kind][lower(lemma) != lower(form)] += (
                 1  # by type, as it is to foresee new words
@@ -115,6 +116,7 @@ class LemmaStatistics(BaseModel):
             fitting = dict.fromkeys([None, *_cases(form, lemma)], count)
             cases[f"{tag}\t{_shape(form)}"].update(fitting)
             by_form[tag, form].update(fitting)
+            by_lemma[tag, lemma] += count
         for kind, verdicts in sorted(changed.items()):
             ((verdict, count),) = verdicts.most_common(1)
             if verdicts.total() >= _ENOUGH and count >= _MOSTLY * verdicts.total():
@@ -123,9 +125,12 @@ class LemmaStatistics(BaseModel):
             total, best = own[None], max(CASES, key=own.__getitem__)
             if total >= _ENOUGH and own[best] >= _NEARLY_ALWAYS * total:
                 self.cases[kind] = best
+        # A form may defy its shape, as *french* does, if its lemma is well attested in that case.
+        attested = {(use.tag, use.form) for use in uses if by_lemma[use.tag, use.lemma] > 2}
         for (tag, form), own in sorted(by_form.items()):
-            best = max(CASES, key=own.__getitem__)
-            if f"{tag}\t{_shape(form)}" not in self.cases and own[best] == own[None]:
+            best, usual = max(CASES, key=own.__getitem__), self.cases.get(f"{tag}\t{_shape(form)}")
+            defies = usual is None or (not own[usual] and (tag, form) in attested)
+            if defies and own[best] == own[None]:
                 self.cases[f"{tag}\t={form}"] = best
 
     def _add_invariant(self, uses: Counter[_Use]) -> None:
@@ -172,7 +177,7 @@ class Lemmatizer:
         if signs := statistics.dropped.get(tag):
             form = _SIGN.sub(lambda match: "" if match[0] in signs else match[0], form)
         key, cases = lower(form), statistics.cases
-        case = cases.get(f"{tag}\t{_shape(form)}", cases.get(f"{tag}\t={form}"))
+        case = cases.get(f"{tag}\t={form}", cases.get(f"{tag}\t{_shape(form)}"))
         if _PLURAL_ACRONYM.fullmatch(form):
             case = KEPT
         inflected = statistics.inflected.get(_class_of(tag, feats))

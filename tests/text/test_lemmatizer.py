@@ -28,6 +28,15 @@ def test_the_edit_that_gives_a_training_lemma_is_preferred():
     assert found["hope"] > found["hop"] == found["hoped"]
 
 
+def test_a_form_keeps_its_own_case_against_its_shape_only_if_its_lemma_is_well_attested():
+    pairs = ["red/red"] * 99 + ["Welsh/Welsh"] * 2 + ["welsh/Welsh", "grand/Grand"]
+    words = [Word(1, *pair.split("/"), upos="ADJ") for pair in pairs]
+    statistics = LemmaStatistics.learn([Sentence(words)], LemmaStatistics())
+    candidates = Lemmatizer(statistics, Dictionary()).candidates
+    found = [candidates(form, "ADJ", None).lemma(0, LOWER) for form in ("welsh", "grand")]
+    assert found == ["Welsh", "grand"]
+
+
 @pytest.mark.parametrize(
     "content",
     [
