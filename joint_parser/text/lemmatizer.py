@@ -19,6 +19,7 @@ from joint_parser.text.normalize import lower, plain
 
 _SIGN = re.compile(r"(?<=\d)\W(?=\d{3}\b)")  # between the thousands of a number
 _PLURAL_ACRONYM = re.compile(r"[a-z]?[A-Z][A-Z\d]+s")  # CDs, mRNAs
+_ADDRESS = re.compile(r"\w\w[.@][^\W\d]{2}|://")  # or a file's name
 _ENOUGH = 20  # words, to say what a class of words does
 _MOSTLY, _NEARLY_ALWAYS = 0.9, 0.97
 _KNOWN, _LISTED, _EXPECTED = 6.0, 3.0, 4.0  # added to an edit's logit
@@ -180,6 +181,8 @@ class Lemmatizer:
         case = cases.get(f"{tag}\t={form}", cases.get(f"{tag}\t{_shape(form)}"))
         if _PLURAL_ACRONYM.fullmatch(form):
             case = KEPT
+        if _ADDRESS.search(form):
+            return Candidates(form, [IDENTITY], [0.0], KEPT if form == key else case)
         inflected = statistics.inflected.get(_class_of(tag, feats))
         if key in statistics.invariant.get(tag, ()):
             inflected = None

@@ -28,6 +28,11 @@ def test_the_edit_that_gives_a_training_lemma_is_preferred():
     assert found["hope"] > found["hop"] == found["hoped"]
 
 
+@pytest.mark.parametrize("form", ["rec.pets.liked", "me@liked", "http://x/liked"])
+def test_an_address_is_not_inflected(form):
+    assert list(lemmas(form)) == [form] and len(lemmas("unliked")) > 1
+
+
 def test_a_form_keeps_its_own_case_against_its_shape_only_if_its_lemma_is_well_attested():
     pairs = ["red/red"] * 99 + ["Welsh/Welsh"] * 2 + ["welsh/Welsh", "grand/Grand"]
     words = [Word(1, *pair.split("/"), upos="ADJ") for pair in pairs]
