@@ -136,8 +136,9 @@ def complete(
     """Drop the rejected matches, and give the accepted whole, however much of them was linked.
 
     An expression that goes beyond an unsure match stays. With `overlaps`, so does one that shares
-    one word with a match. Two free words that match are an expression if one of the `relations`
-    joins them, since the scorer had to judge before there was a tree.
+    one word with a match. The scorer had to judge before there was a tree: so if one of the
+    `relations` joins the two words of a match, it is sure if accepted, and else holds if both are
+    free.
     """
     bound = [word for word in sentence.words if word.deprel in relations] if relations else []
     if not (weighing.accepted or bound) and all(
@@ -151,8 +152,10 @@ def complete(
         for ids, own in found.items()
         if (min(own[0] or ids), max(own[0] or ids), len(own[0])) not in rejected
     }
+    arcs = [{word.id, word.head} for word in bound]
     for match in accepted:
-        if not any(core > match.core for core, _ in found.values()) or match.probability > _SURE:
+        sure = match.probability > _SURE or match.core in arcs
+        if sure or not any(core > match.core for core, _ in found.values()):
             found = {ids: own for ids, own in found.items() if len(own[0] & match.core) <= overlaps}
             found[match.ids] = match.core, match.category
     sentence.citations = {match.ids: match.citation for match in accepted}
