@@ -207,7 +207,7 @@ def _keep_relations(scorer: LinearScorer, batch: Configurations, row: int, move:
     return float(best + np.log(total))
 
 
-@interpreted_as(np.exp)
+@interpreted_as(lambda value: np.exp(value))
 @inlined
 def _exp(value: np.float32) -> np.float32:
     """Of a value up to 0, to within 1e-5. Unlike the library's, it works on many at once."""

@@ -120,7 +120,9 @@ def test_the_searchs_options_work(linear):
         linear.with_options(decoder="mst")
 
 
-def test_it_parses_with_neither_torch_nor_a_download(linear_model, tmp_path, monkeypatch):
+def test_it_parses_with_no_torch_download_or_compiler(linear_model, linear, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setenv("JOINT_PARSER_INTERPRET_SECONDS", "1000")
     monkeypatch.setenv("HF_HOME", str(tmp_path))
     monkeypatch.setenv("HF_HUB_OFFLINE", "1")
     code = (
@@ -131,6 +133,8 @@ def test_it_parses_with_neither_torch_nor_a_download(linear_model, tmp_path, mon
     )
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert result.returncode == 0 and "\tgive\tVERB" in result.stdout, result.stderr
+    assert result.stdout == f"{linear('She gave up the plan.')}\n"
+    assert not list(tmp_path.rglob("*.nbc"))
 
 
 def test_it_goes_through_the_hub_a_copy_a_pickle_and_evaluate(linear, hub, cli, toy_file, tmp_path):
