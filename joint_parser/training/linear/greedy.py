@@ -23,6 +23,7 @@ from joint_parser.transitions.system import Choices, System
 
 WRONG, RIGHT = range(2)
 _LINK_MARGIN = 0.25  # of the moves', since links have fewer templates
+_LINK_STEP = 0.125  # of the moves' margin. Links are rare, and steps of 1 would never get there
 
 
 @compiled
@@ -89,6 +90,7 @@ def _learn_links(
     actions: Array,
 ) -> None:
     margin, at = _LINK_MARGIN * perceptron.margin, 0
+    step = max(1, round(_LINK_STEP * perceptron.margin))
     for i, row in enumerate(choices.rows):
         wanted, category = int(actions[i].target), actions[i].category
         wrong, best = NONE, -np.inf if wanted == NONE else 0.0
@@ -101,16 +103,16 @@ def _learn_links(
         violated = best + margin > _link_score(scorer, batch, row, wanted)
         if wanted != NONE:
             if violated:
-                change(perceptron, 0, 1)
+                change(perceptron, 0, step)
             other = best_of(scorer.scores, 1, 1 + scorer.classes.category_count, 1 + category)
             close = other != NONE and scorer.scores[other] + margin > scorer.scores[1 + category]
             if close and category != NONE:
-                change(perceptron, 1 + category, 1)
-                change(perceptron, other, -1)
+                change(perceptron, 1 + category, step)
+                change(perceptron, other, -step)
             update(perceptron, scorer.links.keys)
         if violated and wrong != NONE:
             _link_score(scorer, batch, row, wrong)
-            change(perceptron, 0, -1)
+            change(perceptron, 0, -step)
             update(perceptron, scorer.links.keys)
 
 
