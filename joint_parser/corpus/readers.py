@@ -18,6 +18,7 @@ from joint_parser.corpus.sentence import NO_EXPRESSION, EmptyNode, Sentence, Tok
 from joint_parser.errors import InputError
 
 MAX_WORDS = 2000
+_UNANNOTATED = "\t_" * 8 + "\n"
 BAD_HEAD = -1  # parsing replaces it; training and scoring refuse it
 
 _HEADER = re.compile(r"#\s*global\.columns\s*=(.*)")
@@ -116,9 +117,12 @@ class _Reader:
             return False
         if id_ > MAX_WORDS or not (head == "_" or (head.isdecimal() and len(head) < 10)):
             return False
-        known: list[Any] = [None if cell == "_" else cell for cell in cells]
-        known[0], known[1], known[6] = id_, form, known[6] and int(head)
-        words.append(Word(*known))
+        if line.endswith(_UNANNOTATED):
+            words.append(Word(id_, form))
+        else:
+            known: list[Any] = [None if cell == "_" else cell for cell in cells]
+            known[0], known[1], known[6] = id_, form, known[6] and int(head)
+            words.append(Word(*known))
         self.number, self.inside, self.sentence.line = number, True, self.sentence.line or number
         return True
 

@@ -4,6 +4,7 @@ import re
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from struct import Struct
 
 import numpy as np
@@ -32,7 +33,13 @@ _KINDS = _Kinds()
 
 def shape_of(form: str) -> str:
     """`Xxx-99` for *Boeing-747*."""
-    return _RUNS.sub(r"\1\1", form.translate(_KINDS))[:8]
+    shorten = _shortened if len(form) <= _LONGEST_CACHED else _shortened.__wrapped__
+    return shorten(form.translate(_KINDS))
+
+
+@lru_cache(1 << 12)
+def _shortened(kinds: str) -> str:
+    return _RUNS.sub(r"\1\1", kinds)[:8]
 
 
 def seen_tags(sentences: Iterable[Sentence]) -> dict[str, str]:

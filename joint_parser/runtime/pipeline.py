@@ -109,6 +109,12 @@ class Pipeline(ABC, Generic[Forms, Words]):
         found: Self = self._by_language[language]
         return found
 
+    @property
+    def _uses_blas(self) -> bool:
+        """Beside the workers. A linear model's segmenter runs in NumPy."""
+        graphs = not all(task.per_word for task in self.tasks)
+        return self._config.encoder is None or (self._workers > 1 and graphs)
+
     def analyse(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         """Overwrite the sentences' annotation. Only forms and kept annotation are read."""
         return self.analyse_each(sentences, lambda sentence: [sentence])
@@ -124,7 +130,7 @@ class Pipeline(ABC, Generic[Forms, Words]):
         pool = ThreadPoolExecutor(self._workers)
         last: list[Item] = []
         awaited: list[Future[None]] = []
-        on_blas = self._workers > 1 and not all(task.per_word for task in self.tasks)
+        on_blas = self._uses_blas
         with ExitStack() as stack:
             stack.callback(pool.shutdown, cancel_futures=True)
             while (window := take_window(items, sentences_of, WINDOW)) or last:

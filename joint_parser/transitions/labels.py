@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from joint_parser.corpus.sentence import Sentence
+from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
 from joint_parser.transitions.configuration import NONE, Configurations, Limits
 from joint_parser.transitions.oracles.gold import Analysis, list_joins
 
@@ -66,12 +66,18 @@ class Labels:
         # NONE, being -1, picks the None at the end.
         tags, relations = [*self.tags, None], [*self.relations, None]
         categories = [*self.categories, None]
-        columns = batch.words[["tag", "head", "relation"]]
-        for row, sentence in enumerate(sentences):
-            values = columns[row, : len(sentence.words)].tolist()
-            for word, (tag, head, relation) in zip(sentence.words, values, strict=True):
-                word.upos, word.head = tags[tag], 0 if head < 0 else head + 1
-                word.deprel = self.root if head < 0 else relations[relation]
+        columns = [batch.words[name].tolist() for name in ("tag", "head", "relation")]
+        linked, root = batch.state["links"].tolist(), self.root
+        for row, (sentence, *own) in enumerate(zip(sentences, *columns, strict=False)):
+            for word, tag, head, relation in zip(sentence.words, *own, strict=False):
+                word.upos, word.head, word.mwe = (
+                    tags[tag],
+                    0 if head < 0 else head + 1,
+                    NO_EXPRESSION,
+                )
+                word.deprel = root if head < 0 else relations[relation]
+            if not linked[row]:
+                continue
             found = dict.fromkeys(batch.expressions(row))
             sentence.set_expressions(
                 (tuple(word + 1 for word in words), categories[category])

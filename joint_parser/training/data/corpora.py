@@ -173,7 +173,8 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
         teacher_text=teacher_text or None,
     )
     _forget_extra_roots(corpora.train)
-    _warn_of_many_labels(corpora.train, tasks)
+    if not recipe.by_language:  # languages together do have many
+        _warn_of_many_labels(corpora.train, tasks)
     return corpora
 
 
