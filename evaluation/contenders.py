@@ -67,7 +67,8 @@ def peer(
 def transformer(python: Path) -> Contender:
     """spaCy's pipeline on roberta-base. Its trees are not UD's, so only its speed compares."""
     program: Command = [python, "-m", "evaluation.peers.spacy_peer"]
-    own = _outside("spaCy trf", program, Path("en_core_web_trf"), [["--batch=100"]], "as released")
+    batches = [[f"--batch={size}"] for size in (4, 25)]  # larger ones are mostly padding
+    own = _outside("spaCy trf", program, Path("en_core_web_trf"), batches, "as released")
     return replace(own, has_ud_trees=False)
 
 
