@@ -2,7 +2,7 @@
 extends: multilingual
 by_language: true
 lora_rank: 64
-epochs: 6
+epochs: 4
 batch_pieces: 400
 weights:
   xpos: 0  # every treebank has its own tag set
