@@ -49,6 +49,8 @@ _ADDRESS = regex.compile(
 )
 _SIGN_OF_ADDRESS = ("@", ":/", "w.", "W.", "to:", "TO:")  # looking for these is far quicker
 _NUMBER = re.compile(r"\d(?:\d|[.,:]\d)+")
+_WIDE_MARKS = "，。、！？；：（）「」『』《》"
+_AT_WIDE_MARK = regex.compile(rf"\p{{L}}(?=[{_WIDE_MARKS}])|[{_WIDE_MARKS}](?=\p{{L}})")
 _LONGEST_RUN = 64  # of cased letters, beyond which the network has seen none
 
 
@@ -268,6 +270,8 @@ class Segmenter:
         must_end |= characters.spaced & ((gaps == WORD_END) | (not self._settings.spaces_in_words))
         for match in _NUMBER.finditer(text):
             gaps[at[match.start()] + 1 : at[match.end()]] = INSIDE
+        for match in () if text.isascii() else _AT_WIDE_MARK.finditer(text):
+            must_end[at[match.end()]] = True
         _join_long_runs(characters, gaps)
         for match in _ADDRESS.finditer(text) if any(s in text for s in _SIGN_OF_ADDRESS) else ():
             before, last = at[match.start()], at[match.end()]

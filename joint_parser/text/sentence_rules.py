@@ -33,8 +33,10 @@ _WITHIN = regex.compile(
     r"(?:\p{Ll}|\b\p{Lu}\p{Ll}{1,3}\.) \p{Sc}?[\d.,]*$"
 )  # what a number in a sentence follows
 _CLITIC, _NAME = regex.compile(r"\p{L}['’]$"), regex.compile(r"\b\p{Lu}\p{L}+ $")
+_SET_OFF = regex.compile(r"\p{Ll}[\xa0\u202f ]$")  # as French does with ? and !
 _ASIDE = regex.compile(r"\([^()\r\n.!?]{1,200}\)")
 _DOTTED = regex.compile(r"(?:\p{L}{1,2}\.)+\p{L}{1,2}")
+_SPACED = regex.compile(r"\p{Ll} \p{Lu}|(\p{Lu})\1 (\p{Lu})\2")  # z. B. and EE. UU.
 _CLIPPED = regex.compile(r"[A-Za-z][a-z]{1,3}(?<![aeiouy])")  # as a word is when it is cut short
 _NO_VOWEL = regex.compile(r"[A-Za-z][b-df-hj-np-tv-xz]{1,4}")
 _QUOTES = frozenset("\"'”’»")
@@ -69,6 +71,8 @@ class SentenceRules:
             before = text[max(0, start - len(word) - 12) : start - len(word)]
             candidate = period and word and not (len(word) < 3 and _CLITIC.search(before))
             odds = self._abbreviation(word, following or "", before) if candidate else None
+            if candidate and match["dot"] and _SPACED.fullmatch(f"{word} {following}"):
+                odds = _INITIAL if odds is None else odds
             alone = (
                 (start, start + 1)
                 if word and not more and text[start] in ".?" and odds is None
@@ -92,6 +96,8 @@ class SentenceRules:
                 )
             elif following[0].isupper() and not closers and self._is_plain(before, match, period):
                 yield Verdict("stops", start, end, True, alone)
+                if match["opening"]:  # it belongs to the next sentence
+                    yield Verdict("stops", end, match.start("next"), False)
             elif word.isalpha() and self._words.is_common(word):
                 yield Verdict("stops", start, end, None, alone)
         for match in _ASIDE.finditer(text) if "(" in text else ():
@@ -101,6 +107,8 @@ class SentenceRules:
         """Not an ordinal or an item's number; a name such as Yahoo!; or an ellipsis."""
         word = stop["word"]
         if not period:
+            if not word and stop[0] in "?!" and _SET_OFF.search(before):
+                return True
             return not stop["more"].startswith(".") and self._words.is_common(word)
         if len(word) > 3 or (word and not word.isdecimal()):
             return True

@@ -115,3 +115,20 @@ def test_a_program_is_told_once_too(caplog):
     for _ in range(2):
         parser("Ayer fuimos al mercado para comprar frutas, pero estaba cerrado por la tarde.")
     assert caplog.text.count("does not seem") == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("Viven en EE. UU. desde ayer.", 1),
+        ("Wir essen z. B. Brot.", 1),
+        ("Tu viens demain ? « Oui », dit Anne.", 2),
+    ],
+)
+def test_the_stops_of_other_languages(parser, text, count):
+    assert len(list(parser.segment(text))) == count
+
+
+def test_a_wide_punctuation_mark_is_no_part_of_a_word(parser):
+    found = [word.form for own in parser.segment("下雨了，快回家。好吗？") for word in own.words]
+    assert [form for form in found if not form.isalpha()] == ["，", "。", "？"]
