@@ -78,8 +78,8 @@ class Loop:
         arrays, self.progress = group.on_main(lambda: read_checkpoint(folder))
         if arrays:
             restore(arrays, self._network, optimizer)
-        if accelerator.mixed_precision == "bf16":
-            narrow_frozen_weights(self._network.encoder, torch.bfloat16)
+        if dtype := {"bf16": torch.bfloat16, "no": torch.float32}.get(accelerator.mixed_precision):
+            narrow_frozen_weights(self._network.encoder, dtype)
         self._joint_loss, self._optimizer = accelerator.prepare(joint_loss, optimizer)
         if accelerator.scaler is not None and self.progress.scaler:
             accelerator.scaler.load_state_dict(self.progress.scaler)
