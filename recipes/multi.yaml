@@ -1,9 +1,15 @@
 # The bundled multilingual model: an adapter on xlm-roberta-base. Paths start at --data-dir.
 extends: multilingual
 by_language: true
+layers: 9  # of 12
 lora_rank: 64
-epochs: 4
+epochs: 3
+precision: int8
 batch_pieces: 400
+# Three epochs leave little to overfit.
+dropout: 0.1
+encoder_dropout: 0
+masking: 0.02
 weights:
   xpos: 0  # every treebank has its own tag set
 optimizer:

@@ -55,11 +55,18 @@ def precision_for(wanted: str, device: torch.device) -> str:
     """With `auto`, mixed precision where the hardware has instructions for it."""
     if wanted == "fp16" and device.type == "cpu":
         raise RecipeError("precision fp16 needs a GPU; use auto, bf16 or fp32")
-    if wanted != "auto":
+    if wanted not in ("auto", "int8"):
         return wanted
     if device.type == "cuda":
         return "bf16" if torch.cuda.is_bf16_supported(False) else "fp16"
     return "bf16" if device.type == "cpu" and _has_native_bf16() else "fp32"
+
+
+def multiplies_in_int8(recipe: Recipe, accelerator: Accelerator) -> bool:
+    """Where `auto` would be float32 on a CPU whose kernels are known to be fast."""
+    in_float32 = accelerator.device.type == "cpu" and accelerator.mixed_precision == "no"
+    is_x86 = torch.backends.cpu.get_cpu_capability() in ("AVX2", "AVX512")
+    return recipe.precision == "int8" and recipe.lora_rank > 0 and in_float32 and is_x86
 
 
 def _check_trackers(names: list[str]) -> None:
@@ -121,6 +128,7 @@ def accelerated(
                 DistributedDataParallelKwargs(find_unused_parameters=True, broadcast_buffers=False),
             ],
         )
+        precision = "int8" if multiplies_in_int8(recipe, accelerator) else precision
         processes = f", {group.size} processes" * (group.size > 1)
         logger.info("Training on %s in %s%s", accelerator.device, precision, processes)
         with torch.enable_grad():

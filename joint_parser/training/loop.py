@@ -18,16 +18,20 @@ from joint_parser.model.nn.adapters import narrow_frozen_weights
 from joint_parser.model.nn.dropout import seed_noise, suspend_dropout
 from joint_parser.model.nn.network import Network
 from joint_parser.notices import progress_bar
+from joint_parser.training.accelerator import multiplies_in_int8
 from joint_parser.training.checkpoint import Progress, read_checkpoint, restore, save_checkpoint
 from joint_parser.training.cpu_parallel import Workers
 from joint_parser.training.curriculum import Epoch
 from joint_parser.training.data.sampler import Step, dealt
+from joint_parser.training.int8_adapters import quantize_frozen_weights
 from joint_parser.training.losses.joint import JointLoss, Lesson
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.training.run_directory import portable
 from joint_parser.training.schedule import rate_factor, step_seed
 
 logger = logging.getLogger(__name__)
+
+_NARROW = {"bf16": torch.bfloat16, "no": torch.float32}
 
 
 _OVERFLOWS = 10
@@ -78,7 +82,9 @@ class Loop:
         arrays, self.progress = group.on_main(lambda: read_checkpoint(folder))
         if arrays:
             restore(arrays, self._network, optimizer)
-        if dtype := {"bf16": torch.bfloat16, "no": torch.float32}.get(accelerator.mixed_precision):
+        if multiplies_in_int8(recipe, accelerator):
+            quantize_frozen_weights(self._network.encoder)
+        elif dtype := _NARROW.get(accelerator.mixed_precision):
             narrow_frozen_weights(self._network.encoder, dtype)
         self._joint_loss, self._optimizer = accelerator.prepare(joint_loss, optimizer)
         if accelerator.scaler is not None and self.progress.scaler:

@@ -35,6 +35,10 @@ def _adapted(encoder: nn.Module) -> Iterator[tuple[str, Any]]:
     return ((name, m) for name, m in list(encoder.named_modules()) if hasattr(m, "lora_A"))
 
 
+def adapted_linears(encoder: nn.Module) -> Iterator[Any]:
+    return (m for _, m in _adapted(encoder) if isinstance(m.base_layer, nn.Linear))
+
+
 def merge_adapters(encoder: nn.Module) -> None:
     """Fold LoRA's weights into the layers that they adapt."""
     for name, module in _adapted(encoder):
@@ -48,10 +52,9 @@ def narrow_frozen_weights(encoder: nn.Module, dtype: torch.dtype) -> None:
     Under autocast, peft's layers convert weights and inputs anew for every batch. On a CPU that
     takes a third as long as the matmuls.
     """
-    for _, module in _adapted(encoder):
-        if isinstance(module.base_layer, nn.Linear):
-            module.base_layer.weight.data = module.base_layer.weight.data.to(dtype)
-            module.forward = MethodType(_forward, module)
+    for module in adapted_linears(encoder):
+        module.base_layer.weight.data = module.base_layer.weight.data.to(dtype)
+        module.forward = MethodType(_forward, module)
 
 
 def _forward(module: Any, values: Tensor) -> Tensor:

@@ -188,7 +188,7 @@ class Recipe(_Section):
     lora_rank: NonNegativeInt = 0
     batch_pieces: PositiveInt = 512
     accumulation: PositiveInt = 1
-    precision: Literal["auto", "fp32", "bf16", "fp16"] = "auto"
+    precision: Literal["auto", "fp32", "bf16", "fp16", "int8"] = "auto"
     gradient_checkpointing: bool = False
     dropout: Fraction = 0.2
     encoder_dropout: Fraction = 0.1
