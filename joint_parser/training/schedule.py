@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 _AFTER_TEXT = 0.25  # of the peak rate, which is left for the corpora
+_FROM_SEVERAL = 0.4  # of the epochs, since a model of several languages has learned to parse
 
 
-def automatic_epochs(words: int) -> int:
+def automatic_epochs(words: int, from_several_languages: bool = False) -> int:
     """Twelve for 200,000 words; more for less data, and fewer for more."""
-    return min(60, max(3, round(12 * (200_000 / words) ** 0.35)))
+    count = min(60, 12 * (200_000 / words) ** 0.35)
+    return max(3, round(count * (_FROM_SEVERAL if from_several_languages else 1)))
 
 
 def scored_epochs(count: int, words: int, dev_words: int) -> set[int]:

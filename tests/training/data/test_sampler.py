@@ -15,6 +15,7 @@ def test_small_corpora_get_more_epochs_and_large_ones_more_steps():
     words = np.array([2_000, 20_000, 200_000, 2_000_000])
     epochs = np.array([automatic_epochs(count) for count in words])
     assert (np.diff(epochs) < 0).all() and (np.diff(epochs * words) > 0).all()
+    assert [automatic_epochs(count, True) for count in words] == [24, 11, 5, 3]
 
 
 @pytest.mark.parametrize(("temperature", "small"), [(1, 100), (2, 250)])
