@@ -3,10 +3,10 @@ extends: multilingual
 by_language: true
 layers: 9  # of 12
 lora_rank: 64
-epochs: 3
+epochs: 2
 precision: int8
 batch_pieces: 400
-# Three epochs leave little to overfit.
+# Two epochs leave little to overfit.
 dropout: 0.1
 encoder_dropout: 0
 masking: 0.02
@@ -15,6 +15,7 @@ weights:
 optimizer:
   encoder_rate: 7.0e-4
   head_rate: 1.5e-3
+  warmup: 0.09
 license: CC BY-SA 4.0
 train:
   - {ud: UD_English-EWT@2.16, repeat: 0.15}
