@@ -8,6 +8,7 @@ from functools import lru_cache
 from math import sqrt
 
 import numpy as np
+import regex
 
 from joint_parser.text.dictionary import Dictionary
 from joint_parser.text.normalize import lower
@@ -21,6 +22,12 @@ _LOOKED_AT = 4000  # characters
 _KNOWN = 5e-6  # of all words; a foreign word that a large text quotes is rarer
 _LONG = 6  # letters; a dictionary has many shorter words of other languages by chance
 _PLAINLY, _SIGMAS = 0.6, 4.5
+_ONLY_HAN = regex.compile(r"\P{L}*+(?:\p{Han}\P{L}*+)++")
+
+
+def is_chinese(text: str) -> bool:
+    """A small treebank lacks too many of its characters for a profile to tell a short text."""
+    return bool(_ONLY_HAN.fullmatch(text))
 
 
 def _buckets(text: str) -> Array:

@@ -33,7 +33,7 @@ INSIDE, WORD_END, TOKEN_END, EXPANDED = range(GAPS := 4)
 MAX_TOKEN_WORDS = 8
 PERIODS = "periods"  # the rule that an abbreviation keeps its period, and another word does not
 RULES = (*SENTENCE_RULES, PERIODS, *TOKEN_RULES, *CUT_RULES)
-_SURE = 20.0  # a rule's log odds
+SURE = 20.0  # a rule's log odds
 _FIRST_WEIGHT = 0.4  # of the first network's opinion on a sentence's end
 
 
@@ -122,9 +122,9 @@ def _end_at(verdicts: Sequence[Verdict], at: Array, finals: Array) -> None:
     for _, start, end, ends, _ in verdicts:
         first, last = at[start] + 1, at[end]
         if first < last:
-            finals[last], finals[first:last] = finals[first : last + 1].max(), -_SURE
+            finals[last], finals[first:last] = finals[first : last + 1].max(), -SURE
         if ends is not None:
-            finals[last] = _SURE if ends else -_SURE
+            finals[last] = SURE if ends else -SURE
 
 
 class Segmenter:
@@ -210,7 +210,7 @@ class Segmenter:
             lasts = (gaps >= TOKEN_END).nonzero()[0]
             ends = self._find_ends(self._tokens.rows(*describe_tokens(characters, lasts)))[:, 0]
             finals[lasts] = ends + _FIRST_WEIGHT * finals[lasts]
-        finals[gaps < TOKEN_END] = -_SURE
+        finals[gaps < TOKEN_END] = -SURE
         _end_at(verdicts, at, finals)
         marked = gaps.nonzero()[0]
         starts = characters.starts[np.append(0, marked[:-1] + 1)].tolist()

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, Field
 
+from joint_parser.text.conventions import mended, with_abbreviations
 from joint_parser.text.convolutions import Layers
 from joint_parser.text.dictionary import Dictionary
-from joint_parser.text.languages import Identifier
+from joint_parser.text.languages import Identifier, is_chinese
 from joint_parser.text.segmenter import Segmenter, Segmenting, Settings, Span
 from joint_parser.transitions.configuration import Array
 
@@ -57,10 +58,18 @@ class Segmenters:
     def _of(self, language: str) -> Segmenter:
         if language not in self._opened:
             own = arrays_of(self._arrays, language)
-            self._opened[language] = Segmenter(own, self._settings[language], self._layers)
+            settings = with_abbreviations(self._settings[language], language)
+            self._opened[language] = Segmenter(own, settings, self._layers)
         return self._opened[language]
 
+    def _tokens(
+        self, language: str, text: str, joined_lines: Sequence[int], column: int = 0
+    ) -> list[Span]:
+        return mended(self._of(language).tokens(text, joined_lines, column), text, language)
+
     def language_of(self, text: str) -> str:
+        if "zh" in self._settings and is_chinese(text):
+            return "zh"
         return self._languages[int(self._identify(text).argmax())]
 
     def is_foreign(self, forms: Sequence[str]) -> bool:
@@ -72,7 +81,7 @@ class Segmenters:
     def tokens(self, text: str, joined_lines: Sequence[int] = (), column: int = 0) -> list[Span]:
         """In the paragraph's language; and anew for the sentences that are plainly in another."""
         main = self.language_of(text)
-        found = _sentences(self._of(main).tokens(text, joined_lines, column))
+        found = _sentences(self._tokens(main, text, joined_lines, column))
 
         def language_of(spans: list[Span]) -> str:
             scores = self._identify(text[spans[0].start : spans[-1].end])
@@ -85,7 +94,7 @@ class Segmenters:
             if language != main:
                 start, last = spans[0].start, spans[-1]
                 lines = [at - start for at in joined_lines if start < at < last.end]
-                spans = self._of(language).tokens(text[start : last.end], lines)
+                spans = self._tokens(language, text[start : last.end], lines)
                 spans[-1] = spans[-1]._replace(final=last.final)
             result += [
                 Span(start + a, start + b, tuple(start + at for at in cuts), words, final, language)

@@ -7,6 +7,7 @@ from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.io import saved
 from joint_parser.model.io.locate import locate
 from joint_parser.scoring.evaluation import Evaluation
+from joint_parser.text.conventions import with_abbreviations
 from joint_parser.text.detokenize import paragraphs
 from joint_parser.text.segmenter import Segmenting
 from joint_parser.text.segmenters import SharedSettings, arrays_of, open_segmenter
@@ -56,7 +57,8 @@ def _narrowed(arrays: dict[str, Array], shared: SharedSettings, corpora: Corpora
     """The shared networks for one language: with its known tables, and with the new data's."""
     code, found = corpora.language, []
     if code in shared.languages:
-        found.append((arrays_of(arrays, code), shared.languages[code].model_dump()))
+        known = with_abbreviations(shared.languages[code], code)
+        found.append((arrays_of(arrays, code), known.model_dump()))
     tables, settings = tables_for(corpora.gold, corpora.text, shared.tags)
     return [*found, (arrays_of(arrays, code) | tables, settings.model_dump())]
 

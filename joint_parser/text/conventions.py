@@ -1,0 +1,95 @@
+"""What every writer of a language knows, and a small treebank shows too seldom to be learned."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+
+import regex
+
+from joint_parser.text.segmenter import PERIODS, SURE, Settings, Span
+
+_LEADING, _CLOSING = -6.0, 1.0  # log odds of a sentence's end, given a capital after it
+_KEEP_PERIODS = ("de",)  # its treebank has it both ways
+
+_FRENCH_COMPOUND = regex.compile(r"(?i)\b(?:c['’](?=est-à-dire))?\p{L}++(?:-\p{L}++)++")
+_FRENCH_PRONOUNS = regex.compile(
+    r"(?i)(?!rendez-vous$)\p{L}+"
+    r"((?:-t)?-(?:je|tu|ils?|elles?|on|[nv]ous|ce|[mt]oi|lui|leur|les?|la|y|en))+"
+)
+_GERMAN_ES = regex.compile(r"(?i)\b(?:\p{L}+t|wie|wenn|ich|hab|war|wär)(?=['’]s\b)")
+# Only where the form leaves no doubt, mostly by the accent that the pronouns bring.
+_SPANISH_VERBS = (
+    r"\p{L}*[áé]ndo(?=\p{L})",
+    r"\p{L}*[áéí]r(?=(?:[mts]e|n?os)l)",
+    r"(?:\p{L}*[áéíóú]\p{L}*[ae]|[Dd][áí])(?=(?:[mts]e|nos)l)",
+    r"(?:perla|charl[aeo]|mirlo|parl[aeo]|birl[aeo]|disperse|converse)s?\b",  # no pronoun
+    r"\p{Ll}*[aeií]r(?=l|se)",
+)
+_SPANISH_ENCLITICS = regex.compile(rf"\b({'|'.join(_SPANISH_VERBS)})([mts]e|n?os)?(l[aeo]s?)?\b")
+_NO_ACCENT = str.maketrans("áéíóúÁÉÍÓÚ", "aeiouAEIOU")
+_WIDE_STOP = regex.compile(
+    r"[“「『（《][^”」』）》]{0,200}[”」』）》]|(?P<stop>[。！？]++)(?![”’」』）》，、])"
+)
+
+Tokens = Iterator[list[Span]]  # each list takes the place of the tokens in its stretch
+
+
+@cache
+def _abbreviations() -> dict[str, dict[str, float]]:
+    table = {}
+    for line in Path(__file__).with_name("abbreviations.txt").read_text("utf-8").splitlines():
+        if not line.startswith("#"):
+            (language, *leading), closing = (part.split() for part in line.split("|"))
+            table[language] = dict.fromkeys(leading, _LEADING) | dict.fromkeys(closing, _CLOSING)
+    return table
+
+
+def with_abbreviations(settings: Settings, language: str) -> Settings:
+    listed = _abbreviations().get(language, {})
+    # What was learned of Prof would hide what is listed for prof.
+    learned = {word: listed.get(word.lower(), own) for word, own in settings.abbreviations.items()}
+    rules = [*settings.rules, *[PERIODS] * (language in _KEEP_PERIODS)]
+    return settings.model_copy(update={"abbreviations": learned | listed, "rules": rules})
+
+
+def _token(start: int, end: int, words: list[str] | None = None) -> Span:
+    return Span(start, end, (), words, -SURE)
+
+
+def _french(text: str) -> Tokens:
+    """A hyphen parts only a verb from its pronouns."""
+    for match in _FRENCH_COMPOUND.finditer(text):
+        if inverted := _FRENCH_PRONOUNS.fullmatch(text, *match.span()):
+            edges = [match.start(), *inverted.starts(1), match.end()]
+            yield list(map(_token, edges, edges[1:]))
+        elif match[0][1:].islower():  # between names, it may be a dash
+            yield [_token(*match.span())]
+
+
+def _german(text: str) -> Tokens:
+    for match in _GERMAN_ES.finditer(text):
+        yield [_token(*match.span()), _token(match.end(), match.end() + 2)]
+
+
+def _spanish(text: str) -> Tokens:
+    for match in _SPANISH_ENCLITICS.finditer(text):
+        verb, *pronouns = filter(None, match.groups())
+        if not verb.lower().endswith(("eír", "oír")):  # these have it anyway
+            verb = verb.translate(_NO_ACCENT)
+        yield [_token(*match.span(), [verb, *pronouns] if pronouns else None)]
+
+
+_TOKENS: dict[str, Callable[[str], Tokens]] = {"de": _german, "es": _spanish, "fr": _french}
+
+
+def mended(spans: list[Span], text: str, language: str) -> list[Span]:
+    ends = [span.end for span in spans]
+    for match in _WIDE_STOP.finditer(text) if language in ("ja", "zh") else ():
+        if match["stop"] and ends[at := bisect_left(ends, match.end())] == match.end():
+            spans[at] = spans[at]._replace(final=SURE)
+    for tokens in reversed(list(_TOKENS[language](text))) if language in _TOKENS else ():
+        first, last = bisect_left(ends, tokens[0].start + 1), bisect_left(ends, tokens[-1].end)
+        if (spans[first].start, ends[last]) == (tokens[0].start, tokens[-1].end):
+            spans[first : last + 1] = [*tokens[:-1], tokens[-1]._replace(final=spans[last].final)]
+    return spans
