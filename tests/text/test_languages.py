@@ -81,6 +81,20 @@ def test_a_new_language_takes_the_shared_networks_with_tables_of_its_own(both, s
     assert forms(parser("Vejo gato dzu barco.")) == forms(data[3:4])
 
 
+@pytest.mark.slow
+def test_the_bundled_model_parses_a_mixed_text():
+    roots = {
+        "Die Kinder spielten lange im Garten.": ("de", "spielen"),
+        "Los niños llegaron tarde al colegio.": ("es", "llegar"),
+        "Мы долго читали эту книгу.": ("ru", "читать"),
+        "The children do their homework.": ("en", "do"),
+    }
+    found = Parser.from_pretrained("multi")("\n\n".join(roots)).sentences
+    assert [(s.language, w.lemma) for s in found for w in s.words if not w.head] == [*roots.values()]
+    assert [len(s.words) for s in found] == [8, 8, 6, 6]
+    assert not any(word.xpos for own in found for word in own.words)
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -92,7 +106,8 @@ def test_a_new_language_takes_the_shared_networks_with_tables_of_its_own(both, s
     ids=["de", "fr", "ru", "zh"],
 )
 def test_a_text_in_another_language_gets_one_notice(text, parse):
-    assert parse(stdin=text).err.count("does not seem to be in the model's language (en)") == 1
+    notice = "does not seem to be in the model's language (en); try -m multi"
+    assert parse(stdin=text).err.count(notice) == 1
     assert parse(stdin=f"{text}\n\n" * 600).err.count("does not seem") == 1
 
 
