@@ -22,6 +22,7 @@ _LOOKED_AT = 4000  # characters
 _KNOWN = 5e-6  # of all words; a foreign word that a large text quotes is rarer
 _LONG = 6  # letters; a dictionary has many shorter words of other languages by chance
 _PLAINLY, _SIGMAS = 0.6, 4.5
+_UNUSUAL, _LEAD = 0.25, 0.5  # nats a character
 _ONLY_HAN = regex.compile(r"\P{L}*+(?:\p{Han}\P{L}*+)++")
 
 
@@ -58,6 +59,15 @@ class Identifier:
         """Each language's log likelihood. A character counts once, not once for each order."""
         scores: Array = self._table[_buckets(text[:_LOOKED_AT])].sum(0) / -(_STEPS * _ORDERS)
         return scores
+
+    def fits(self, text: str) -> bool:
+        """Whether it is spelled much as one language's own text is, or far more so than others'."""
+        surprisals = -self(text) / min(len(text), _LOOKED_AT)
+        best, *others = surprisals.argsort()
+        own = self._table[:, best] / _STEPS
+        usual = np.average(own, weights=np.exp(-own))
+        lead = surprisals[others[0]] - surprisals[best] if others else 0
+        return bool(surprisals[best] < usual + _UNUSUAL or lead > _LEAD)
 
 
 @lru_cache(64)

@@ -73,7 +73,9 @@ class Segmenters:
         return self._languages[int(self._identify(text).argmax())]
 
     def is_foreign(self, forms: Sequence[str]) -> bool:
-        return self._of(self.language_of(" ".join(forms))).is_foreign(forms)
+        """A small treebank knows few words of a richly inflected language, so spelling counts."""
+        text = " ".join(forms)
+        return self._of(self.language_of(text)).is_foreign(forms) and not self._identify.fits(text)
 
     def is_one_word(self, first: str, second: str) -> bool:
         return self._of(self.language_of(first + second)).is_one_word(first, second)

@@ -10,9 +10,24 @@ from tests.support import rebuild
 
 
 @pytest.fixture(scope="module")
-def segment():
-    segmenter = open_segmenter(*saved.SavedModel(BUNDLED / "multi").tensors(saved.SEGMENTER))
+def segmenter():
+    return open_segmenter(*saved.SavedModel(BUNDLED / "multi").tensors(saved.SEGMENTER))
+
+
+@pytest.fixture
+def segment(segmenter):
     return lambda text: list(from_text([text], segmenter))
+
+
+@pytest.mark.parametrize(
+    ("text", "foreign"),
+    [
+        ("고양이들이 지붕에서 낮잠을 즐기다가 소나기에 놀라서 헛간으로 뛰어들었다", False),
+        ("tegnap délután hosszú sétát tettünk folyóparton gyerekekkel együtt", True),
+    ],
+)
+def test_unknown_words_alone_do_not_make_a_text_foreign(segmenter, text, foreign):
+    assert segmenter.is_foreign(text.split() * 10) == foreign
 
 
 @pytest.mark.parametrize(
