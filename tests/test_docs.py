@@ -2,9 +2,11 @@ import re
 import shlex
 import shutil
 import subprocess
+from textwrap import dedent
 
 import pytest
 
+from joint_parser import read_treebank
 from joint_parser.training.recipe.load import load_recipe
 from joint_parser.training.recipe.schema import SECTIONS, Recipe
 from tests.support import QUICK, ROOT, settings_of, toy_treebank, write
@@ -17,20 +19,32 @@ def blocks(page, language):
 
 
 def test_the_guide_runs_from_a_treebank_to_the_hub(cli, request, tmp_path, monkeypatch):
-    """The commands are as printed, but that training is cut short, with a small encoder."""
+    """The commands are as printed, but that training is cut short, and starts from `en`."""
     monkeypatch.chdir(tmp_path)
     for part in ("train", "dev", "test"):
         write(tmp_path / f"{part}.conllu", toy_treebank())
     (tmp_path / "text.txt").write_text("She looked the word up.")
-    short = [*QUICK, *settings_of(epochs=1, encoder=load_recipe("small").encoder)]
-    for line in "".join(blocks(ROOT / "docs/guide.md", "sh")).splitlines():
-        program, *arguments = shlex.split(line)
+    short = [*QUICK, *settings_of(epochs=1)]
+    for line in "".join(blocks(ROOT / "docs/guide.md", "sh")[:-1]).splitlines():
+        program, *arguments = shlex.split(line.replace("--from multi", "--from en"))
         if arguments[0] == "push":
             hub = request.getfixturevalue("hub")
         result = cli(*arguments, *short * (arguments[0] == "train"))
         assert (program, result.status) == ("joint-parser", 0), result.err
     assert hub.repositories["you/my-parser"].private
     assert result.out == (tmp_path / "text.conllu").read_text()
+
+
+def test_the_guides_loop_offers_new_sentences_and_trains_on_them(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "text.txt").write_text(" ".join(f"She left at {n} o'clock." for n in range(30)))
+    page = ROOT / "docs/guide.md"
+    for number, count in ((1, 20), (2, 10)):
+        exec(dedent(*blocks(page, "py")).replace('"multi"', '"en"'), {})
+        corrected = (tmp_path / "next.conllu").rename(f"round-{number}.conllu")
+        assert len(list(read_treebank(corrected))) == count
+    _, *arguments = shlex.split(blocks(page, "sh")[-1].replace("--from multi", "--from en"))
+    assert (result := cli(*arguments, *QUICK, "--set=epochs=1")).status == 0, result.err
 
 
 @pytest.mark.skipif(not shutil.which("liblinear-train"), reason="needs liblinear-tools on PATH")

@@ -90,7 +90,9 @@ def test_the_bundled_model_parses_a_mixed_text():
         "The children do their homework.": ("en", "do"),
     }
     found = Parser.from_pretrained("multi")("\n\n".join(roots)).sentences
-    assert [(s.language, w.lemma) for s in found for w in s.words if not w.head] == [*roots.values()]
+    assert [(s.language, w.lemma) for s in found for w in s.words if not w.head] == [
+        *roots.values()
+    ]
     assert [len(s.words) for s in found] == [8, 8, 6, 6]
     assert not any(word.xpos for own in found for word in own.words)
 

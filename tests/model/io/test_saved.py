@@ -7,6 +7,7 @@ import pytest
 
 from joint_parser import JointParserError, Parser
 from joint_parser.model.io.locate import BUNDLED
+from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from tests.support import COMMAND
 
@@ -135,10 +136,13 @@ def test_offline_use(parser, toy_model, tmp_path):
 
 @pytest.mark.parametrize("model", sorted(BUNDLED.glob("*/")), ids=lambda path: path.name)
 def test_a_bundled_model_is_small_and_credits_its_data(model):
-    limit = 20_000_000 if model.name == "en-large" else 15_000_000
+    limit = {"en-large": 20, "multi": 40}.get(model.name, 15) * 1_000_000
     assert sum(path.stat().st_size for path in model.iterdir()) <= limit
     card = (model / "README.md").read_text(encoding="utf-8")
-    assert all(credit in card for credit in ("EWT", "STREUSLE", "CC BY-SA 4.0"))
+    credits = ["EWT", "STREUSLE"]
+    if model.name == "multi":
+        credits = [credit.name.split()[0] for credit in SavedModel(model).config.data]
+    assert credits and all(credit in card for credit in (*credits, "CC BY-SA 4.0"))
 
 
 def test_an_existing_empty_folder_is_filled_on_windows_too(parser, tmp_path, monkeypatch):
