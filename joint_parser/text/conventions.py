@@ -77,7 +77,7 @@ def _spanish(text: str) -> Tokens:
         verb, *pronouns = filter(None, match.groups())
         if not verb.lower().endswith(("eír", "oír")):  # these have it anyway
             verb = verb.translate(_NO_ACCENT)
-        yield [_token(*match.span(), [verb, *pronouns] if pronouns else None)]
+        yield [_token(match.start(), match.end(), [verb, *pronouns] if pronouns else None)]
 
 
 _TOKENS: dict[str, Callable[[str], Tokens]] = {"de": _german, "es": _spanish, "fr": _french}
