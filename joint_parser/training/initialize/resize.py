@@ -9,6 +9,7 @@ from joint_parser.model.config import Vocabulary
 from joint_parser.model.features.decoder import stride_of
 from joint_parser.model.features.matches import CATEGORIES
 from joint_parser.model.shapes import label_counts
+from joint_parser.search.validity import universal
 from joint_parser.tasks import counterpart
 from joint_parser.tasks.base import Widths, extend_rows
 from joint_parser.tasks.transition import UPOS
@@ -74,8 +75,17 @@ def carry_heads(
             start = lead.get(name.split(".")[1], 0) if ".output." in name else 0
             target[:start] = source[:start]
             extend_rows(source[start:], target[start:])
+            if name.startswith("decoder.relation.output."):
+                _start_subtypes(target, known.labels.relations, grown.labels.relations)
         carried[name] = target
     return carried
+
+
+def _start_subtypes(rows: Array, known: Sequence[str], grown: Sequence[str]) -> None:
+    """A new subtype starts as its relation, or else an unrelated one wins while it is learned."""
+    for row, relation in enumerate(grown[len(known) :], len(known)):
+        if (parent := universal(relation)) in known:
+            rows[row] = rows[known.index(parent)]
 
 
 def _rows_by_task(weights: Array, vocabulary: Vocabulary) -> dict[str, Array]:

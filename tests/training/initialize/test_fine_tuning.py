@@ -33,6 +33,15 @@ def test_known_labels_keep_their_weights_as_the_sets_grow(train, toy_model):
     assert analysis(Parser.from_pretrained(folder).parse_words(forms(gold))) == analysis(gold)
 
 
+def test_a_new_subtype_starts_as_its_relation(train, toy_model):
+    data = [sentence("Hunde/NOUN/2/nsubj:new bellen/VERB/0/root laut/ADV/2/other")] * 10
+    model = SavedModel(train(data, "--from", toy_model, *STILL))
+    weights = model.tensors("model.safetensors")[0]["decoder.relation.output.weight"]
+    rows = dict(zip(model.vocabulary.labels.relations, weights, strict=True))
+    assert np.allclose(rows["nsubj:new"], rows["nsubj"], atol=1e-4)
+    assert not np.allclose(rows["other"], rows["nsubj"], atol=1e-2)
+
+
 @pytest.mark.slow
 def test_new_labels_are_learned(train, toy_model):
     folder = train(other_labels(), "--from", toy_model, *settings_of(epochs=25))
