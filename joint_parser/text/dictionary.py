@@ -24,6 +24,8 @@ from joint_parser.text.normalize import lower, plain
 
 Entry = tuple[str, str]  # a lemma, and its UPOS or nothing
 _LEMMINFLECT, _SIMPLEMMA = "lemminflect", "simplemma:"
+_SHARED = dict.fromkeys(("bs", "hr", "sr"), "hbs")  # simplemma has one dictionary for these
+_JOINERS = frozenset(",|_")  # in a library's lemma: of alternatives, or of an abbreviation's words
 
 
 def is_library(name: str) -> bool:
@@ -59,7 +61,7 @@ class DictionarySpec(BaseModel):
 
     def for_language(self, code: str) -> "DictionarySpec":
         """A library's dictionary is of one language. A file serves all."""
-        own = (f"{_SIMPLEMMA}{code}", *[_LEMMINFLECT] * (code == "en"))
+        own = (f"{_SIMPLEMMA}{_SHARED.get(code, code)}", *[_LEMMINFLECT] * (code == "en"))
         return DictionarySpec(
             libraries=[n for n in self.libraries if n in own], entries=self.entries
         )
@@ -132,6 +134,6 @@ class Dictionary:
         with self._lock:
             if os.getpid() not in self._databases:
                 self._databases[os.getpid()] = list(map(_open, self._spec.libraries))
-            return [
-                row for own in self._databases[os.getpid()] for row in own.execute(query, (form,))
-            ]
+            databases = self._databases[os.getpid()]
+            rows = [row for own in databases for row in own.execute(query, (form,))]
+        return [row for row in rows if _JOINERS.intersection(row[0]) <= set(form)]

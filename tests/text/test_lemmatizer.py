@@ -76,3 +76,16 @@ def test_a_librarys_dictionary_survives_its_cache(tmp_path, monkeypatch, cache):
     if cache == "unwritable":
         monkeypatch.setenv("HF_ASSETS_CACHE", str(file))
     assert Dictionary(spec).entries("makanan") == expected != []
+
+
+def test_alternatives_and_spelt_out_abbreviations_are_no_lemmas():
+    entries = Dictionary(DictionarySpec(libraries=["simplemma:ro"])).entries
+    assert ("casă", "") in entries("casele")
+    assert not any("_" in lemma for lemma, _ in entries("nato"))
+
+
+def test_each_language_takes_its_own_library():
+    spec = DictionarySpec(libraries=["lemminflect", "simplemma:en", "simplemma:hbs"])
+    assert spec.for_language("en").libraries == ["lemminflect", "simplemma:en"]
+    assert spec.for_language("sr").libraries == ["simplemma:hbs"]
+    assert spec.for_language("th").libraries == []
