@@ -16,6 +16,15 @@ optimizer:
   encoder_rate: 7.0e-4
   head_rate: 1.5e-3
   warmup: 0.09
+# Each language takes its own. That of Hebrew gains nothing on dev.
+dictionary: [
+  lemminflect,
+  "simplemma:cs", "simplemma:cy", "simplemma:da", "simplemma:de", "simplemma:en", "simplemma:es",
+  "simplemma:fa", "simplemma:fi", "simplemma:fr", "simplemma:ga", "simplemma:hbs", "simplemma:hy",
+  "simplemma:id", "simplemma:it", "simplemma:lt", "simplemma:nb", "simplemma:nl", "simplemma:pl",
+  "simplemma:pt", "simplemma:ro", "simplemma:ru", "simplemma:sk", "simplemma:sl", "simplemma:sv",
+  "simplemma:tr", "simplemma:uk",
+]
 license: CC BY-SA 4.0
 train:
   - {ud: UD_English-EWT@2.16, repeat: 0.15}

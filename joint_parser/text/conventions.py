@@ -18,6 +18,10 @@ _FRENCH_PRONOUNS = regex.compile(
     r"((?:-t)?-(?:je|tu|ils?|elles?|on|[nv]ous|ce|[mt]oi|lui|leur|les?|la|y|en))+"
 )
 _GERMAN_ES = regex.compile(r"(?i)\b(?:\p{L}+t|wie|wenn|ich|hab|war|wär)(?=['’]s\b)")
+_SPANISH_NOUNS = (  # and adjectives, that look like an imperative with its pronoun
+    r"(?:(?:esc|[sv])ánd|búf|ó[prv]|zóc|címb|cerníc|anóm|déd|ít|cáb|caníb|amígd)al[aeo]s?"
+    r"|\p{L}*(?:(?:pét|sép|céf)al[ao]s?|eles)|ángel[ao]|intérprete|pésame|kárate"
+)
 # Only where the form leaves no doubt, mostly by the accent that the pronouns bring.
 _SPANISH_VERBS = (
     r"\p{L}*[áé]ndo(?=\p{L})",
@@ -25,6 +29,9 @@ _SPANISH_VERBS = (
     r"(?:\p{L}*[áéíóú]\p{L}*[ae]|[Dd][áí])(?=(?:[mts]e|nos)l)",
     r"(?:perla|charl[aeo]|mirlo|parl[aeo]|birl[aeo]|disperse|converse)s?\b",  # no pronoun
     r"\p{Ll}*[aeií]r(?=l|se)",
+    # An imperative, which the pronoun leaves with its stress on the third syllable from the end.
+    rf"(?!(?i:{_SPANISH_NOUNS})\b)\p{{L}}*[áéíóú][^\Waeiou]*+(?:(?<=[qg])u)?[ae](?=[mt]e|l)",
+    r"(?i:d[ai](?=me|l[aeo]|nos)|(?:haz|pon|ten)(?=me|l|nos)|(?:haz|ve)(?=te))",
 )
 _SPANISH_ENCLITICS = regex.compile(rf"\b({'|'.join(_SPANISH_VERBS)})([mts]e|n?os)?(l[aeo]s?)?\b")
 _NO_ACCENT = str.maketrans("áéíóúÁÉÍÓÚ", "aeiouAEIOU")

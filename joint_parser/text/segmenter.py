@@ -1,7 +1,7 @@
 """Finding tokens, their words and sentence ends: two small networks, and rules."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Annotated, NamedTuple, Protocol
 
 import numpy as np
@@ -134,7 +134,9 @@ class Segmenter:
         settings: Settings,
         layers: Mapping[str, Layers] | None = None,
         dictionary: Dictionary | None = None,
+        word_end_odds: Callable[[str], Array] | None = None,
     ) -> None:
+        self._word_end_odds = word_end_odds
         self._settings, self._dictionary, layers = (
             settings,
             dictionary or Dictionary(),
@@ -195,6 +197,8 @@ class Segmenter:
         if not len(characters.codes):
             return []
         scores = self.scores(characters)
+        if self._word_end_odds:
+            scores[:, INSIDE] -= self._word_end_odds(text)[characters.ends]
         gaps: Array = scores[:, :GAPS].argmax(1)
         at = characters.ending_by(len(text))
         verdicts = []

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, Field
 
+from joint_parser.text.chinese import word_end_odds
 from joint_parser.text.conventions import mended, with_abbreviations
 from joint_parser.text.convolutions import Layers
 from joint_parser.text.dictionary import Dictionary
@@ -59,7 +60,8 @@ class Segmenters:
         if language not in self._opened:
             own = arrays_of(self._arrays, language)
             settings = with_abbreviations(self._settings[language], language)
-            self._opened[language] = Segmenter(own, settings, self._layers)
+            odds = word_end_odds if language == "zh" else None
+            self._opened[language] = Segmenter(own, settings, self._layers, word_end_odds=odds)
         return self._opened[language]
 
     def _tokens(
