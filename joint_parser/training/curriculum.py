@@ -140,8 +140,7 @@ class Curriculum:
         lengths = [len(sentence.words) for sentence in corpora.train]
         # What an epoch only draws from counts in part.
         words = round(sum(n * min(1, r) for n, r in zip(lengths, corpora.repeats, strict=True)))
-        earlier = self._initializer.model
-        usual = schedule.automatic_epochs(words, bool(earlier and earlier.vocabulary.languages))
+        usual = schedule.automatic_epochs(words, self._initializer.continues_several_languages)
         count = usual if recipe.epochs == "auto" else recipe.epochs
         uses = sampler.sampled(
             corpora.repeats, lengths, corpora.languages, recipe.sampling_temperature

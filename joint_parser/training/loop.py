@@ -35,14 +35,16 @@ _NARROW = {"bf16": torch.bfloat16, "no": torch.float32}
 
 
 _OVERFLOWS = 10
+_WORD_LABELS = ("words.classify.", "words.edits", "words.features")
 
 
-def _optimizer(network: Network, recipe: Recipe) -> torch.optim.AdamW:
+def _optimizer(network: Network, recipe: Recipe, haste: float) -> torch.optim.AdamW:
     settings = recipe.optimizer
     groups: dict[tuple[float, float], list[torch.nn.Parameter]] = {}
     for name, parameter in network.named_parameters():
         if parameter.requires_grad:
             peak = settings.encoder_rate if name.startswith("encoder.") else settings.head_rate
+            peak *= haste if name.startswith(_WORD_LABELS) else 1
             decay = settings.weight_decay if parameter.ndim > 1 else 0.0
             groups.setdefault((peak, decay), []).append(parameter)
     return torch.optim.AdamW(
@@ -70,6 +72,7 @@ class Loop:
         joint_loss: JointLoss,
         recipe: Recipe,
         folder: Path,
+        haste: float = 1.0,
     ) -> None:
         self._accelerator, self._group, self._recipe, self._folder = (
             accelerator,
@@ -78,7 +81,7 @@ class Loop:
             folder,
         )
         self._network = joint_loss.to(accelerator.device).network
-        optimizer = _optimizer(self._network, recipe)
+        optimizer = _optimizer(self._network, recipe, haste)
         arrays, self.progress = group.on_main(lambda: read_checkpoint(folder))
         if arrays:
             restore(arrays, self._network, optimizer)

@@ -6,6 +6,7 @@ import numpy as np
 
 _AFTER_TEXT = 0.25  # of the peak rate, which is left for the corpora
 _FROM_SEVERAL = 0.4  # of the epochs, since a model of several languages has learned to parse
+_STEPS_TO_LEARN_LABELS, _MOST_HASTE = 2000, 10.0
 
 
 def automatic_epochs(words: int, from_several_languages: bool = False) -> int:
@@ -18,6 +19,11 @@ def scored_epochs(count: int, words: int, dev_words: int) -> set[int]:
     """Every epoch; or, where scoring would take a good part of the time, every few."""
     every = max(1, min(math.ceil(6 * dev_words / words), count // 6))
     return set(range(count, 0, -every))
+
+
+def label_haste(steps: int) -> float:
+    """What multiplies the rate of the word labels' weights, so that a short run learns new ones."""
+    return min(_MOST_HASTE, max(1.0, _STEPS_TO_LEARN_LABELS / max(1, steps)))
 
 
 def rate_factor(step: int, steps: int, warmup: float, on_text: int = 0) -> float:

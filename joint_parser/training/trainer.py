@@ -30,6 +30,7 @@ from joint_parser.training.loop import Loop
 from joint_parser.training.losses.distillation import Teacher
 from joint_parser.training.losses.joint import JointLoss
 from joint_parser.training.recipe.schema import Recipe
+from joint_parser.training.schedule import label_haste
 from joint_parser.training.segmenter.selection import choose_segmenter
 from joint_parser.training.validation import Scores, Validation, is_best, score_line
 
@@ -116,13 +117,15 @@ class Trainer:
         epochs = self._curriculum.epochs()
         self._record["underivable"] = self._curriculum.underivable
         joint_loss = JointLoss(self._network, self._initializer, self._recipe)
-        loop = Loop(self._accelerator, self._group, joint_loss, self._recipe, self._folder)
+        steps = sum(epoch.size for epoch in epochs)
+        haste = label_haste(steps) if self._initializer.continues_several_languages else 1.0
+        loop = Loop(self._accelerator, self._group, joint_loss, self._recipe, self._folder, haste)
         loop.run(epochs, self._score)
         self._finish(loop.progress)
 
     def _score(self, epoch: int, progress: Progress) -> None:
         (scores,) = self._validation.scores([self._initializer.config])
-        best = is_best(
+        best = not self._corpora.ranks_epochs or is_best(
             scores, progress.epochs, self._initializer.vocabulary.tasks, self._corpora.dev
         )
         with self._accelerator.autocast():

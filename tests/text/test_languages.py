@@ -82,6 +82,18 @@ def test_a_new_language_takes_the_shared_networks_with_tables_of_its_own(both, s
 
 
 @pytest.mark.slow
+def test_a_short_run_from_several_languages_hastens_the_word_labels(both, tmp_path):
+    """Adam's first step moves a weight by its rate, whatever the gradient."""
+    keys = KEYS | {"epochs": 1, "segmenter.epochs": 0, "batch_pieces": 999}
+    keys |= {"optimizer.head_rate": 1e-3, "optimizer.weight_decay": 0, "weights.xpos": 0}
+    joint_parser.train("small", tmp_path, train=contracting()[:5], set=keys, from_model=both.folder)
+    old, new = (SavedModel(own).tensors("model.safetensors")[0] for own in (both.folder, tmp_path))
+    rates = {"words.classify.bias": 1e-2, "decoder.relation.output.bias": 1e-3}
+    for name, rate in rates.items():
+        assert abs(new[name] - old[name]).max() == pytest.approx(rate, rel=0.1)
+
+
+@pytest.mark.slow
 def test_the_bundled_model_parses_a_mixed_text():
     roots = {
         "Die Kinder spielten lange im Garten.": ("de", "spielen"),

@@ -39,7 +39,10 @@ def test_a_model_learns_every_task_of_its_treebank(toy_model):
     )
 
 
-def test_the_best_epoch_is_kept_and_all_are_recorded(train, monkeypatch):
+@pytest.mark.parametrize(("has_dev", "chosen"), [(True, 1), (False, 2)])
+def test_the_best_epoch_is_kept_unless_a_few_held_out_words_would_choose_it(
+    train, toy_file, monkeypatch, has_dev, chosen
+):
     kept = []
 
     def scores(validation, configs):
@@ -47,17 +50,13 @@ def test_the_best_epoch_is_kept_and_all_are_recorded(train, monkeypatch):
         return [{"LAS": 90 if len(kept) == 2 else 50, "MWE": 0}] * len(configs)
 
     monkeypatch.setattr("joint_parser.training.validation.Validation.scores", scores)
-    folder = train(toy_treebank(), "--set", "epochs=3")
+    folder = train(toy_treebank(), "--set", "epochs=3", *["--dev", toy_file] * has_dev)
     record = json.loads((folder / "training.json").read_text())
-    assert [epoch["kept"] for epoch in record["epochs"]] == [True, True, False]
+    assert [epoch["kept"] for epoch in record["epochs"]] == [True, True, not has_dev]
     saved = load_tensors(folder / "model.safetensors")[0]
     assert [
         np.array_equal(saved["subword_shapes"], epoch["subword_shapes"]) for epoch in kept[:3]
-    ] == [
-        False,
-        True,
-        False,
-    ]
+    ] == [number == chosen for number in range(3)]
 
 
 @pytest.mark.parametrize(("expressions", "decides"), [(7, False), (300, True)])

@@ -30,6 +30,7 @@ logger = logging.getLogger(__name__)
 
 _MANY_LABELS = 5000
 _ERRORS_SHOWN = 50
+_ENOUGH_HELD = 500  # words
 _COPY_USES = 0.2  # in an epoch, so that epochs differ in their spoken copies
 
 
@@ -48,6 +49,7 @@ class Corpora:
     lexicon: list[Row] | None = None  # None keeps that of the model which the run continues
     expression_relations: list[str] | None = None  # None if the corpora annotate expressions
     teacher_text: Texts | None = None
+    ranks_epochs: bool = True  # a few held-out sentences would do so by chance
 
     @property
     def gold(self) -> list[Sentence]:
@@ -171,6 +173,7 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
         list(text),
         rows if rows or recipe.lexicon == [] else None,
         teacher_text=teacher_text or None,
+        ranks_epochs=bool(dev) or sum(len(sentence.words) for sentence in held) >= _ENOUGH_HELD,
     )
     _forget_extra_roots(corpora.train)
     if not recipe.by_language:  # languages together do have many

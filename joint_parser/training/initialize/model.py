@@ -94,6 +94,10 @@ class Initializer:
             )
         )
 
+    @property
+    def continues_several_languages(self) -> bool:
+        return bool(self.model and self.model.vocabulary.languages)
+
     def _configure(self, settings: EncoderConfig) -> ModelConfig:
         recipe, corpora = self._recipe, self._corpora
         tasks, relations, credits = (
