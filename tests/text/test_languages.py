@@ -111,9 +111,9 @@ def test_the_bundled_model_parses_a_mixed_text():
 
 @pytest.mark.slow
 def test_the_bundled_model_looks_irregular_words_up():
-    text = "Daran hatte niemand von uns gedacht.\n\nAyer nadie quiso salir de la casa."
+    text = "Der Nachbar hat uns gestern das Brot gebracht.\n\nAyer nadie quiso salir de la casa."
     found = Parser.from_pretrained("multi")(text).sentences
-    assert [w.lemma for s in found for w in s.words if not w.head] == ["denken", "querer"]
+    assert [w.lemma for s in found for w in s.words if not w.head] == ["bringen", "querer"]
 
 
 @pytest.mark.parametrize(
