@@ -19,6 +19,8 @@ from joint_parser.yaml_files import parse_yaml
 _PACKAGE = Path(__file__).parents[2]
 # A wheel has the recipes inside the package; a checkout has them beside it.
 RECIPES = _PACKAGE / "recipes" if (_PACKAGE / "recipes").is_dir() else _PACKAGE.parent / "recipes"
+# A bundled recipe's `from: multi` gives way to keys that `multi` cannot honour.
+_USUAL_START, _NEED_AN_ENCODER = "from, if it fits", ("encoder", "layers", "system")
 _FOR_ENCODERS = (
     *("encoder", "from", "teacher", "lexicon", "by_language", "decoder", "reach", "disfluencies"),
     *("layers", "feed_forward", "special_pieces", "lora_rank", "accumulation", "precision"),
@@ -62,7 +64,9 @@ def load_recipe(
     """A bundled recipe or a YAML file, with `KEY=VALUE` overrides and a model to continue."""
     settings = _read(_locate(name, Path()), ())
     for value in _nested(overrides):
-        settings = _merge(settings, value)
+        settings = _overridden(settings, value)
+    if start := settings.pop(_USUAL_START, None):
+        settings.setdefault("from", start)
     try:
         recipe = Recipe.model_validate(settings | ({"from": from_model} if from_model else {}))
     except ValidationError as error:
@@ -142,11 +146,19 @@ def _read(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
     if not isinstance(settings, dict):
         raise RecipeError(f"{path}: a recipe is a mapping of keys to values, such as 'epochs: 3'")
     parents = settings.pop("extends", None) or []
+    if path.parent == RECIPES and settings.get("from") == "multi":
+        settings[_USUAL_START] = settings.pop("from")
     inherited: dict[str, Any] = {}
     for parent in parents if isinstance(parents, list) else [parents]:
         own = _read(_locate(str(parent), path.parent), (*heirs, path.resolve()))
-        inherited = _merge(inherited, own)
-    return dict(_merge(inherited, settings))
+        inherited = _overridden(inherited, own)
+    return _overridden(inherited, settings)
+
+
+def _overridden(settings: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    if not changes.keys().isdisjoint(_NEED_AN_ENCODER):
+        settings = {key: value for key, value in settings.items() if key != _USUAL_START}
+    return dict(_merge(settings, changes))
 
 
 def _merge(base: Any, changes: Any) -> Any:

@@ -65,3 +65,29 @@ def test_malformed_files_are_named(tmp_path, text, message):
     (tmp_path / "mine.yaml").write_text(text)
     with pytest.raises(RecipeError, match=message):
         load_recipe(str(tmp_path / "mine.yaml"))
+
+
+@pytest.mark.parametrize(
+    ("overrides", "start"),
+    [
+        ([], "multi"),
+        (["epochs=3"], "multi"),
+        (["from=en"], "en"),
+        (["from=null"], None),
+        (["encoder=some/other"], None),
+        (["system=swap"], None),
+        (["layers=12"], None),
+    ],
+)
+def test_a_bundled_start_gives_way_to_keys_that_it_cannot_honour(overrides, start, tmp_path):
+    path = tmp_path / "mine.yaml"
+    path.write_text("\n".join(["extends: hu-szeged", *overrides]).replace("=", ": "))
+    assert load_recipe("hu-szeged", overrides).from_model == start
+    assert load_recipe(str(path)).from_model == start
+
+
+def test_a_start_that_the_user_names_stays(tmp_path):
+    path = tmp_path / "mine.yaml"
+    path.write_text("extends: multilingual\nfrom: multi\n")
+    assert load_recipe(str(path), ["layers=6"]).from_model == "multi"
+    assert load_recipe("hu-szeged", ["layers=6"], "multi").from_model == "multi"
