@@ -39,6 +39,9 @@ class Access:
         return Path(path) if isinstance(path, str) else None
 
     def size_of(self, repo_id: str, name: str, revision: str | None) -> int:
+        return int(self._metadata(repo_id, name, revision).size or 0)
+
+    def _metadata(self, repo_id: str, name: str, revision: str | None) -> Any:
         """Asked once: the client's downloads would retry for 25 seconds with no network."""
         import httpx2
         from huggingface_hub import constants, errors, get_hf_file_metadata, hf_hub_url
@@ -48,7 +51,7 @@ class Access:
         timeout: Any = httpx2.Timeout(constants.HF_HUB_DOWNLOAD_TIMEOUT, connect=_CONNECT_SECONDS)
         try:
             url = hf_hub_url(repo_id, name, revision=revision)
-            return get_hf_file_metadata(url, self.token, timeout).size or 0
+            return get_hf_file_metadata(url, self.token, timeout)
         except errors.OfflineModeIsEnabled:
             raise Unreachable("HF_HUB_OFFLINE is set") from None
         except httpx2.TransportError as error:
@@ -64,8 +67,10 @@ class Access:
             return progress_bar(**options | {"disable": quiet})
 
         paths = {name: self.cached(repo_id, name, revision) for name in names}
-        if missing := [name for name in names if paths[name] is None]:
-            size = sum(self.size_of(repo_id, name, revision) for name in missing)
+        asked = {n: self._metadata(repo_id, n, revision) for n in names if paths[n] is None}
+        # The cache may have a branch's files under its commit alone.
+        if missing := [m for n, m in asked.items() if not self.cached(repo_id, n, m.commit_hash)]:
+            size = sum(metadata.size or 0 for metadata in missing)
             notify(logger, "Downloading %s (%s); this happens once", repo_id, megabytes(size))
         options: dict[str, Any] = {"cache_dir": self.cache_dir, "token": self.token}
         return [

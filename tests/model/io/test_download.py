@@ -46,6 +46,13 @@ def test_a_download_says_its_size_first_and_shows_progress(base, hub, caplog, ca
     assert fetch_base("me/base", base, Access()) == folder and not hub.requests
 
 
+def test_a_branch_whose_commit_is_in_the_cache_is_no_download(base, hub, caplog):
+    folder = fetch_base("me/base", base, Access())
+    caplog.clear()
+    assert Access().download("me/base", BASE_FILES, None) == [folder / n for n in BASE_FILES]
+    assert not caplog.messages
+
+
 def test_with_no_network_nothing_is_tried_again(base, hub, cli, monkeypatch):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
