@@ -149,7 +149,8 @@ class Curriculum:
         logger.info("%s; tasks: %s", sizes, ", ".join(taught := corpora.tasks(recipe)))
         if "expressions" in taught and (relations := corpora.expression_relations):
             logger.info("Expressions come from the relations %s", ", ".join(relations))
-        scored = schedule.scored_epochs(count, words, sum(len(s.words) for s in corpora.dev))
+        dev_words = sum(len(sentence.words) for sentence in corpora.dev)
+        scored = schedule.scored_epochs(count, words, dev_words, corpora.ranks_epochs)
         return [
             Epoch([Part(self._plan(widths, uses, n), lambda: lesson)], False, n + 1 in scored)
             for n in range(count)

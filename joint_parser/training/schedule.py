@@ -15,9 +15,10 @@ def automatic_epochs(words: int, from_several_languages: bool = False) -> int:
     return max(3, round(count * (_FROM_SEVERAL if from_several_languages else 1)))
 
 
-def scored_epochs(count: int, words: int, dev_words: int) -> set[int]:
-    """Every epoch; or, where scoring would take a good part of the time, every few."""
-    every = max(1, min(math.ceil(6 * dev_words / words), count // 6))
+def scored_epochs(count: int, words: int, dev_words: int, ranked: bool = True) -> set[int]:
+    """Every epoch; or every few, where scoring would take much of the time or decide nothing."""
+    wanted = math.ceil(6 * dev_words / words) if ranked else count
+    every = max(1, min(wanted, count // 6))
     return set(range(count, 0, -every))
 
 
