@@ -7,17 +7,18 @@ from pathlib import Path
 
 import regex
 
+from joint_parser.text import french
 from joint_parser.text.segmenter import PERIODS, SURE, Settings, Span
 
 _LEADING, _CLOSING = -6.0, 1.0  # log odds of a sentence's end, given a capital after it
 _KEEP_PERIODS = ("de",)  # its treebank has it both ways
 
-_FRENCH_COMPOUND = regex.compile(r"(?i)\b(?:c['’](?=est-à-dire))?\p{L}++(?:-\p{L}++)++")
-_FRENCH_PRONOUNS = regex.compile(
-    r"(?i)(?!rendez-vous$)\p{L}+"
-    r"((?:-t)?-(?:je|tu|ils?|elles?|on|[nv]ous|ce|[mt]oi|lui|leur|les?|la|y|en))+"
-)
 _GERMAN_ES = regex.compile(r"(?i)\b(?:\p{L}+t|wie|wenn|ich|hab|war|wär)(?=['’]s\b)")
+_RUSSIAN_HYPHENS = regex.compile(
+    r"(?i)(?<![\w-])(?:ко[ей]-\p{L}+|из-(?:за|под)|во?-\p{L}+[ыи]х|\p{L}+-(?:нибудь|либо)"
+    r"|(?:кто|что|к(?:ого|ому|ем|ом)|ч(?:его|ему|[её]м|ей|ь\p{L}+)|как\p{L}*|где|куда|откуда|когда"
+    r"|почему|зачем|сколько)-то)(?![\w-])"
+)
 _SPANISH_NOUNS = (  # and adjectives, that look like an imperative with its pronoun
     r"(?:(?:esc|[sv])ánd|búf|ó[prv]|zóc|címb|cerníc|anóm|déd|ít|cáb|caníb|amígd)al[aeo]s?"
     r"|\p{L}*(?:(?:pét|sép|céf)al[ao]s?|eles)|ángel[ao]|intérprete|pésame|kárate"
@@ -60,23 +61,14 @@ def with_abbreviations(settings: Settings, language: str) -> Settings:
     return settings.model_copy(update={"abbreviations": learned | listed, "rules": rules})
 
 
-def _token(start: int, end: int, words: list[str] | None = None) -> Span:
-    return Span(start, end, (), words, -SURE)
-
-
-def _french(text: str) -> Tokens:
-    """A hyphen parts only a verb from its pronouns."""
-    for match in _FRENCH_COMPOUND.finditer(text):
-        if inverted := _FRENCH_PRONOUNS.fullmatch(text, *match.span()):
-            edges = [match.start(), *inverted.starts(1), match.end()]
-            yield list(map(_token, edges, edges[1:]))
-        elif match[0][1:].islower():  # between names, it may be a dash
-            yield [_token(*match.span())]
-
-
 def _german(text: str) -> Tokens:
     for match in _GERMAN_ES.finditer(text):
-        yield [_token(*match.span()), _token(match.end(), match.end() + 2)]
+        yield [Span.whole(*match.span()), Span.whole(match.end(), match.end() + 2)]
+
+
+def _russian(text: str) -> Tokens:
+    """The hyphen of an indefinite pronoun or a compound preposition is inside a word."""
+    return ([Span.whole(*match.span())] for match in _RUSSIAN_HYPHENS.finditer(text))
 
 
 def _spanish(text: str) -> Tokens:
@@ -84,10 +76,15 @@ def _spanish(text: str) -> Tokens:
         verb, *pronouns = filter(None, match.groups())
         if not verb.lower().endswith(("eír", "oír")):  # these have it anyway
             verb = verb.translate(_NO_ACCENT)
-        yield [_token(match.start(), match.end(), [verb, *pronouns] if pronouns else None)]
+        yield [Span.whole(match.start(), match.end(), [verb, *pronouns] if pronouns else None)]
 
 
-_TOKENS: dict[str, Callable[[str], Tokens]] = {"de": _german, "es": _spanish, "fr": _french}
+_TOKENS: dict[str, list[Callable[[str], Tokens]]] = {
+    "de": [_german],
+    "es": [_spanish],
+    "fr": [french.hyphens, french.articles],
+    "ru": [_russian],
+}
 
 
 def mended(spans: list[Span], text: str, language: str) -> list[Span]:
@@ -95,7 +92,8 @@ def mended(spans: list[Span], text: str, language: str) -> list[Span]:
     for match in _WIDE_STOP.finditer(text) if language in ("ja", "zh") else ():
         if match["stop"] and ends[at := bisect_left(ends, match.end())] == match.end():
             spans[at] = spans[at]._replace(final=SURE)
-    for tokens in reversed(list(_TOKENS[language](text))) if language in _TOKENS else ():
+    found = [tokens for rule in _TOKENS.get(language, ()) for tokens in rule(text)]
+    for tokens in sorted(found, reverse=True, key=lambda own: own[0].start):
         first, last = bisect_left(ends, tokens[0].start + 1), bisect_left(ends, tokens[-1].end)
         if (spans[first].start, ends[last]) == (tokens[0].start, tokens[-1].end):
             spans[first : last + 1] = [*tokens[:-1], tokens[-1]._replace(final=spans[last].final)]

@@ -75,6 +75,11 @@ class Span(NamedTuple):
     final: float  # the log-odds that a sentence ends here
     language: str | None = None  # if the model has several
 
+    @classmethod
+    def whole(cls, start: int, end: int, words: list[str] | None = None) -> "Span":
+        """One with no cut inside it, and no sentence's end after it."""
+        return cls(start, end, (), words, -SURE)
+
 
 class Segmenting(Protocol):
     """A segmenter for one language, or for several."""

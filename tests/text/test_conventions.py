@@ -53,6 +53,11 @@ def test_sentences(segment, language, text):
         ("Voudrais-tu un porte-clés pour le rendez-vous ?", "Voudrais -tu un porte-clés pour"),
         ("Il a un rendez-vous, c'est-à-dire une visite.", "un rendez-vous , c'est-à-dire une"),
         ("Rends-le-lui avant la fin de la semaine.", "Rends -le -lui avant"),
+        ("Des voisins vendent des fleurs au marché.", "Des voisins vendent des fleurs à le"),
+        ("Elle veut acheter des timbres avec des pièces.", "acheter des timbres avec des pièces"),
+        ("Nous parlons des vacances près des arbres.", "parlons de les vacances près de les"),
+        ("La couleur des murs plaît aux enfants.", "couleur de les murs plaît à les"),
+        ("Зови кого-нибудь: кое-что упало из-за ветра.", "кого-нибудь : кое-что упало из-за"),
         ("Morgen gibt's wieder Kuchen für die Kinder.", "gibt 's wieder"),
         ("Voy a vendérselo y quiero cobrarlo hoy.", "vender se lo y quiero cobrar lo hoy"),
         (
