@@ -61,4 +61,4 @@ def articles(text: str) -> Iterator[list[Span]]:
         contracted = next((own for pattern, own in _BEFORE if pattern.search(before)), None)
         if contracted is not None:
             words = [match[0][:2], "LES" if match[0].isupper() else "les"]
-            yield [Span.whole(*match.span(), words if contracted else None)]
+            yield [Span.whole(match.start(), match.end(), words if contracted else None)]
