@@ -1,5 +1,7 @@
 # Irish verbal expressions: only 100 to learn from, and over half have a gap.
 extends: multilingual
+from: multi
+unpublished: [UPOS, UFeats, Lemmas, UAS, LAS]  # multi learned a quarter of the dev sentences
 train:
   - path: mwe/parseme-ga/train.cupt
     name: PARSEME 1.2 Irish
