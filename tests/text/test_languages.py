@@ -82,6 +82,17 @@ def test_a_new_language_takes_the_shared_networks_with_tables_of_its_own(both, s
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("language, has_features", [("pt", False), ("en", True)])
+def test_a_task_is_kept_only_if_it_was_learned_in_that_language(
+    both, language, has_features, tmp_path
+):
+    keys = KEYS | {"epochs": 1, "language": language, "segmenter.epochs": 0}
+    data = contracting()[:5]
+    joint_parser.train("small", tmp_path, train=data, set=keys, from_model=both.folder)
+    assert ("feats" in SavedModel(tmp_path).config.tasks) == has_features
+
+
+@pytest.mark.slow
 def test_a_short_run_from_several_languages_hastens_the_word_labels(both, tmp_path):
     """Adam's first step moves a weight by its rate, whatever the gradient."""
     keys = KEYS | {"epochs": 1, "segmenter.epochs": 0, "batch_pieces": 999}

@@ -98,6 +98,15 @@ class Initializer:
     def continues_several_languages(self) -> bool:
         return bool(self.model and self.model.vocabulary.languages)
 
+    @property
+    def _untaught(self) -> set[str]:
+        """The earlier model's tasks that it learned only in other languages than this run's."""
+        if not self.model or self._recipe.by_language:
+            return set()
+        vocabulary = self.model.vocabulary
+        own = vocabulary.languages.get(self._corpora.language or "")
+        return {task.name for task in vocabulary.tasks}.difference(own.tasks) if own else set()
+
     def _configure(self, settings: EncoderConfig) -> ModelConfig:
         recipe, corpora = self._recipe, self._corpora
         tasks, relations, credits = (
@@ -108,7 +117,7 @@ class Initializer:
         if earlier := self.model and self.model.config:
             if "expressions" not in tasks:
                 relations = earlier.expression_relations
-            kept = [task for task in earlier.tasks if recipe.weights[task]]
+            kept = [t for t in earlier.tasks if recipe.weights[t] and t not in self._untaught]
             tasks = [t.name for t in annotations(self.vocabulary.tasks) if t.name in tasks + kept]
         sizes = earlier.sizes if earlier else Sizes()
         if "expressions" in tasks and (corpora.lexicon or any(map(is_partial, corpora.train))):
