@@ -30,6 +30,7 @@ from joint_parser.training.segmenter.sentences import (
     train_sentences,
 )
 from joint_parser.training.segmenter.tokens import context_arrays, remember, train_tokens
+from joint_parser.training.segmenter.typesetting import is_pretokenized, typeset
 from joint_parser.transitions.configuration import Array
 from joint_parser.transitions.labels import inventory
 
@@ -48,6 +49,11 @@ class _Treebank:
         edges = np.linspace(0, len(sentences), min(_FOLDS, len(sentences)) + 1).astype(int)
         self.folds = [sentences[a:b] for a, b in zip(edges, edges[1:], strict=False)]
         self.originals, self.text = list(map(labelled, self.folds)), text
+        # The copies then show the networks how users will space their text.
+        if is_pretokenized(sentences):
+            self.folds_to_copy = [list(map(typeset, fold)) for fold in self.folds]
+        else:
+            self.folds_to_copy = [list(fold) for fold in self.folds]
         self.size = sum(len(sentence.tokens) for sentence in sentences)
         self.words, self.grades, usages = _count(self.folds, text, tags)
         self.settings = settings = _settings(sentences)
@@ -69,7 +75,7 @@ def _train(treebanks: Sequence[_Treebank], epochs: int | None, seed: int) -> dic
     chance = random.Random(seed)
     count = max(1, min(_COPIES, _MAX_TOKENS // sum(own.size for own in treebanks)))
     copies = [
-        [[labelled(rearranged(fold, chance)) for _ in range(count)] for fold in own.folds]
+        [[labelled(rearranged(fold, chance)) for _ in range(count)] for fold in own.folds_to_copy]
         for own in treebanks
     ]
     pairs = list(zip(treebanks, copies, strict=True))
