@@ -37,7 +37,13 @@ def test_a_treebank_that_is_spaced_as_people_write_is_left_alone():
 
 
 def test_a_pretokenized_treebank_teaches_to_split_written_text():
-    parts = (["Ana", "Tom", "Lucy"], ["sings", "reads", "sleeps"], ["now", "here", "well"], ".!?")
+    """In this one, a mark that touches a word is always part of it."""
+    parts = (
+        ["Ana", "Tom", "Wham!", "Who?"],
+        ["sings", "reads", "sleeps"],
+        ["now", "here", "well"],
+        ".!?",
+    )
     sentences = [spaced("Yes , {} {} {} {}".format(*own)) for own in itertools.product(*parts)]
     segmenter = Segmenter(*train_segmenter(sentences, None, seed=1))
     for text in (
