@@ -1,5 +1,6 @@
 # Persian verbal expressions.
 extends: multilingual
+from: multi
 unpublished: [UAS, LAS]  # the corpus does not say where its trees come from
 train:
   - path: mwe/parseme-fa/train.cupt
