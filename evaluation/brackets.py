@@ -10,6 +10,7 @@ from pathlib import Path
 from joint_parser.corpus.brackets.convert import convert
 from joint_parser.corpus.brackets.head_rules import HeadRules
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.documents.opening import read_lines
 
 
 def their_heads(path: Path) -> list[list[int]]:
@@ -33,7 +34,9 @@ def main() -> None:
     words, kinds = Counter[bool](), Counter[str]()
     for path in sorted((corpora / "treebank" / "combined").glob("*.mrg")):
         given = their_heads(corpora / "dependency_treebank" / f"{path.stem}.dp")
-        for sentence, theirs in zip(convert(str(path), rules), given, strict=True):
+        for sentence, theirs in zip(
+            convert(read_lines(str(path)), str(path), rules), given, strict=True
+        ):
             for word, head in zip(sentence.words, theirs, strict=True):
                 words[word.head == head] += 1
                 if word.head != head:

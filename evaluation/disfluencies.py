@@ -12,8 +12,8 @@ from pathlib import Path
 
 from joint_parser import Parser
 from joint_parser.corpus.disfluencies import disfluent, reparanda
-from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.writers import render
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.scoring.score import Score
 from joint_parser.tasks import annotations, make_tasks
 from joint_parser.tasks.column import Column

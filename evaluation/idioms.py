@@ -9,7 +9,7 @@ from collections import Counter
 from pathlib import Path
 
 from joint_parser import Parser
-from joint_parser.corpus.encodings import read_text
+from joint_parser.documents.opening import read_text
 from joint_parser.lexicon.matcher import core_ids
 from joint_parser.training.data.magpie import labelled, marked_words, read_uses
 

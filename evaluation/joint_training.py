@@ -11,8 +11,8 @@ from pathlib import Path
 
 from evaluation import bio
 from joint_parser import Parser, Sentence
-from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.writers import render
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.files import open_output
 from joint_parser.tasks import annotations, make_tasks
 

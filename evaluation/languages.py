@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from joint_parser import Parser, Sentence
-from joint_parser.corpus.readers import read_corpus
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.text.detokenize import paragraphs
 

@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 from joint_parser import Parser
-from joint_parser.corpus.readers import read_corpus
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.scoring.evaluation import Evaluation
 
 

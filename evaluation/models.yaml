@@ -50,7 +50,6 @@ tests:
     seen: mwe/parseme-fa/train.cupt
     measures: *expressions
     models: ./models/parseme-fa
-  # A model that starts from multi has learned 252 of these 1,121 sentences, which flatters it.
   - name: PARSEME Irish
     gold: mwe/parseme-ga/test.cupt
     seen: mwe/parseme-ga/train.cupt

@@ -12,13 +12,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from evaluation.measure import measure
-from joint_parser.corpus.readers import read
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.documents.treebanks import read_corpus
 
 
 def repeated(treebank: str, size: int) -> Iterator[Sentence]:
     count = 0
-    for sentence in itertools.chain.from_iterable(read(treebank) for _ in itertools.count()):
+    for sentence in itertools.chain.from_iterable(itertools.repeat(read_corpus(treebank))):
         sentence.comments = []
         for word in sentence.words:
             count += 1

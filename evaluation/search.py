@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from joint_parser import Parser, Sentence
-from joint_parser.corpus.readers import read_corpus
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.training.calibration.confidence import same_attachment
 

@@ -11,8 +11,8 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 from joint_parser import evaluate
-from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.writers import render
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.tasks.column import Column
 
 RECIPE = Path(__file__).with_name("recipes") / "supersenses.yaml"

@@ -12,8 +12,8 @@ from typing import Any
 
 from evaluation.search import timed
 from joint_parser import Parser, Sentence
-from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.trees import crossing
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.training.calibration.confidence import same_attachment
 from joint_parser.training.data.corpora import load_corpora

@@ -19,7 +19,7 @@ from joint_parser.corpus.sentence import (
 from joint_parser.errors import JointParserError
 
 if TYPE_CHECKING:
-    from joint_parser.corpus.readers import read_treebank
+    from joint_parser.documents.treebanks import read_treebank
     from joint_parser.integrations.datasets import parse_batch
     from joint_parser.parser import Parser
     from joint_parser.reports.report import Report, evaluate
@@ -57,7 +57,7 @@ _ON_DEMAND = {
     "Parser": "parser",
     "Report": "reports.report",
     "evaluate": "reports.report",
-    "read_treebank": "corpus.readers",
+    "read_treebank": "documents.treebanks",
     "train": "training_run",
     "parse_batch": "integrations.datasets",
 }

@@ -2,16 +2,28 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import timedelta
+from pathlib import Path
 from typing import Any, TypeVar
 
 from joint_parser.errors import JointParserError
 
 Value = TypeVar("Value")
+CGROUP = Path("/sys/fs/cgroup")
+_QUOTAS = ["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]  # versions 2 and 1
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that the process may use, within its container's quota."""
+    count = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    for names in _QUOTAS:
+        with suppress(OSError, ValueError):  # "max" is no quota, and neither is -1
+            quota, period = map(int, b" ".join((CGROUP / n).read_bytes() for n in names).split())
+            count = min(count, -(-quota // period)) if quota > 0 else count
+    return count
 
 
 def launched() -> bool:

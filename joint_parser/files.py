@@ -1,25 +1,20 @@
 """Writing files so that a reader finds the old content or the new, never a part."""
 
-import bz2
-import gzip
 import io
-import lzma
 import os
 import secrets
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+import zlib
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
-from typing import IO, Any, BinaryIO
+from typing import BinaryIO, TextIO
 
 from joint_parser.errors import JointParserError
 
-COMPRESSORS: dict[str, Callable[..., IO[Any] | gzip.GzipFile]] = {
-    ".gz": gzip.open,
-    ".xz": lzma.open,
-    ".bz2": bz2.open,
-}
+COMPRESSED = (".gz", ".xz", ".bz2", ".zst")
 PARTIAL = ".partial"
 _DESCRIPTORS = "/proc/self/fd"
 
@@ -65,7 +60,7 @@ def write_bytes(path: Path, data: bytes) -> None:
 
 
 @contextmanager
-def open_output(name: str | None) -> Iterator[IO[str]]:
+def open_output(name: str | None) -> Iterator[TextIO]:
     """A UTF-8 stream to the named file, compressed as its suffix says, or to standard output."""
     if name is None or name in ("-", "/dev/stdout"):
         if isinstance(sys.stdout, io.TextIOWrapper):
@@ -76,14 +71,12 @@ def open_output(name: str | None) -> Iterator[IO[str]]:
     path = Path(name)
     if path.is_dir():
         raise JointParserError(f"{name}: is a folder; give the name of a file")
-    opener: Callable[..., Any] = COMPRESSORS.get(path.suffix, open)
-    if path.exists() and not path.is_file():  # a device or a pipe cannot be renamed over
-        with opener(path, "wt", encoding="utf-8", newline="\n") as stream:
-            yield stream
-        return
-    with _unnamed(path) as file:
-        if path.suffix in COMPRESSORS:
-            with opener(file, "wt", encoding="utf-8", newline="\n") as stream:
+    special = path.exists() and not path.is_file()  # a device or a pipe cannot be renamed over
+    with path.open("wb") if special else _unnamed(path) as file:
+        if path.suffix in COMPRESSED:
+            from xopen import xopen
+
+            with xopen(file, "wt", threads=0, newline="\n", format=path.suffix[1:]) as stream:
                 yield stream
         else:
             stream = io.TextIOWrapper(file, "utf-8", newline="\n")
@@ -116,3 +109,15 @@ def _name(file: BinaryIO, path: Path) -> None:
             shutil.copyfileobj(file, copy)
     finally:
         os.close(folder)
+
+
+def seal(content: bytes | memoryview) -> bytes:
+    """What to append to a cached file, whose reader would crash on damage or fail to notice it."""
+    return zlib.crc32(content).to_bytes(4)
+
+
+def is_sealed(path: Path) -> bool:
+    with suppress(OSError, ValueError), path.open("rb") as file:
+        content = memoryview(mmap(file.fileno(), 0, access=ACCESS_READ))
+        return seal(content[:-4]) == content[-4:]
+    return False

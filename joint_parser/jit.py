@@ -19,6 +19,7 @@ from llvmlite import ir
 from numba.core import caching, cgutils, event, runtime, types
 from numba.extending import intrinsic, overload_method
 
+from joint_parser.files import is_sealed, seal
 from joint_parser.interpreter import Interpreter
 from joint_parser.notices import notify
 
@@ -76,7 +77,7 @@ def _cache_for(function: Callable[..., Any]) -> Any:
     name = f"{store._impl.filename_base}-{_sources()}"
     store._cache_file = files = internals.IndexDataCacheFile(store.cache_path, name, 0)
     load, start = store._load_overload, cast(Any, runtime).rtsys.initialize
-    read_index = files._load_index
+    read_index, read, dump = files._load_index, files._load_data, files._dump
 
     def load_overload(signature: Any, context: Any) -> Any:
         start(context)
@@ -88,6 +89,8 @@ def _cache_for(function: Callable[..., Any]) -> Any:
             return read_index()
         return {}
 
+    files._dump = lambda value: (content := dump(value)) + seal(content)
+    files._load_data = lambda name: read(name) if is_sealed(Path(files._data_path(name))) else None
     store.load_overload, files._load_index = load_overload, load_index
     return store
 

@@ -14,6 +14,7 @@ from typing import Any
 from joint_parser.corpus.readers import MAX_WORDS, too_long
 from joint_parser.corpus.reannotate import drop_stale, repeat_tree
 from joint_parser.corpus.sentence import Document, Sentence, Word
+from joint_parser.documents.inputs import identified
 from joint_parser.errors import InputError, ModelError
 from joint_parser.lexicon.marking import UserLexicon
 from joint_parser.model.io.download import Access
@@ -24,7 +25,6 @@ from joint_parser.runtime.language_check import LanguageCheck
 from joint_parser.runtime.loading import Runtime, load_runtime
 from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.search.options import Options
-from joint_parser.text.inputs import identified
 from joint_parser.text.segmenter import Segmenting
 from joint_parser.text.tokenize import from_lines, from_text, from_words
 
@@ -142,7 +142,7 @@ class Parser:
         if isinstance(texts, str):
             raise InputError("pipe takes several texts; for one, call parser(text)")
         sentences_of = attrgetter("sentences")
-        documents = self._check.watching(map(self._document, texts), sentences_of)
+        documents = self._check.watching(map(self._document, texts, count(1)), sentences_of)
         return self._pipeline.analyse_each(documents, sentences_of)
 
     def parse_words(
@@ -171,16 +171,22 @@ class Parser:
         return list(self.annotate(_anew(s, number) for number, s in enumerate(sentences, 1)))
 
     def segment(
-        self, text: str | Iterable[str], *, lines: bool = False, source: str = "the text"
+        self,
+        text: str | Iterable[str],
+        *,
+        lines: bool = False,
+        words: bool = False,
+        source: str = "the text",
     ) -> Iterator[Sentence]:
         """Find the sentences and words of a text, which may come in blocks, and no more.
 
-        With `lines`, each line is a sentence. Errors name the `source`.
+        With `lines`, each line is a sentence. With `words`, whitespace alone separates its words
+        too. Errors name the `source`.
         """
         blocks = filter(None, map(_checked_text, [text] if isinstance(text, str) else text))
-        if lines:
-            return from_lines(blocks, source, self._segmenter)
-        return from_text(blocks, self._segmenter)
+        if lines or words:
+            return from_lines(blocks, source, None if words else self._segmenter)
+        return from_text(blocks, self._segmenter, source)
 
     def annotate(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         """Analyse the sentences themselves: lazily, in batches and in order."""
@@ -212,8 +218,11 @@ class Parser:
     def _segmenter(self) -> Segmenting:
         return self._runtime.segmenter()
 
-    def _document(self, text: str) -> Document:
-        return Document(text, list(identified(self.segment([text]))))
+    def _document(self, text: str, number: int) -> Document:
+        place = f"text {number}"
+        return Document(
+            text, list(identified(self.segment(_checked_text(text, place), source=place)))
+        )
 
 
 @lru_cache(2)  # a pool sends the parser along with every task
@@ -245,19 +254,16 @@ def _names(given: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(name.strip() for own in lists for name in own.split(","))
 
 
-def _checked_text(text: str) -> str:
+def _checked_text(text: str, place: str = "") -> str:
     if not isinstance(text, str):
-        kind = type(text).__name__
-        raise InputError(f"a text must be a str, not {kind}; for words, use parse_words")
-    _check_unicode(text)
-    return text
-
-
-def _check_unicode(text: str) -> None:
+        missing = text is None or (isinstance(text, float) and text != text)
+        remedy = 'give "" for a missing text' if missing else "for words, use parse_words"
+        kind = repr(text) if missing else type(text).__name__
+        raise InputError(f"a text must be a str, not {kind}; {remedy}", place)
     if match := _SURROGATE.search(text):
-        raise InputError(
-            f"the text has a lone surrogate at offset {match.start()}; decode it correctly"
-        )
+        cause = f"the text has a lone surrogate at offset {match.start()}; decode it correctly"
+        raise InputError(cause, place)
+    return text
 
 
 def _check_sentence(sentence: Sentence, number: int) -> None:
@@ -287,5 +293,5 @@ def _sentence(words: Sequence[str], number: int) -> Sentence:
     for word in words:
         if not isinstance(word, str) or not word.strip() or re.search("[\t\r\n]", word):
             raise InputError(f"{word!r} is no word: give a str with no tab or line break", place)
-        _check_unicode(word)
+        _checked_text(word, place)
     return Sentence([Word(id_, str(form)) for id_, form in enumerate(words, 1)])

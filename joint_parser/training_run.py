@@ -43,13 +43,13 @@ def train(
     stop_interpreting()
     keys = [set] if isinstance(set, str) else set
     settings = load_recipe(name, keys, None if from_model is None else os.fspath(from_model))
-    group.on_main(lambda: check_free(folder, resume))
+    recorded = group.on_main(lambda: check_free(folder, resume)).get("recipe", {})
     given = {"train": _corpora(train, "train", data_dir), "dev": _corpora(dev, "dev", data_dir)}
     if given["train"]:  # the recipe's dev data belongs to the recipe's training data
         settings.train, settings.dev = [], []
     settings.dev = [] if given["dev"] else settings.dev
     with _reporting(group):
-        settings = inherit_tasks(settings, name)
+        settings = inherit_tasks(settings, name, recorded)
         settings.train, settings.dev = (
             given["train"] or settings.train,
             given["dev"] or settings.dev,
@@ -61,17 +61,17 @@ def train(
             system = find_system(settings.system)
             templates, corpora = read_templates(settings.templates, system, data_dir), load()
 
-            from joint_parser.training.linear.trainer import LinearTrainer
+            from joint_parser.training.linear.run import LinearRun
 
-            LinearTrainer(settings, templates, corpora, folder).run()
+            LinearRun(settings, corpora, folder, group, templates).run()
         else:
             corpora = group.on_main(load)
 
             from joint_parser.training.accelerator import accelerated
-            from joint_parser.training.trainer import Trainer
+            from joint_parser.training.neural import NeuralRun
 
             with accelerated(settings, folder, group, device) as accelerator:
-                Trainer(settings, corpora, folder, group, accelerator).run()
+                NeuralRun(settings, corpora, folder, group, accelerator).run()
     return Parser(folder.absolute(), "auto", device, None)
 
 

@@ -1,6 +1,6 @@
 # Persian verbal expressions.
+# It does not start from multi, whose CC BY-SA conflicts with this corpus's CC BY-NC-SA.
 extends: multilingual
-from: multi
 unpublished: [UAS, LAS]  # the corpus does not say where its trees come from
 train:
   - path: mwe/parseme-fa/train.cupt

@@ -1,7 +1,6 @@
 # Irish verbal expressions: only 100 to learn from, and over half have a gap.
+# It does not start from multi, which has learned a quarter of the dev sentences.
 extends: multilingual
-from: multi
-unpublished: [UPOS, UFeats, Lemmas, UAS, LAS]  # multi learned a quarter of the dev sentences
 train:
   - path: mwe/parseme-ga/train.cupt
     name: PARSEME 1.2 Irish

@@ -88,10 +88,13 @@ class Hub:
         self.requests = []
         self.broken = None  # a pattern of the requests whose transfer breaks off
         self.breaks_left = 0
+        self.busy = {}  # the status that a request gets, by its number
 
     def __call__(self, request, path, body):
         line = f"{request.command} {path}"
         self.requests.append(line)
+        if status := self.busy.get(len(self.requests)):
+            raise Refusal(status)
         signed = request.headers.get("Authorization") == f"Bearer {TOKEN}"
         public = path.startswith(("/store/", "/api/validate-yaml"))
         if request.command == "POST" and not signed and not public:

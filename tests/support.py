@@ -6,6 +6,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import strategies as st
 
@@ -14,6 +15,7 @@ from joint_parser.corpus.readers import read_blocks
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.corpus.writers import render
 from joint_parser.model.io.tensors import load_tensors
+from joint_parser.training.selection import Trial
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -187,6 +189,11 @@ def toy_with_extra_tasks():
             word.cells = {"TOY:SENSE": sense or "_"}
             word.misc = misc.put(word.misc, "Phrase", word.extra["phrase"])
     return sentences
+
+
+def trial(las):
+    """Of a hundred sentences of one word, of which so many are right."""
+    return Trial({"LAS": las}, {"LAS": np.array([[at < las, 1, 1] for at in range(100)])})
 
 
 def settings_of(**keys):

@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -100,3 +101,25 @@ def test_a_sentence_with_no_match_is_interpreted_too(tmp_path):
     command = [*COMMAND, "parse", "-m", "en-large"]
     result = subprocess.run(command, input="She left.", env=own, capture_output=True, text=True)
     assert "\tnsubj\t" in result.stdout, result.stderr
+
+
+def test_a_wide_beam_is_worth_compiling_for(parser, monkeypatch):
+    calls = []
+    monkeypatch.setattr("joint_parser.runtime.pipeline.stop_interpreting", lambda: calls.append(1))
+    parser.parse_words([["word"] * 20])
+    assert not calls
+    parser.with_options(beam=100).parse_words([["word"] * 20])
+    assert calls
+
+
+def test_a_compiled_loop_with_damaged_code_is_compiled_anew(tmp_path):
+    (script := tmp_path / "loop.py").write_text(
+        "from joint_parser.jit import compiled\n"
+        "@compiled\ndef double(x):\n    return 2 * x\nprint(double(21))"
+    )
+    for _ in range(2):
+        result = subprocess.run([sys.executable, script], capture_output=True, text=True)
+        assert result.stdout == "42\n", result.stderr
+        (file,) = tmp_path.rglob("*.nbc")
+        at = (whole := file.read_bytes()).index(b"\x7fELF")
+        file.write_bytes(whole[:at] + bytes(200) + whole[at + 200 :])

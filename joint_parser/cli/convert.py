@@ -18,15 +18,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from joint_parser.text.inputs import identified
+    from joint_parser.documents.inputs import identified
+    from joint_parser.documents.opening import read_lines, source_name
 
     check_files([*arguments.inputs, *filter(None, [arguments.head_rules])], arguments.output)
-    rules = HeadRules(arguments.head_rules)
+    own = arguments.head_rules
+    rules = HeadRules(read_lines(own), own) if own else HeadRules()
     with open_output(arguments.output) as stream:
         if arguments.show_rules:
             stream.write(BUNDLED.read_text("utf-8"))
             return
         sentences = (
-            s for path in arguments.inputs for s in convert(path, rules, arguments.encoding)
+            s
+            for path in arguments.inputs
+            for s in convert(read_lines(path, arguments.encoding), source_name(path), rules)
         )
         stream.writelines(render(identified(sentences), "conllu"))

@@ -4,11 +4,15 @@ import argparse
 import os
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from joint_parser.cli.launch import Load, run_on_main
+from joint_parser.cli.launch import run_on_main
 from joint_parser.cli.options import add_runtime, add_search, add_tasks, check_files
 from joint_parser.errors import JointParserError
 from joint_parser.files import open_output
+
+if TYPE_CHECKING:
+    from joint_parser.runtime.data_parallel import Load
 
 _FORMATS = {".txt": "text", ".md": "markdown", ".csv": "csv", ".json": "json", ".html": "html"}
 
@@ -39,7 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
     run_on_main(arguments, lambda load: _evaluate(arguments, load))
 
 
-def _evaluate(arguments: argparse.Namespace, load: Load) -> None:
+def _evaluate(arguments: argparse.Namespace, load: "Load") -> None:
     from joint_parser.reports.plan import plan
     from joint_parser.reports.report import Report
     from joint_parser.reports.run import Runner

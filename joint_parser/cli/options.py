@@ -9,7 +9,7 @@ from joint_parser.errors import InputError, JointParserError
 from joint_parser.search.options import DECODERS
 
 if TYPE_CHECKING:
-    from joint_parser.text.inputs import Reading
+    from joint_parser.documents.inputs import Reading
 
 
 def add_runtime(parser: argparse.ArgumentParser) -> None:
@@ -73,12 +73,13 @@ def add_system(parser: argparse.ArgumentParser) -> None:
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:
+    formats = "auto text lines words conllu csv tsv jsonl parquet xlsx html tei subtitles docx pdf"
     parser.add_argument(
         "--input-format",
-        choices="auto text lines words conllu csv tsv jsonl parquet html".split(),
+        choices=formats.split(),
         default="auto",
-        help="auto goes by the name and the content; text is prose; lines is a sentence per line; "
-        "words is that with the words split already",
+        help="auto goes by the name, or else by the start; text is prose; lines is a sentence per "
+        "line; words is that with the words split already",
     )
     add = parser.add_argument
     add(
@@ -87,13 +88,14 @@ def add_input(parser: argparse.ArgumentParser) -> None:
         help="of a table (default: text, or the only one with prose)",
     )
     add("--id-field", metavar="NAME", help="of a table (default: id, or else the row's number)")
+    add("--no-header", action="store_true", help="a table has none; its fields are 1, 2 and so on")
 
 
 def reading_of(arguments: argparse.Namespace) -> "Reading":
-    from joint_parser.corpus.documents.fields import Fields
-    from joint_parser.text.inputs import Reading
+    from joint_parser.documents.fields import Fields
+    from joint_parser.documents.inputs import Reading
 
-    fields = Fields(arguments.text_field, arguments.id_field)
+    fields = Fields(arguments.text_field, arguments.id_field, not arguments.no_header)
     return Reading(arguments.input_format, arguments.encoding, fields)
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from joint_parser.cli.options import add_system, check_files
 from joint_parser.corpus.nonprojective import projectivize
-from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.trees import EXPRESSION_RELATIONS, mark_expressions, tree_errors
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.errors import JointParserError
 from joint_parser.files import open_output
 

@@ -3,8 +3,9 @@
 import argparse
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from joint_parser.cli.launch import Load, run_on_main
+from joint_parser.cli.launch import run_on_main
 from joint_parser.cli.options import (
     add_input,
     add_lexicon,
@@ -14,8 +15,11 @@ from joint_parser.cli.options import (
     check_files,
     reading_of,
 )
-from joint_parser.corpus.writers import FORMATS, render
+from joint_parser.corpus.writers import FORMATS, write
 from joint_parser.files import open_output
+
+if TYPE_CHECKING:
+    from joint_parser.runtime.data_parallel import Load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,9 +59,9 @@ def run(arguments: argparse.Namespace) -> None:
     run_on_main(arguments, lambda load: _parse(arguments, load))
 
 
-def _parse(arguments: argparse.Namespace, load: Load) -> None:
+def _parse(arguments: argparse.Namespace, load: "Load") -> None:
+    from joint_parser.documents.inputs import read_inputs
     from joint_parser.jobs.folder import is_folder_name
-    from joint_parser.text.inputs import read_inputs
 
     inputs, output = arguments.inputs, arguments.output
     check_files([*inputs, *filter(os.path.exists, arguments.lexicon)], output)
@@ -69,6 +73,6 @@ def _parse(arguments: argparse.Namespace, load: Load) -> None:
 
         return run_job(arguments, load, format, by_file)
     with open_output(output) as stream:
-        parser = load(arguments.model)
+        parser = load(arguments.model, ())
         sentences = read_inputs(inputs, reading_of(arguments), parser.segment)
-        stream.writelines(render(parser.annotate(sentences), format))
+        write(stream, parser.annotate(sentences), format)

@@ -24,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--max-bytes", metavar="N", type=int, default=1_000_000, help="of a request (default: 1 MB)"
     )
     add("--max-queue", metavar="N", type=int, default=256, help="requests at once (default: 256)")
+    help_ = "let pages from there call it, such as https://example.org or *; repeatable"
+    add("--cors", metavar="ORIGIN", action="append", default=[], help=help_)
     add_lexicon(parser)
     add_tasks(parser)
     add_runtime(parser)
@@ -69,8 +71,12 @@ def run(arguments: argparse.Namespace) -> None:
         name = Path(given).resolve().name if local else given  # clients need not know its place
         if name in models:
             raise JointParserError(f"two models are called {name}; rename one's folder")
-        models[name] = Served(parser, credits, given)
-    app = create_app(models, Limits(arguments.max_bytes, arguments.max_queue), workers)
+        models[name] = Served(
+            parser, credits, given, list({c.language for c in config.data if c.language})
+        )
+    app = create_app(
+        models, Limits(arguments.max_bytes, arguments.max_queue), workers, arguments.cors
+    )
     with _listening(arguments.host, arguments.port) as server:
         host, port = server.getsockname()[:2]
         address = f"http://{f'[{host}]' if ':' in host else host}:{port}"

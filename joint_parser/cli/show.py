@@ -85,7 +85,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _sentences(arguments: argparse.Namespace) -> Iterator[Sentence]:
     from functools import cache
 
-    from joint_parser.text.inputs import read_inputs
+    from joint_parser.documents.inputs import read_inputs
 
     model, options = arguments.model, {"lexicon": arguments.lexicon, "tasks": arguments.tasks}
     parser = cache(lambda: load_parser(model or "en", arguments).with_options(**options))

@@ -4,6 +4,7 @@ import re
 
 _ESCAPES = {" ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n", "|": r"\p", "\\": "\\\\"}
 _UNESCAPES = {escaped: character for character, escaped in _ESCAPES.items()}
+CODES = re.compile(r"[*_]|[0-9]{1,9}(:[^;]*)?(;[0-9]{1,9}(:[^;]*)?)*")  # of expressions
 
 
 def get(misc: str | None, key: str) -> str | None:
@@ -48,3 +49,26 @@ def spaces_after(misc: str | None) -> str:
     if (spaces := get(misc, "SpacesAfter")) is not None:
         return unescape(spaces)
     return "" if get(misc, "SpaceAfter") == "No" else " "
+
+
+def spelled(form: str, misc: str | None) -> str:
+    """A token as the text had it, with the whitespace around it."""
+    before, inner = (unescape(get(misc, key) or "") for key in ("SpacesBefore", "SpacesInToken"))
+    return before + (inner or form) + spaces_after(misc)
+
+
+def _is_ours(item: str) -> bool:
+    """UD treebanks also use the key MWE, for an expression's text."""
+    return item.startswith("MWE=") and bool(CODES.fullmatch(item[4:]))
+
+
+def expression_codes(misc: str | None) -> str | None:
+    ours = filter(_is_ours, misc.split("|") if misc and "MWE=" in misc else ())
+    return next((unescape(item[4:]) for item in ours), None)
+
+
+def with_expression_codes(misc: str | None, codes: str | None) -> str | None:
+    if expression_codes(misc) == codes:
+        return misc
+    kept = [item for item in (misc or "").split("|") if item and not _is_ours(item)]
+    return "|".join([*kept, f"MWE={escape(codes)}"] if codes else kept) or None

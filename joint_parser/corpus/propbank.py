@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 from joint_parser.corpus import misc
-from joint_parser.corpus.encodings import LINE_BREAK
+from joint_parser.corpus.lines import LINE_BREAK
 from joint_parser.corpus.roles import PREDICATE, ROLES, SPANS, UNKNOWN
 from joint_parser.errors import InputError
 

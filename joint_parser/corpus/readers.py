@@ -1,7 +1,5 @@
 """Reading CoNLL-U and its relatives, a sentence at a time."""
 
-import csv
-import os
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -12,8 +10,7 @@ from conllu.parser import parse_id_value
 
 from joint_parser.corpus import columns, misc, propbank
 from joint_parser.corpus.columns import CONLLU, Layout
-from joint_parser.corpus.detect_format import cell_splitter
-from joint_parser.corpus.encodings import read_text, source_name, split_lines
+from joint_parser.corpus.lines import split_lines
 from joint_parser.corpus.sentence import NO_EXPRESSION, EmptyNode, Sentence, Token, Word
 from joint_parser.errors import InputError
 
@@ -22,7 +19,6 @@ _UNANNOTATED = "\t_" * 8 + "\n"
 BAD_HEAD = -1  # parsing replaces it; training and scoring refuse it
 
 _HEADER = re.compile(r"#\s*global\.columns\s*=(.*)")
-_CODES = re.compile(r"[*_]|[0-9]{1,9}(:[^;]*)?(;[0-9]{1,9}(:[^;]*)?)*")
 _UNSPACED = ("ID", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS")
 _BY_WIDTH = {2: CONLLU[:2], 8: CONLLU[:8], 10: CONLLU, 19: columns.CONLLULEX}
 
@@ -32,26 +28,13 @@ def too_long(source: str, line: int) -> InputError:
     return InputError(cause, source, line)
 
 
-def read(path: str, encoding: str | None = None) -> Iterator[Sentence]:
-    return read_blocks(read_text(path, encoding), source_name(path))
-
-
-def read_corpus(
-    path: str, encoding: str | None = None, errors: list[InputError] | None = None
-) -> list[Sentence]:
-    """A whole file. If MISC marks any expression, words without a mark are in none."""
-    sentences = list(read_blocks(read_text(path, encoding), source_name(path), errors))
+def mark_outside_expressions(sentences: list[Sentence]) -> None:
+    """Of a whole file. If MISC marks any expression, words without a mark are in none."""
     in_misc = [w for s in sentences if columns.MWE not in s.layout.columns for w in s.words]
     if any(word.mwe for word in in_misc):
         for word in in_misc:
-            if word.mwe is None and misc.get(word.misc, "MWE") != "_":
+            if word.mwe is None and misc.expression_codes(word.misc) != "_":
                 word.mwe = NO_EXPRESSION
-    return sentences
-
-
-def read_treebank(path: str | os.PathLike[str], encoding: str | None = None) -> list[Sentence]:
-    """The sentences of a file in CoNLL-U or a relative, compressed or not."""
-    return read_corpus(os.fspath(path), encoding)
 
 
 def read_blocks(
@@ -62,21 +45,17 @@ def read_blocks(
     head = next(blocks, "")
     if not head:
         return
-    split = cell_splitter(head)
     reader = _Reader(source)
     lines: Iterable[str] = split_lines(chain([head], blocks), source)
     if (spans := propbank.has_role_spans(head)) or propbank.has_role_heads(head):
-        lines, split = propbank.as_conllu(lines, source, spans), cell_splitter("")
+        lines = propbank.as_conllu(lines, source, spans)
     skipping = False
     for number, line in enumerate(chain(lines, [""]), 1):
         try:
-            try:
-                cells = split(line.rstrip("\r\n").removeprefix("\ufeff"))
-            except csv.Error as error:
-                raise InputError(f"{error}; save the table with tabs", source, number) from None
+            cells = line.rstrip("\r\n").removeprefix("\ufeff").split("\t")
             if not skipping and reader.add_plain(cells, line, number):
                 continue
-            if not (cells and cells[0].strip()) and not "".join(cells).strip():
+            if not cells[0].strip() and not "".join(cells).strip():
                 if sentence := reader.finish(at_end=not line):
                     yield sentence
                 skipping = False
@@ -176,7 +155,7 @@ class _Reader:
             width -= 1
         if width == 10 and cells[8].isdigit():
             return Layout(columns.CONLLX)
-        if width == 11 and _CODES.fullmatch(cells[10].strip()):
+        if width == 11 and misc.CODES.fullmatch(cells[10].strip()):
             return Layout(columns.CUPT)
         if width not in _BY_WIDTH:
             raise self.error(
@@ -202,11 +181,9 @@ class _Reader:
             category = f":{row.get(columns.LEXICAL_CATEGORY, '_')}" if position == "1" else ""
             codes = NO_EXPRESSION if number == "_" else number + category
         else:
-            # UD treebanks also use MWE= in MISC for an expression's text; that is not ours.
-            codes = misc.unescape(misc.get(word.misc, "MWE") or "_")
-            codes = codes if _CODES.fullmatch(codes) else "_"
+            codes = misc.expression_codes(word.misc) or "_"
         if codes != "_":
-            if not _CODES.fullmatch(codes):
+            if not misc.CODES.fullmatch(codes):
                 raise self.error(f"{codes!r} is no expression code; write *, _, 1:VID or 1;2")
             word.mwe = codes
         self.sentence.words.append(word)

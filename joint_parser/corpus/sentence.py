@@ -180,7 +180,11 @@ class Sentence:
 
     @property
     def sent_id(self) -> str | None:
-        return self.comment("sent_id") or None
+        """`.cupt` has it in `source_sent_id`, after the dots that stand for no source."""
+        if own := self.comment("sent_id"):
+            return own
+        *source, own = (self.comment("source_sent_id") or ".").split()
+        return own if source == [".", "."] and own != "." else None
 
     @property
     def starts_paragraph(self) -> bool:

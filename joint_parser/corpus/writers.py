@@ -1,17 +1,17 @@
-"""Writing sentences as CoNLL-U, `.cupt`, JSON lines or CSV."""
+"""Writing sentences as CoNLL-U, `.cupt`, JSON lines, CSV or Parquet."""
 
 import json
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, TextIO
 
 from joint_parser.corpus import columns, misc
 from joint_parser.corpus.columns import CONLLU, CUPT, Layout
-from joint_parser.corpus.csv_writer import csv_rows
 from joint_parser.corpus.sentence import NO_EXPRESSION, PLAIN, Sentence, Word
+from joint_parser.corpus.word_table import csv_rows, write_parquet
 
-FORMATS = ("conllu", "cupt", "jsonl", "csv", "fluent")
+FORMATS = ("conllu", "cupt", "jsonl", "csv", "parquet", "fluent")
 CONFIDENCE_KEYS = ("TagConf", "ArcConf", "MweConf")
 OWN_MISC_KEYS = (
     "SpaceAfter",
@@ -23,7 +23,15 @@ OWN_MISC_KEYS = (
 )
 # Words that a user gave may have these. Those from raw text never do.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_SENT_ID = re.compile(r"#\s*sent_id\s*=")
 RANK, SCORE = "# analysis_rank = ", "# analysis_score = "
+
+
+def write(stream: TextIO, sentences: Iterable[Sentence], format: str) -> None:
+    if format == "parquet":
+        write_parquet(stream.buffer, _with_alternatives(sentences))
+    else:
+        stream.writelines(render(sentences, format))
 
 
 def render(sentences: Iterable[Sentence], format: str | None = None) -> Iterator[str]:
@@ -42,15 +50,24 @@ def render(sentences: Iterable[Sentence], format: str | None = None) -> Iterator
         layout = sentence.layout
         if format is not None and (format, layout) != ("conllu", PLAIN):
             layout = Layout.declaring((CUPT if format == "cupt" else CONLLU) + layout.extra)
-        lines = _table(sentence, layout)
-        if format == "cupt" and sentence.comment("source_sent_id") is None:
-            lines.insert(0, f"# source_sent_id = . . {sentence.sent_id or '.'}")
+        lines = _table(_for_parseme(sentence) if format == "cupt" else sentence, layout)
         # The reader makes a new layout for each header that it meets, even a repeated one.
         changed = layout != current if format else layout is not current
         if changed and (layout.header or current.header):
             lines.insert(0, layout.header or "# global.columns = " + " ".join(layout.columns))
         current = layout
         yield _printable("\n".join(lines)) + "\n\n"
+
+
+def _for_parseme(sentence: Sentence) -> Sentence:
+    """Its validator wants `source_sent_id` in place of `sent_id`, and `*` on lines of no word."""
+    comments = [line for line in sentence.comments if not _SENT_ID.match(line)]
+    if sentence.comment("source_sent_id") is None:
+        comments.insert(0, f"# source_sent_id = . . {'_'.join((sentence.sent_id or '.').split())}")
+    mark = {columns.MWE: NO_EXPRESSION if sentence.knows_expressions else "_"}
+    tokens = [replace(t, cells=(t.cells or {}) | mark) for t in sentence.multiword_tokens]
+    nodes = [node._replace(cells=node.cells | mark) for node in sentence.empty_nodes]
+    return replace(sentence, comments=comments, multiword_tokens=tokens, empty_nodes=nodes)
 
 
 def _printable(text: str) -> str:
@@ -101,12 +118,9 @@ def _table(sentence: Sentence, layout: Layout) -> list[str]:
 
 def _cells(word: Word, expressions_in_misc: bool) -> tuple[str, ...]:
     notes = word.misc
-    if word.mwe is not None:
-        if expressions_in_misc and word.mwe != NO_EXPRESSION:
-            if misc.unescape(misc.get(notes, "MWE") or "") != word.mwe:
-                notes = misc.put(notes, "MWE", misc.escape(word.mwe))
-        elif notes and (misc.get(notes, "MWE") or "")[:1].isdigit():
-            notes = misc.put(notes, "MWE", None)
+    marked = expressions_in_misc and word.mwe != NO_EXPRESSION
+    if word.mwe is not None and (marked or (notes and "MWE=" in notes)):
+        notes = misc.with_expression_codes(notes, word.mwe if marked else None)
     if word.confidence is not None:
         tag, attachment, expressions = word.confidence
         values = [

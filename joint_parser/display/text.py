@@ -26,12 +26,6 @@ def markdown(text: str) -> str:
     return re.sub(r"[\\`*\[\]<>|&~$!#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", visible(text))
 
 
-def spreadsheet(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    text = visible(text)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
 def cells(text: str) -> int:
     """How many of a terminal's columns the text takes."""
     if text.isascii():

@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
+from traceback import walk_stack
 from typing import Any
+from uuid import uuid4
 
 import pyarrow as pa
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import InputError
+from joint_parser.model.io.locate import locate
+from joint_parser.model.io.saved import digest_of
 from joint_parser.parser import Parser
 
 _TEXT, _NUMBER = pa.string(), pa.int64()
@@ -61,29 +65,52 @@ def _record(sentence: Sentence) -> dict[str, Any]:
 
 
 @lru_cache(2)
-def _load(model: str) -> Parser:
+def _load(model: str, digest: str) -> Parser:
     return Parser.from_pretrained(model, threads=1)
 
 
-def _table(batch: Any) -> pa.Table:
-    if hasattr(batch, "pa_table"):  # a batch of `datasets`, before it decodes images and sounds
-        return batch.pa_table
-    if isinstance(batch, Mapping):
-        flat = {k: v.tolist() if getattr(v, "ndim", 1) > 1 else v for k, v in batch.items()}
-        return pa.table({name: pa.array(own, from_pandas=True) for name, own in flat.items()})
-    return pa.table(batch)
+def _column(values: Any) -> Any:
+    return values.tolist() if getattr(values, "ndim", 1) > 1 else values
 
 
-def parse_batch(
-    batch: Any, parser: Parser | str = "en", *, text_field: str = "text", column: str = "sentences"
-) -> pa.Table:
-    """The batch, with each row's sentences in a new column. A row with no text has none."""
-    table = _table(batch)
-    if text_field not in table.column_names or column in table.column_names:
-        names = ", ".join(map(repr, table.column_names))
-        cause = f"the batch must have the column {text_field!r}, and not {column!r}"
-        raise InputError(f"{cause}; give text_field or column. It has {names}")
-    own = parser if isinstance(parser, Parser) else _load(str(parser))
-    documents = own.pipe("" if text is None else text for text in table[text_field].to_pylist())
-    sentences = [list(map(_record, document.sentences)) for document in documents]
-    return table.append_column(column, pa.array(sentences, SENTENCES))
+class _ParseBatch:
+    __name__ = "parse_batch"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """`datasets` hashes only a model's name, so no map of this may pass for an earlier one."""
+        return type(self), (), {"unique": uuid4().hex}
+
+    def __call__(
+        self,
+        batch: Any,
+        parser: Parser | str = "en",
+        *,
+        text_field: str = "text",
+        column: str = "sentences",
+    ) -> Any:
+        """The batch, with each row's sentences in a new column. A row with no text has none."""
+        names = list(
+            batch if isinstance(batch, Mapping) else (batch := pa.table(batch)).column_names
+        )
+        if text_field not in names or column in names:
+            cause = f"the batch must have the column {text_field!r}, and not {column!r}"
+            listed = ", ".join(map(repr, names))
+            raise InputError(f"{cause}; give text_field or column. It has {listed}")
+        if not isinstance(parser, Parser):
+            parser = _load(str(parser), digest_of(locate(str(parser))))
+        texts = pa.array(batch[text_field], from_pandas=True).to_pylist()
+        documents = parser.pipe("" if text is None else text for text in texts)
+        sentences = pa.array([list(map(_record, own.sentences)) for own in documents], SENTENCES)
+        if not isinstance(batch, Mapping):
+            return batch.append_column(column, sentences)
+        # `datasets` takes a table for the whole result, and merges only a dict with what it keeps.
+        for frame, _ in walk_stack(None):
+            if (caller := frame.f_globals.get("__name__")) == "datasets.arrow_dataset":
+                return {column: list(sentences)}  # Arrow's scalars, which keep their type
+            if caller == "datasets.iterable_dataset":
+                return {column: sentences.to_pylist()}
+        given = {name: pa.array(_column(own), from_pandas=True) for name, own in batch.items()}
+        return pa.table(given | {column: sentences})
+
+
+parse_batch = _ParseBatch()

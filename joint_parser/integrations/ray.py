@@ -3,20 +3,21 @@
 import logging
 import os
 import socket
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.documents.inputs import Item
 from joint_parser.errors import JointParserError, ModelError, missing_extra
 from joint_parser.jit import stop_interpreting
 from joint_parser.jobs.engine import Engine, in_process
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.parser import Parser
-from joint_parser.text.inputs import Item
 
 _TASK = 50_000  # characters
 _RETRIES = 10
@@ -94,23 +95,27 @@ def _check_address(address: str) -> None:
 
 @contextmanager
 def on_cluster(address: str, worker: Worker) -> Iterator[Engine]:
+    """Ray prints a dying worker's message, so the output must be open before this."""
     os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
+    # Under `uv run`, Ray would ship the working folder, corpus and all, to the cluster.
+    os.environ.setdefault("RAY_ENABLE_UV_RUN_RUNTIME_ENV", "0")
     try:
         import ray
     except ImportError as error:
         raise missing_extra("ray", error) from None
     _check_address(address)
     own: dict[str, Any] = {"include_dashboard": False} if address == "local" else {}
-    try:
-        ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **own)
-    except (ConnectionError, RuntimeError, ValueError) as error:
-        raise JointParserError(f"cannot use the Ray cluster at {address}: {error}") from None
-    try:
-        runtime = dict(worker.runtime)
-        gpus = int(str(runtime["device"]).startswith("cuda"))
-        remote = ray.remote(
-            num_cpus=runtime["threads"], num_gpus=gpus, max_retries=_RETRIES, max_calls=0
-        )
-        yield partial(_run, ray, partial(remote(_analyse).remote, worker))
-    finally:
-        ray.shutdown()
+    runtime = dict(worker.runtime)
+    gpus = int(str(runtime["device"]).startswith("cuda"))
+    with redirect_stdout(sys.stderr):
+        try:
+            ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **own)
+        except (ConnectionError, RuntimeError, ValueError) as error:
+            raise JointParserError(f"cannot use the Ray cluster at {address}: {error}") from None
+        try:
+            remote = ray.remote(
+                num_cpus=runtime["threads"], num_gpus=gpus, max_retries=_RETRIES, max_calls=0
+            )
+            yield partial(_run, ray, partial(remote(_analyse).remote, worker))
+        finally:
+            ray.shutdown()

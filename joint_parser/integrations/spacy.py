@@ -14,7 +14,7 @@ from spacy.util import minibatch
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import JointParserError
-from joint_parser.integrations.spacy_docs import annotate, given_sentences, new_doc
+from joint_parser.integrations.spacy_docs import annotate, given_sentences, new_doc, noun_chunks
 
 if TYPE_CHECKING:
     from joint_parser.parser import Parser
@@ -43,6 +43,7 @@ class JointParser:
         if tokens not in _TOKENS:
             raise JointParserError(f"tokens is {tokens!r}; use {', '.join(_TOKENS)}")
         self._nlp, self._model, self._tokens, self._options = nlp, model, tokens, options
+        nlp.vocab.get_noun_chunks = noun_chunks  # for docs from a DocBin or another process
 
     @cached_property
     def parser(self) -> "Parser":

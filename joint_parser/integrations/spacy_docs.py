@@ -8,6 +8,7 @@ import numpy as np
 from spacy.parts_of_speech import IDS
 from spacy.tokens import Doc, Span
 
+from joint_parser.corpus.noun_phrases import noun_phrases
 from joint_parser.corpus.readers import MAX_WORDS
 from joint_parser.corpus.sentence import Sentence, Word
 
@@ -62,6 +63,14 @@ def given_sentences(doc: Doc, segment: Callable[[str], Iterator[Sentence]]) -> A
     ]
 
 
+def noun_chunks(part: Doc | Span) -> Iterator[Any]:
+    """Each language's own iterator expects the relations of spaCy's models for that language."""
+    doc, label = part.doc, part.vocab.strings.add("NP")
+    tree = [t.pos_ for t in doc], [t.head.i for t in doc], [t.dep_ for t in doc]
+    first, last = (part.start, part.end) if isinstance(part, Span) else (0, len(doc))
+    return ((a, b, label) for a, b in noun_phrases(*tree) if first <= a and b <= last)
+
+
 def _depth(sentence: Sentence, word: Word) -> int:
     depth = 0
     while word.head:
@@ -92,7 +101,7 @@ def annotate(doc: Doc, aligned: Aligned) -> Doc:
             id_ = "mwe:" + " ".join(str(place - own[0]) for place in own)
             label, citation = expression.category or "MWE", expression.citation or ""
             spans.append(Span(doc, own[0], own[-1] + 1, label, kb_id=citation, span_id=id_))
-    doc.spans[SPANS] = spans
+    doc.spans[SPANS], doc.noun_chunks_iterator = spans, noun_chunks  # type: ignore[attr-defined]
     if aligned:
         anchor = aligned[0][1][0]
         for at in range(len(doc)):

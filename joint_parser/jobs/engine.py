@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.documents.inputs import Item, sentences_of
 from joint_parser.runtime.data_parallel import Annotator
-from joint_parser.text.inputs import Item, sentences_of
 
 # Gives the analysed sentences of each item in turn, and none for None. It may read ahead.
 Engine = Callable[[Iterable[Item | None]], Iterator[list[Sentence]]]

@@ -9,24 +9,26 @@ import shutil
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, suppress
 from itertools import groupby, tee
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple, TextIO
+from urllib.parse import quote
 
 from joint_parser.corpus.columns import CONLLU
-from joint_parser.corpus.csv_writer import COLUMNS
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.corpus.writers import render
+from joint_parser.corpus.word_table import COLUMNS
+from joint_parser.corpus.writers import write
+from joint_parser.documents.inputs import Item, identified
 from joint_parser.errors import InputError, JointParserError
-from joint_parser.files import COMPRESSORS, PARTIAL, open_output, write_bytes
+from joint_parser.files import COMPRESSED, PARTIAL, open_output
 from joint_parser.jobs.engine import Engine
+from joint_parser.jobs.journal import Journal, claimed
+from joint_parser.jobs.sources import find_inputs
 from joint_parser.notices import progress_bar
-from joint_parser.text.inputs import Item, identified
 
 logger = logging.getLogger(__name__)
 
-SETTINGS = ".joint-parser.json"
+_UNFIT = re.compile(r"[\s/%\ud800-\udfff]")  # in a sent_id; escaped so that names stay apart
 _DECLARATION = "# global.columns = "
 
 Read = Callable[[str, str | None], Iterator[Item]]  # from a path and its name among several
@@ -36,12 +38,6 @@ class File(NamedTuple):
     path: Path
     name: str  # within its folder
     target: Path
-
-    @property
-    def is_done(self) -> bool:
-        with suppress(OSError):
-            return self.target.stat().st_mtime_ns >= self.path.stat().st_mtime_ns
-        return False
 
 
 def is_folder_name(output: str | None, inputs: Sequence[str]) -> bool:
@@ -53,46 +49,12 @@ def is_folder_name(output: str | None, inputs: Sequence[str]) -> bool:
     return path.is_dir() or str(output).endswith(("/", os.sep)) or new
 
 
-def _walk(folder: Path, skipped: Path | None) -> Iterator[Path]:
-    """All but hidden files. A folder that cannot be listed comes too, and fails as a file does."""
-    closed: list[OSError] = []
-    seen = {folder.resolve(), skipped}
-    for top, folders, names in os.walk(folder, onerror=closed.append, followlinks=True):
-        places = {Path(top, n).resolve(): n for n in sorted(folders) if not n.startswith(".")}
-        folders[:] = [name for place, name in places.items() if place not in seen]
-        seen.update(places)
-        paths = (Path(top, name) for name in sorted(names) if not name.startswith("."))
-        yield from (p for p in paths if p.resolve() != skipped and (p.is_file() or not p.exists()))
-    yield from (Path(error.filename) for error in closed)
-
-
-def _inputs(inputs: Sequence[str], output: Path | None) -> dict[str, Path]:
-    """By their names, which start with the folder's own where there are several."""
-    found: dict[str, Path] = {}
-    for given in map(Path, inputs):
-        if str(given) == "-":
-            raise JointParserError("standard input cannot be part of a job on folders; give files")
-        if given.resolve() == output:
-            raise JointParserError(
-                f"{given} is an input, and cannot be the output; write elsewhere"
-            )
-        top = Path(os.path.abspath(given))
-        base = top if given.is_dir() and len(inputs) == 1 else top.parent
-        for path in _walk(given, output) if given.is_dir() else [given]:
-            name = Path(os.path.abspath(path)).relative_to(base).as_posix()
-            if found.setdefault(name, path) != path:
-                raise JointParserError(f"{found[name]} and {path} have one name; parse them apart")
-    if not found:
-        raise InputError("holds no files", inputs[0])
-    return found
-
-
 def _mirrored(inputs: dict[str, Path], folder: Path, format: str) -> list[File]:
     """`a.txt` gives `a.conllu`; but `a.txt.conllu` if there is an `a.html` too."""
 
     def stem(name: str) -> str:
         path = Path(name)
-        return str((path.with_suffix("") if path.suffix in COMPRESSORS else path).with_suffix(""))
+        return str((path.with_suffix("") if path.suffix in COMPRESSED else path).with_suffix(""))
 
     uses = Counter(own.casefold() for name in inputs for own in {stem(name), str(Path(name))})
     suffix, taken = "txt" if format == "fluent" else format, {p.resolve() for p in inputs.values()}
@@ -109,63 +71,57 @@ def _mirrored(inputs: dict[str, Path], folder: Path, format: str) -> list[File]:
     return files
 
 
-def _claim(folder: Path, settings: dict[str, Any], files: list[File], resume: bool) -> None:
-    """Finished files count only if the same job wrote them."""
-    folder.mkdir(parents=True, exist_ok=True)
-    record, before = json.loads(json.dumps(settings)), None
-    with suppress(OSError, ValueError):
-        before = json.loads((folder / SETTINGS).read_bytes())
-    if resume and isinstance(before, dict) and before != record:
-        changed = ", ".join(key for key in record if before.get(key) != record[key])
-        raise JointParserError(f"the job was started with another {changed}; leave out --resume")
-    for parent in {file.target.parent for file in files}:
-        for leftover in parent.glob(f".*{PARTIAL}"):
-            leftover.unlink()
-    for file in () if resume else filter(lambda file: file.is_done, files):
-        os.utime(file.target, ns=(0, 0))  # so that it counts as unfinished until it is replaced
-    write_bytes(folder / SETTINGS, json.dumps(record).encode())
-
-
 class Job(NamedTuple):
     read: Read
     engine: Engine
     format: str
     settings: dict[str, Any]  # all that the output depends on, but for the input
+    resume: bool
 
-    def run(self, inputs: Sequence[str], output: str | None, resume: bool) -> None:
-        """A file that cannot be read is named, and is an error once the others are done."""
+    def run(self, inputs: Sequence[str], output: str | None, stream: TextIO | None) -> str | None:
+        """Into the output's `stream`, or else its folder. It says which files could not be read."""
         place = None if output in (None, "-") else Path(output or "")
-        found = _inputs(inputs, place and place.resolve())
-        if place and is_folder_name(output, inputs):
-            failed = self._parse(_mirrored(found, place, self.format), place, resume, False)
-        else:
-            failed = self._into_one(found, output, resume)
-        if failed:
-            shown = ", ".join(failed[:5]) + ", ..." * (len(failed) > 5)
-            raise JointParserError(f"{len(failed)} of {len(found)} files were not parsed: {shown}")
+        found = find_inputs(inputs, place and place.resolve())
+        if place and stream is None:
+            files = _mirrored(found, place, self.format)
+            with claimed(place, output):
+                failed = self._parse(files, place, False)
+        elif stream:
+            failed = self._into_one(found, place, stream)
+        shown = ", ".join(failed[:5]) + ", ..." * (len(failed) > 5)
+        failure = f"{len(failed)} of {len(found)} files were not parsed: {shown}"
+        if len(failed) == len(found):  # the output that is there stays
+            raise JointParserError(failure)
+        if (
+            place
+            and stream
+            and any(place.resolve().is_relative_to(Path(i).resolve()) for i in inputs)
+        ):
+            Journal(place.parent).add({"output": place.name, "source": "."})
+        return failure if failed else None
 
-    def _into_one(self, inputs: dict[str, Path], output: str | None, resume: bool) -> list[str]:
+    def _into_one(self, inputs: dict[str, Path], place: Path | None, stream: TextIO) -> list[str]:
         """By way of a part for each file, which stays while there is something to resume."""
-        place = Path(output or "-")
-        lasting = output not in (None, "-") and (place.is_file() or not place.exists())
-        if resume and not lasting:
-            raise JointParserError("--resume needs -o with a file or a folder")
-        with ExitStack() as stack:
-            stream = stack.enter_context(open_output(output))
-            folder = place.with_name(f".{place.name}.parts")
-            folder = folder if lasting else Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(scratch, "parts")
+            if place and (place.is_file() or not place.exists()):
+                folder = place.with_name(f".{place.name}.parts")
+            elif self.resume:
+                raise JointParserError("--resume needs -o with a file or a folder")
             files = [
                 File(path, name, folder / hashlib.sha256(os.fsencode(name)).hexdigest()[:24])
                 for name, path in inputs.items()
             ]
-            failed = self._parse(files, folder, resume, True)
-            _join([f.target for f in files if str(f.path) not in failed], stream, self.format)
-        if lasting and not failed:
-            shutil.rmtree(folder)
+            with claimed(folder, str(place)):
+                failed = self._parse(files, folder, True)
+                if parts := [file.target for file in files if str(file.path) not in failed]:
+                    _join(parts, stream, self.format)
+                if not (failed and parts):
+                    shutil.rmtree(folder, ignore_errors=True)
         return failed
 
     def _items(
-        self, files: list[File], together: bool
+        self, files: Iterable[File], together: bool
     ) -> Iterator[tuple[File, Item | InputError | None]]:
         for file in files:
             try:
@@ -176,22 +132,41 @@ class Job(NamedTuple):
             except InputError as error:
                 yield file, error
 
-    def _parse(self, files: list[File], folder: Path, resume: bool, together: bool) -> list[str]:
-        _claim(folder, self.settings, files, resume)
-        left, failed = [file for file in files if not (resume and file.is_done)], []
-        if resume:
+    def _left(self, files: list[File], journal: Journal) -> dict[File, dict[str, Any]]:
+        """The files to parse, each with the record that its output will have."""
+        settings = json.loads(json.dumps(self.settings))
+        then = journal.records.get(".", {}).get("settings", {}) if self.resume else {}
+        if changed := [key for key in then if then[key] != settings.get(key)]:
+            cause = f"the job was started with another {', '.join(changed)}"
+            raise JointParserError(f"{cause}; leave out --resume")
+        journal.add({"output": ".", "source": os.pardir, "settings": settings})
+        left = {file: journal.describe(file.target, file.path, settings) for file in files}
+        for file in files if self.resume else ():
+            if file.target.exists() and journal.records.get(left[file]["output"]) == left[file]:
+                del left[file]
+        if self.resume:
             logger.info("%d of %d files are done already", len(files) - len(left), len(files))
+        return left
+
+    def _parse(self, files: list[File], folder: Path, together: bool) -> list[str]:
+        left, failed = self._left(files, journal := Journal(folder)), []
+        for parent in {file.target.parent for file in files}:
+            for leftover in parent.glob(f".*{PARTIAL}"):
+                leftover.unlink()
         ahead, behind = tee(self._items(left, together))
         results = (
             self.engine(None if isinstance(i, InputError) else i for _, i in ahead) if left else ()
         )
         with progress_bar(total=len(files), initial=len(files) - len(left), unit="file") as bar:
             for file, own in groupby(zip(behind, results, strict=True), lambda pair: pair[0][0]):
-                prefix = re.sub(r"[\s/\ud800-\udfff]", "_", file.name) + "-" if together else ""
+                prefix = _UNFIT.sub(lambda m: quote(os.fsencode(m[0]), ""), file.name) + "-"
                 try:
                     file.target.parent.mkdir(parents=True, exist_ok=True)
                     with open_output(str(file.target)) as stream:
-                        stream.writelines(render(identified(_sentences(own), prefix), self.format))
+                        write(stream, identified(_sentences(own), prefix * together), self.format)
+                        if file.target.exists():  # a kill must not leave it its old record
+                            journal.add(left[file] | {"sha256": ""})
+                    journal.add(left[file])
                 except InputError as error:
                     bar.clear()
                     logger.warning("%s", error)
@@ -207,8 +182,10 @@ def _sentences(results: Iterable[tuple[tuple[File, object], list[Sentence]]]) ->
         yield from sentences
 
 
-def _join(parts: list[Path], stream: IO[str], format: str) -> None:
+def _join(parts: list[Path], stream: TextIO, format: str) -> None:
     """Each part begins as a file does, and the whole says its columns only where they change."""
+    if format == "parquet":
+        return _join_tables(parts, stream)
     current = plain = f"{_DECLARATION}{' '.join(CONLLU)}\n" if format != "csv" else ""
     for path in parts:
         with path.open(encoding="utf-8", newline="\n") as lines:
@@ -226,3 +203,14 @@ def _join(parts: list[Path], stream: IO[str], format: str) -> None:
                 stream.write(line)
     if format == "csv" and not current:
         stream.write(",".join(COLUMNS) + "\n")
+
+
+def _join_tables(parts: list[Path], stream: TextIO) -> None:
+    from pyarrow import parquet
+
+    schema = max(map(parquet.read_schema, parts), key=len)  # an empty part has the fewest columns
+    with parquet.ParquetWriter(stream.buffer, schema) as writer:
+        for batch in (
+            batch for path in parts for batch in parquet.ParquetFile(path).iter_batches()
+        ):
+            writer.write_batch(batch)

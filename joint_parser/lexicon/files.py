@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
-from joint_parser.corpus.tables import table_rows
+from joint_parser.documents.tables import read_list
 from joint_parser.errors import InputError
 from joint_parser.text.cleaning import CleanText
 
 logger = logging.getLogger(__name__)
 
 _TITLES = (("expression",), ("category", "kind"), ("source",))
-_HEADER_ROWS = 4  # a sheet may have a title above its header
 
 
 class Row(NamedTuple):
@@ -35,11 +34,9 @@ def _places(titles: list[str]) -> list[int]:
 
 
 def read_lexicon(path: str, encoding: str | None = None) -> list[Row]:
-    table, places, rows = list(table_rows(path, encoding)), [0, 1, 2], []
-    for at, (_, cells) in enumerate(table[:_HEADER_ROWS]):
-        if _TITLES[0][0] in (titles := [cell.lower() for cell in cells]):
-            table, places = table[at + 1 :], _places(titles)
-            break
+    table, places, rows = read_list(path, encoding, _TITLES[0]), [0, 1, 2], []
+    if table and _TITLES[0][0] in (titles := [cell.lower() for cell in table[0][1]]):
+        table, places = table[1:], _places(titles)
     for line, cells in table:
         expression, category, source = (
             _clean(cells[at]) if at < len(cells) else "" for at in places

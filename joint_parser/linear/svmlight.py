@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.corpus.encodings import read_text, split_lines
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.documents.opening import read_lines
 from joint_parser.errors import InputError
 from joint_parser.files import open_output
 from joint_parser.jit import compiled
@@ -128,7 +128,7 @@ class Instances:
 
 def _read_table(path: str) -> dict[str, int]:
     table: dict[str, int] = {}
-    for number, line in enumerate(split_lines(read_text(path, None), path), 1):
+    for number, line in enumerate(read_lines(path), 1):
         own, _, name = line.rstrip("\r\n").partition("\t")
         if own != str(number) or table.setdefault(name, number) != number:
             raise InputError(f"expected {number}, a tab and a new name", path, number)

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from joint_parser.corpus.encodings import LINE_BREAK, read_text
+from joint_parser.corpus.lines import LINE_BREAK
+from joint_parser.documents.opening import read_text
 from joint_parser.errors import InputError
 from joint_parser.transitions.configuration import AT_FRONT, Array
 from joint_parser.transitions.system import System

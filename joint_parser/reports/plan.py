@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from joint_parser.corpus.detect_format import TREEBANK_NAME
+from joint_parser.documents.formats import format_by_name
 from joint_parser.errors import InputError, JointParserError
 from joint_parser.yaml_files import parse_yaml
 
@@ -88,7 +88,8 @@ def _corpora(name: str) -> list[tuple[str, Path]]:
     """A file, or a folder's treebank files, each with its place in that folder."""
     if not Path(name).is_dir():
         return [(name, Path(Path(name).name))]
-    paths = sorted(p for p in Path(name).rglob("*") if TREEBANK_NAME.search(p.name) and p.is_file())
+    files = filter(Path.is_file, Path(name).rglob("*"))
+    paths = sorted(path for path in files if format_by_name(path.name) == "conllu")
     if not paths:
         raise InputError("the folder has no .conllu or .cupt file", name)
     return [(str(path), path.relative_to(name)) for path in paths]

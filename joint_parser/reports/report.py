@@ -4,18 +4,17 @@ import csv
 import io
 import json
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from joint_parser.corpus.word_table import inert
 from joint_parser.display import page, text
 from joint_parser.errors import JointParserError
 from joint_parser.reports import html, tables
 from joint_parser.reports.plan import plan
 from joint_parser.reports.run import Outcome, Runner
 from joint_parser.reports.tables import Table
-
-if TYPE_CHECKING:
-    from joint_parser.parser import Parser
 
 Names = str | Path | Iterable[str | Path]
 _COLUMNS = ("precision", "recall", "f1", "low", "high", "correct", "gold", "system")
@@ -72,7 +71,8 @@ class Report:
 
         def write(names: Iterable[str], score: dict[str, float], error: str = "") -> None:
             figures = (round(score[key], 4) if key in score else "" for key in _COLUMNS)
-            writer.writerow([*map(text.spreadsheet, names), *figures, text.spreadsheet(error)])
+            *labels, error = (inert(text.visible(cell)) for cell in (*names, error))
+            writer.writerow([*labels, *figures, error])
 
         counts = (f"{name}_count" for name in _COLUMNS[5:])
         writer.writerow(
@@ -134,11 +134,14 @@ def evaluate(
 ) -> Report:
     """Score models or prediction files on gold files, folders or suites, as the command does."""
 
-    def load(model: str) -> "Parser":
-        from joint_parser.parser import Parser
+    from joint_parser.parser import Parser
 
-        parser = Parser.from_pretrained(model, backend=backend, device=device, threads=threads)
-        return parser.with_options(beam=beam, decoder=decoder, tasks=tasks)
+    settings: dict[str, Any] = {"backend": backend, "device": device, "threads": threads}
+    loaded = lru_cache(1)(partial(Parser.from_pretrained, **settings))
+    wanted = _listed(tasks)
+
+    def load(model: str, more: tuple[str, ...]) -> Parser:
+        return loaded(model).with_options(beam=beam, decoder=decoder, tasks=[*wanted, *more])
 
     names = _listed(gold), _listed(models), _listed(predicted)
     pairs = plan(*names, raw, str(seen) if seen else None, Path(data_dir))

@@ -1,23 +1,24 @@
 """Scoring every pair. Each model loads once, and a pair that fails costs no other."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from joint_parser.corpus.readers import read_corpus
-from joint_parser.corpus.roles import attach_spans, has_spans
+from joint_parser.corpus.roles import ROLES, attach_spans, has_spans
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.trees import mark_expressions
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.errors import InputError, JointParserError
 from joint_parser.reports.plan import Pair
 from joint_parser.scoring import significance
 from joint_parser.scoring.evaluation import MEASURES, Evaluation, Mistake
+from joint_parser.scoring.graphs import GRAPH_MEASURES
 from joint_parser.scoring.score import Score
 
 if TYPE_CHECKING:
-    from joint_parser.runtime.data_parallel import Annotator
+    from joint_parser.runtime.data_parallel import Annotator, Load
     from joint_parser.tasks.base import Task
 
 WORST = 10
@@ -40,7 +41,7 @@ class Outcome:
 class Runner:
     def __init__(
         self,
-        load: Callable[[str], "Annotator"],
+        load: "Load",
         encoding: str | None,
         resamples: int,
         seed: int,
@@ -58,7 +59,7 @@ class Runner:
         for source, is_model in dict.fromkeys((pair.source, pair.is_model) for pair in pairs):
             parser = failure = None
             try:
-                parser = self._load(source) if is_model else None
+                parser = self._load(source, ()) if is_model else None
             except (JointParserError, OSError) as error:
                 failure = error
             for pair in (p for p in pairs if (p.source, p.is_model) == (source, is_model)):
@@ -95,6 +96,8 @@ class Runner:
         if unknown := set(pair.measures).difference(known):
             cause = f"no measure {min(unknown)!r}; use {', '.join(known)}"
             raise InputError(cause, pair.test)
+        if parser and (optional := [task for task in tasks if task.spec.optional]):
+            parser = self._load(pair.source, tuple(t.name for t in optional if _is_in(gold, t)))
         predicted = _predict(parser, gold, pair.raw) if parser else self._read(pair.source)
         if parser:  # an optional task that did not run has no score
             tasks = [t for t in tasks if any(t.name in s.words[0].extra for s in predicted)]
@@ -111,6 +114,8 @@ class Runner:
         if relations:
             derived = f"relations {', '.join(relations)}"
         shown = set(pair.measures or (*evaluation.scores, *evaluation.joint))
+        if parser and not any(task.column.name == "DEPS" for task in tasks):
+            shown -= set(GRAPH_MEASURES)  # DEPS only repeats its tree
         counts = {name: c for name, c in evaluation.by_sentence.items() if name in shown}
         samples = (
             significance.bootstrap(list(counts.values()), self._resamples, self._seed)
@@ -154,6 +159,11 @@ class Runner:
                 }
                 differences = {name: test._asdict() for name, test in tests.items()}
                 outcome.record["against"] = {"system": first.pair.source, "measures": differences}
+
+
+def _is_in(gold: list[Sentence], task: "Task") -> bool:
+    as_spans = task.column.name == f"MISC:{ROLES}"
+    return any(any(task.column.read(s)) or (as_spans and has_spans(s)) for s in gold)
 
 
 def _attach_spans(gold: list[Sentence], predicted: list[Sentence]) -> None:

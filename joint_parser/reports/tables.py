@@ -91,10 +91,13 @@ def differences(outcomes: Sequence[Outcome]) -> Iterator[Table]:
         yield Table("Paired tests", [titles, *rows], 3)
 
 
-def _figures(score: dict[str, Any] | None) -> list[str]:
-    if score is None or not (score["gold"] or score["system"]):
-        return ["", "", "absent", ""]
-    return [*(f"{score[key]:.2f}" for key in ("precision", "recall", "f1")), str(score["gold"])]
+def _rows(scores: dict[str, dict[str, Any]]) -> dict[str, list[str]]:
+    """Of those that count anything."""
+    return {
+        name: [name, *(f"{s[key]:.2f}" for key in ("precision", "recall", "f1")), str(s["gold"])]
+        for name, s in scores.items()
+        if s["gold"] or s["system"]
+    }
 
 
 def heading(outcome: Outcome) -> str:
@@ -112,15 +115,16 @@ def notes(outcome: Outcome) -> list[str]:
 def details(outcome: Outcome, errors: bool) -> Iterator[Table]:
     """One pair's measures and expressions; with `errors`, LAS in parts and confusions too."""
     record, rows = outcome.record, [["Measure", *_TITLES, "95% interval"]]
-    for name in outcome.pair.measures or (*MEASURES, *outcome.extra_tasks):
-        score = outcome.measures.get(name)
-        spread = f"{score['low']:.2f} to {score['high']:.2f}" if score and "low" in score else ""
-        rows.append([name, *_figures(score), spread])
+    scored = _rows(outcome.measures)
+    for name in filter(scored.get, outcome.pair.measures or (*MEASURES, *outcome.extra_tasks)):
+        score = outcome.measures[name]
+        spread = f"{score['low']:.2f} to {score['high']:.2f}" if "low" in score else ""
+        rows.append([*scored[name], spread])
     yield Table("Measures", rows)
     for measure, key in {"MWE": "expressions", "LAS": "las"}.items():
         for kind, part in record[key].items() if errors or key != "las" else ():
-            rows = [[name, *_figures(score)] for name, score in part.items()]
-            yield Table(f"{measure} by {kind}", [["", *_TITLES], *rows])
+            if rows := list(_rows(part).values()):
+                yield Table(f"{measure} by {kind}", [["", *_TITLES], *rows])
     for kind, table in record["confusions"].items() if errors else ():
         wrong = [
             (n, gold, found)

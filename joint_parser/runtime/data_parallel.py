@@ -7,6 +7,7 @@ from typing import Protocol
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.distributed import ProcessGroup
+from joint_parser.documents.inputs import Segment
 from joint_parser.errors import JointParserError
 from joint_parser.runtime.pipeline import WINDOW, take_window
 
@@ -19,17 +20,19 @@ class Annotator(Protocol):
     @property
     def folder(self) -> Path: ...
 
-    def segment(
-        self, text: str | Iterable[str], *, lines: bool = ..., source: str = ...
-    ) -> Iterator[Sentence]: ...
+    @property
+    def segment(self) -> Segment: ...
 
     def annotate(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]: ...
 
 
-class DataParallel:
-    """An order is a model's name, or sentences to parse with the last one named."""
+Load = Callable[[str, tuple[str, ...]], Annotator]  # a model, with further optional tasks
 
-    def __init__(self, group: ProcessGroup, load: Callable[[str], Annotator]) -> None:
+
+class DataParallel:
+    """An order is what to load, or sentences to parse with what was loaded last."""
+
+    def __init__(self, group: ProcessGroup, load: Load) -> None:
         self._group, self._load = group, load
 
     def follow(self) -> None:
@@ -38,27 +41,26 @@ class DataParallel:
             with suppress(JointParserError, OSError):  # the main process reports it
                 self._obey(order)
 
-    def _obey(self, order: str | list[Sentence]) -> list[list[Sentence]]:
+    def _obey(self, order: tuple[str, tuple[str, ...]] | list[Sentence]) -> list[list[Sentence]]:
         def work() -> list[Sentence]:
-            if isinstance(order, str):
-                self._parser = self._load(order)
+            if isinstance(order, tuple):
+                self._parser = self._load(*order)
                 return []
             return list(self._parser.annotate(order[self._group.rank :: self._group.size]))
 
         return self._group.gather(work)
 
-    def load(self, model: str) -> Annotator:
-        self._obey(self._group.broadcast(model))
+    def load(self, model: str, tasks: tuple[str, ...]) -> Annotator:
+        self._obey(self._group.broadcast((model, tasks)))
         return self
 
     @property
     def folder(self) -> Path:
         return self._parser.folder
 
-    def segment(
-        self, text: str | Iterable[str], *, lines: bool = False, source: str = ""
-    ) -> Iterator[Sentence]:
-        return self._parser.segment(text, lines=lines, source=source)
+    @property
+    def segment(self) -> Segment:
+        return self._parser.segment
 
     def annotate(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         sentences, size = iter(sentences), self._group.size

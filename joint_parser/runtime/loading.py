@@ -91,8 +91,7 @@ def _on_torch(model: SavedModel, device: str | None, threads: int | None) -> Neu
     from joint_parser.model.nn.loading import load_network
     from joint_parser.runtime.torch_backend import TorchBackend, choose_device, dtype_for
 
-    if threads is not None:
-        torch.set_num_threads(threads)
+    torch.set_num_threads(threads or min(torch.get_num_threads(), cores()))
     chosen, network = choose_device(device), load_network(model)
     weights = network.weights(trained=False)
     dtype = dtype_for(model.config.recipe.get("precision", "auto"), chosen)

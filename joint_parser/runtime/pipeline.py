@@ -33,7 +33,7 @@ Item = TypeVar("Item")
 WINDOW = 10_000  # words that are sorted into batches of like length
 
 
-_SHORT = 700  # words; more are worth compiling for
+_SHORT = 700  # words, times the width of the beam; more are worth compiling for
 
 
 class WordOutputs(Protocol):
@@ -135,7 +135,7 @@ class Pipeline(ABC, Generic[Forms, Words]):
             stack.callback(pool.shutdown, cancel_futures=True)
             while (window := take_window(items, sentences_of, WINDOW)) or last:
                 work = self._batches([s for item in window for s in sentences_of(item)])
-                if sum(len(s.words) for own, _ in work for s in own) > _SHORT:
+                if sum(len(s.words) for own, _ in work for s in own) * self._decoder.width > _SHORT:
                     stop_interpreting()
                 if on_blas and len(work) > 1:  # its own threads would fight with the workers
                     from threadpoolctl import threadpool_limits

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncIterator, Iterator, Mapping
+from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from urllib.parse import parse_qsl
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
 from fastapi_offline import FastAPIOffline
 from pydantic import BaseModel, ConfigDict
@@ -18,24 +19,24 @@ from starlette.exceptions import HTTPException
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.writers import json_records
+from joint_parser.documents.inputs import identified
 from joint_parser.errors import InputError, JointParserError
 from joint_parser.parser import Parser
 from joint_parser.server import page, udpipe
 from joint_parser.server.batching import Batcher, Work
 from joint_parser.server.limits import Admission, Limits
-from joint_parser.text.inputs import identified
 
 _STEPS = ["tokenizer", "tagger", "parser"]
 _FEW = 50  # sentences, which are written without leaving the event loop
 _PARAMETERS = {
     "data": "The input",
-    "model": "One of /models",
+    "model": "One of /models, the start of one, or a language",
     "tokenizer": "If present, data is raw text. It may hold presegmented, ranges and "
     "normalized_spaces, joined by semicolons.",
-    "tagger": "If present, lemmas, tags and features are filled in.",
-    "parser": "If present, the tree and the expressions are filled in.",
+    "tagger": "If present and not none, lemmas, tags and features are filled in.",
+    "parser": "If present and not none, the tree and the expressions are filled in.",
     "input": f"Without tokenizer: {', '.join(udpipe.FORMATS)}",
-    "output": ", ".join(udpipe.FORMATS),
+    "output": ", ".join(udpipe.OUTPUTS),
 }
 _SCHEMA = {k: {"type": "string", "description": text} for k, text in _PARAMETERS.items()}
 _BY_QUERY = {"parameters": [{"name": k, "in": "query", "schema": s} for k, s in _SCHEMA.items()]}
@@ -49,8 +50,9 @@ _BY_FORM = {
 }
 _ERRORS: dict[int | str, dict[str, Any]] = {
     400: {"description": "A mistake, in plain text"},
+    408: {"description": "The upload has stalled"},
     413: {"description": "The request is too large"},
-    503: {"description": "The queue is full"},
+    503: {"description": "The queue is full, or the server is shutting down"},
 }
 
 
@@ -58,6 +60,7 @@ class Served(NamedTuple):
     parser: Parser
     acknowledgements: list[str]
     alias: str  # as it was given at the start
+    languages: list[str]
 
 
 class Texts(BaseModel):
@@ -82,8 +85,10 @@ async def _parameters(request: Request) -> dict[str, str]:
     return dict(pairs) | own
 
 
-def create_app(models: Mapping[str, Served], limits: Limits, workers: int) -> FastAPI:
-    """The first of the models is the default."""
+def create_app(
+    models: Mapping[str, Served], limits: Limits, workers: int, origins: Sequence[str] = ()
+) -> FastAPI:
+    """The first of the models is the default. Pages from the `origins` may read the answers."""
     batcher, default = Batcher(workers), next(iter(models))
 
     @asynccontextmanager
@@ -95,6 +100,8 @@ def create_app(models: Mapping[str, Served], limits: Limits, workers: int) -> Fa
         title="joint-parser", version=version("joint-parser"), lifespan=lifespan, redoc_url=None
     )
     app.add_middleware(Admission, limits=limits)
+    if origins:
+        app.add_middleware(CORSMiddleware, origins, allow_methods=["*"], allow_headers=["*"])
 
     @app.exception_handler(JointParserError)
     @app.exception_handler(HTTPException)
@@ -114,6 +121,8 @@ def create_app(models: Mapping[str, Served], limits: Limits, workers: int) -> Fa
         for own, served in models.items():
             if (name or default) in (own, served.alias):
                 return own
+        if found := udpipe.model_for(name or "", {k: own.languages for k, own in models.items()}):
+            return found
         raise InputError(f"no model {name!r}; this server has {', '.join(models)}")
 
     async def done(work: Work, request: Request) -> list[Any]:

@@ -1,5 +1,6 @@
-"""Refusing a request before it costs anything: 413 for its size, and 503 for a full queue."""
+"""Refusing a request: 408 if it stalls, 413 for its size, and 503 when busy or stopping."""
 
+import asyncio
 from typing import NamedTuple
 
 from starlette.responses import PlainTextResponse
@@ -13,6 +14,7 @@ _FREE = ("/health", "/models")
 class Limits(NamedTuple):
     bytes: int = 1_000_000
     requests: int = 256
+    stall: float = 20  # seconds without a byte of the body
 
 
 class Admission:
@@ -35,10 +37,28 @@ class Admission:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or scope["path"] in _FREE:
             return await self._app(scope, receive, send)
+        begun = False
+
+        async def watched(message: Message) -> None:
+            nonlocal begun
+            begun = True
+            await send(message)
+
+        try:
+            return await self._admit(scope, receive, watched)
+        except TimeoutError:
+            cause, status = f"nothing arrived for {self._limits.stall:g} seconds", 408
+        except asyncio.CancelledError:  # uvicorn would answer 500
+            cause, status = "the server is shutting down", 503
+        if not begun:
+            headers = {"Connection": "close", "Retry-After": "1"}
+            await PlainTextResponse(f"{cause}; try again\n", status, headers)(scope, receive, send)
+
+    async def _admit(self, scope: Scope, receive: Receive, send: Send) -> None:
         size, parts = len(scope["query_string"]), []
         refusal = self._refusal(size + int(dict(scope["headers"]).get(b"content-length", 0)))
         while refusal is None:
-            message = await receive()
+            message = await asyncio.wait_for(receive(), self._limits.stall)
             if message["type"] == "http.disconnect":
                 return
             parts.append(message.get("body", b""))

@@ -1,27 +1,43 @@
 """The parameters of UDPipe's REST service, as work for the parser."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+
+from iso639 import Lang, is_language
 
 from joint_parser.corpus import misc
-from joint_parser.corpus.encodings import LINE_BREAK
+from joint_parser.corpus.lines import LINE_BREAK
 from joint_parser.corpus.readers import MAX_WORDS, read_blocks, too_long
 from joint_parser.corpus.sentence import Sentence, Token, Word
 from joint_parser.corpus.writers import render
+from joint_parser.documents.inputs import identified
 from joint_parser.errors import InputError
 from joint_parser.parser import Parser
 from joint_parser.server.batching import Work
-from joint_parser.text.inputs import identified
 
 FORMATS = ("conllu", "horizontal", "vertical")
+OUTPUTS = (*FORMATS, "plaintext")
 _TOKENIZER_OPTIONS = ("presegmented", "ranges", "normalized_spaces")
 _TAGS = ("lemma", "upos", "xpos", "feats")
 _DATA = "data"
 
 
-def _format(parameters: Mapping[str, str], name: str) -> str:
-    if (format := parameters.get(name) or FORMATS[0]) not in FORMATS:
-        raise InputError(f"no {name} format {format!r}; use {', '.join(FORMATS)}")
+def model_for(name: str, languages: Mapping[str, Collection[str]]) -> str | None:
+    """A client names a model by its start, or by a language: `en`, `eng` or `english-ewt`."""
+    name = name.lower()
+    begun = [own for own in languages if f"{own.lower()}-".startswith(f"{name}-")]
+    spellings = (name.partition("_")[0], name.partition("-")[0].replace("_", " ").title())
+    wanted = Lang(own) if (own := next(filter(is_language, spellings), None)) else None
+    codes = (
+        {wanted.pt1, wanted.pt3, *(one.pt1 for one in wanted.individuals())} if wanted else set()
+    )
+    speaking = [own for own, known in languages.items() if not codes.isdisjoint(known)]
+    return next(iter(begun + sorted(speaking, key=lambda own: len(languages[own]) > 1)), None)
+
+
+def _format(parameters: Mapping[str, str], name: str, known: tuple[str, ...]) -> str:
+    if (format := parameters.get(name) or known[0]) not in known:
+        raise InputError(f"no {name} format {format!r}; use {', '.join(known)}")
     return format
 
 
@@ -74,6 +90,8 @@ def _merged(given: Sentence, parsed: Sentence, tags: bool, tree: bool) -> Senten
 def _written(sentences: Iterable[Sentence], format: str) -> str:
     if format == "conllu":
         return "".join(render(sentences, "conllu"))
+    if format == "plaintext":
+        return "".join(misc.spelled(t.form, t.misc) for own in sentences for t in own.tokens)
     forms = ([word.form for word in sentence.words] for sentence in sentences)
     if format == "vertical":
         return "".join("\n".join(own) + "\n\n" for own in forms)
@@ -86,12 +104,12 @@ def work_for(
     """The work, and what makes the result of its sentences."""
     if _DATA not in parameters:
         raise InputError("the parameter data is missing")
-    data, output = parameters[_DATA].removeprefix("\ufeff"), _format(parameters, "output")
-    tags, tree = "tagger" in parameters, "parser" in parameters
+    data, output = parameters[_DATA].removeprefix("\ufeff"), _format(parameters, "output", OUTPUTS)
+    tags, tree = (parameters.get(step, "none") != "none" for step in ("tagger", "parser"))
     if "tokenizer" in parameters:
         sentences = identified(_tokenized(parser, data, parameters["tokenizer"]))
     else:
-        sentences = identified(_given(data, _format(parameters, "input")))
+        sentences = identified(_given(data, _format(parameters, "input", FORMATS)))
     originals = deque[Sentence]()
 
     def copies() -> Iterator[Sentence]:

@@ -10,15 +10,14 @@ import os
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import closing, suppress
 from importlib import metadata
 from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict, field_validator
 
-from joint_parser.corpus.tables import table_rows
+from joint_parser.documents.tables import read_list
 from joint_parser.errors import InputError, JointParserError
-from joint_parser.files import cache_folder, replacing
+from joint_parser.files import cache_folder, is_sealed, seal, write_bytes
 from joint_parser.notices import notify
 from joint_parser.text.normalize import lower, plain
 
@@ -68,7 +67,9 @@ class DictionarySpec(BaseModel):
 
 
 def _file_rows(path: str, encoding: str | None) -> Iterator[tuple[str, str, str]]:
-    for number, cells in table_rows(path, encoding, titles=("form", "lemma")):
+    rows = read_list(path, encoding, ["lemma"])
+    titled = bool(rows) and [cell.lower() for cell in rows[0][1][:2]] == ["form", "lemma"]
+    for number, cells in rows[titled:]:
         if not (2 <= len(cells) <= 3 and all(cells)):
             cause = "expected a form, its lemma and perhaps its UPOS, separated by tabs"
             raise InputError(cause, path, number)
@@ -103,21 +104,18 @@ def _fill(database: sqlite3.Connection, name: str) -> sqlite3.Connection:
 def _open(name: str) -> sqlite3.Connection:
     version = metadata.version(name.partition(":")[0])
     path = cache_folder().absolute() / f"{name.replace(':', '-')}-{version}.sqlite"
-    for _ in range(2):
-        with suppress(sqlite3.Error):  # missing or damaged
-            uri = f"{path.as_uri()}?mode=ro&immutable=1"
-            database = sqlite3.connect(uri, uri=True, check_same_thread=False)
-            database.execute("SELECT max(rowid), (SELECT max(form) FROM entries) FROM entries")
-            return database
+    if not is_sealed(path):
         if name.startswith(_SIMPLEMMA) and name != f"{_SIMPLEMMA}en":  # others are far larger
-            notify(
-                logging.getLogger(__name__), "Indexing the dictionary %s; this happens once", name
-            )
-        with suppress(OSError, sqlite3.Error):
+            message = "Indexing the dictionary %s; this happens once"
+            notify(logging.getLogger(__name__), message, name)
+        database = _fill(sqlite3.connect(":memory:", check_same_thread=False), name)
+        try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(path) as temporary, closing(sqlite3.connect(temporary)) as database:
-                _fill(database, name)
-    return _fill(sqlite3.connect(":memory:", check_same_thread=False), name)
+            write_bytes(path, (content := database.serialize()) + seal(content))
+        except OSError:
+            return database
+    uri = f"{path.as_uri()}?mode=ro&immutable=1"
+    return sqlite3.connect(uri, uri=True, check_same_thread=False)
 
 
 class Dictionary:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from joint_parser.corpus import misc
-from joint_parser.corpus.encodings import count_line_breaks
+from joint_parser.corpus.lines import count_line_breaks
 from joint_parser.corpus.readers import MAX_WORDS, too_long
 from joint_parser.corpus.sentence import Sentence, Token, Word
 from joint_parser.errors import InputError
@@ -14,6 +14,7 @@ from joint_parser.text.segmenter import Segmenting, Span
 
 MAX_TOKENS = 200  # in a sentence that the segmenter makes
 MAX_SENTENCE = 1 << 18  # characters
+_MAX_GAP = 1_000_000  # characters, which one token's MISC would have to spell out
 _MIN_FORCED = 10  # tokens on each side of a forced boundary
 _VIEW, _MARGIN = 1 << 14, 256
 
@@ -30,8 +31,8 @@ _AWKWARD = re.compile(r"\s{2,}|[\t-\r\x1c-\x1f\x85\u2028\u2029]")
 class _Cursor:
     """Reads blocks of text as one string."""
 
-    def __init__(self, blocks: Iterable[str]) -> None:
-        self._blocks, self._text, self._at = iter(blocks), "", 0
+    def __init__(self, blocks: Iterable[str], source: str) -> None:
+        self._blocks, self._source, self._text, self._at = iter(blocks), source, "", 0
         self.offset = self.column = 0
 
     def peek(self, size: int) -> str:
@@ -45,10 +46,13 @@ class _Cursor:
         self._at, self.offset = self._at + size, self.offset + size
 
     def take_spaces(self) -> str:
-        parts = []
+        parts, start = [], self.offset
         while gap := _GAP.match(self.peek(_LONGEST_CONTROL)):
             parts.append(gap[0])
             self.skip(len(parts[-1]))
+            if self.offset - start > _MAX_GAP:
+                cause = f"over {_MAX_GAP:,} characters of whitespace, the limit, start at offset"
+                raise InputError(f"{cause} {start:,}", self._source)
         return "".join(parts)
 
     def views(self, find_end: Callable[[str], re.Match[str] | None]) -> Iterator[tuple[str, bool]]:
@@ -68,9 +72,9 @@ def _paragraph_end(text: str) -> re.Match[str] | None:
     return None
 
 
-def from_text(blocks: Iterable[str], segmenter: Segmenting) -> Iterator[Sentence]:
+def from_text(blocks: Iterable[str], segmenter: Segmenting, source: str = "") -> Iterator[Sentence]:
     """Running text. A blank line ends a paragraph."""
-    cursor = _Cursor(blocks)
+    cursor = _Cursor(blocks, source)
     before, opens = cursor.take_spaces(), True
     while cursor.peek(1):
         for given, whole in cursor.views(_paragraph_end):
@@ -97,7 +101,7 @@ def from_lines(
     blocks: Iterable[str], source: str, segmenter: Segmenting | None
 ) -> Iterator[Sentence]:
     """One sentence per line. With no segmenter, whitespace alone separates the words."""
-    cursor = _Cursor(blocks)
+    cursor = _Cursor(blocks, source)
     before, opens = cursor.take_spaces(), True
     line = 1 + count_line_breaks(before)
     while cursor.peek(1):

@@ -18,7 +18,7 @@ from accelerate.utils import (
     patch_environment,
 )
 
-from joint_parser.distributed import ProcessGroup
+from joint_parser.distributed import ProcessGroup, cores
 from joint_parser.errors import JointParserError, RecipeError
 from joint_parser.runtime.torch_backend import choose_device
 from joint_parser.training.recipe.schema import Recipe
@@ -106,6 +106,8 @@ def accelerated(
     cpu = cpu if chosen is None else chosen.type == "cpu"
     with ExitStack() as stack:
         stack.enter_context(_own_state(group))
+        stack.callback(torch.set_num_threads, threads := torch.get_num_threads())
+        torch.set_num_threads(min(threads, cores()))
         if chosen is not None and not cpu:
             stack.enter_context(patch_environment(accelerate_torch_device=chosen))
         own = PartialState(cpu).device

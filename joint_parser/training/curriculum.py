@@ -150,7 +150,7 @@ class Curriculum:
         if "expressions" in taught and (relations := corpora.expression_relations):
             logger.info("Expressions come from the relations %s", ", ".join(relations))
         dev_words = sum(len(sentence.words) for sentence in corpora.dev)
-        scored = schedule.scored_epochs(count, words, dev_words, corpora.ranks_epochs)
+        scored = schedule.scored_epochs(count, words, dev_words)
         return [
             Epoch([Part(self._plan(widths, uses, n), lambda: lesson)], False, n + 1 in scored)
             for n in range(count)

@@ -102,7 +102,7 @@ class Loop:
         accelerator.init_trackers(folder.resolve().name, settings)
         self._saved_at, self._overflows = time.monotonic(), 0
 
-    def run(self, epochs: list[Epoch], score: Callable[[int, Progress], None]) -> None:
+    def run(self, epochs: list[Epoch], score: Callable[[int, bool, Progress], None]) -> None:
         progress, first = self.progress, 0
         total, on_text = (sum(e.size for e in epochs if e.on_text or every) for every in (1, 0))
         if progress.step:
@@ -127,7 +127,9 @@ class Loop:
                     if late and self._group.is_main:
                         self._save()
             if epoch.scored:
-                score(number, progress)
+                score(number, number == len(epochs), progress)
+                scores = {f"dev/{name}": own for name, own in progress.epochs[-1]["dev"].items()}
+                self._accelerator.log(scores, progress.step)
                 self._group.on_main(self._save)
 
     def _step(self, lesson: Lesson, step: Step, factor: float) -> float:

@@ -8,8 +8,7 @@ from typing import Any
 from joint_parser.corpus.writers import annotation_record
 from joint_parser.errors import JointParserError
 from joint_parser.files import PARTIAL
-from joint_parser.model.config import Vocabulary
-from joint_parser.model.io.saved import VOCABULARY, read_vocabulary, write_json
+from joint_parser.model.io.saved import write_json
 from joint_parser.model.io.tensors import damaged
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.recipe.schema import Recipe
@@ -74,14 +73,23 @@ def fingerprint(corpora: Corpora, templates: Any = None) -> str:
     return digest.hexdigest()
 
 
-def check_free(folder: Path, resume: bool) -> None:
+def check_free(folder: Path, resume: bool) -> dict[str, Any]:
+    """It gives the record of the run to resume, if there is one."""
     if folder.exists() and not folder.is_dir():
         raise JointParserError(f"{folder} is a file; give -o a folder")
-    if (folder / RUN).exists():
-        if not resume:
-            raise JointParserError(f"{folder} holds a run; add --resume, or give a new folder")
-    elif folder.exists() and any(path.suffix != PARTIAL for path in folder.iterdir()):
-        raise JointParserError(f"{folder} is not empty and holds no run; give a new folder")
+    if not (folder / RUN).exists():
+        if folder.exists() and any(path.suffix != PARTIAL for path in folder.iterdir()):
+            raise JointParserError(f"{folder} is not empty and holds no run; give a new folder")
+        return {}
+    if not resume:
+        raise JointParserError(f"{folder} holds a run; add --resume, or give a new folder")
+    try:
+        recorded = json.loads((folder / RUN).read_bytes())
+        # Validating fills in the keys that a later release has added.
+        recipe = Recipe.model_validate(recorded["recipe"]).model_dump()
+        return {"recipe": recipe, "data": recorded["data"]}
+    except (ValueError, KeyError, TypeError) as error:
+        raise damaged(folder / RUN, error) from error
 
 
 def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
@@ -90,15 +98,10 @@ def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
     folder.mkdir(parents=True, exist_ok=True)
     for leftover in folder.glob(f".*{PARTIAL}"):
         leftover.unlink()
-    if not (folder / RUN).exists():
+    if not (recorded := check_free(folder, resume=True)):
         write_json(folder / RUN, run)
         return run
-    try:
-        recorded = json.loads((folder / RUN).read_bytes())
-        # Validating fills in the keys that a later release has added.
-        before, data = Recipe.model_validate(recorded["recipe"]).model_dump(), recorded["data"]
-    except (ValueError, KeyError, TypeError) as error:
-        raise damaged(folder / RUN, error) from error
+    before, data = recorded["recipe"], recorded["data"]
     now = portable(recipe)
     for key in ("text", "model"):  # a saved segmenter stays in any case
         before["segmenter"][key] = now["segmenter"][key]
@@ -117,15 +120,3 @@ def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
             f"{folder} was started with {cause}; resume with the run's own, or give a new folder"
         )
     return run
-
-
-def keep_vocabulary(folder: Path, vocabulary: Vocabulary) -> None:
-    """Save it; but a resumed run whose labels have moved would spoil the weights."""
-    path, ids = folder / VOCABULARY, {"labels", "task_labels"}
-    if path.exists():
-        before = read_vocabulary(path)
-        if before.model_dump(include=ids) != vocabulary.model_dump(include=ids):
-            raise JointParserError(
-                f"{folder} was started with other labels; has its teacher or its --from changed?"
-            )
-    write_json(path, vocabulary.model_dump(), indent=None)

@@ -6,6 +6,7 @@ import numpy as np
 
 _AFTER_TEXT = 0.25  # of the peak rate, which is left for the corpora
 _FROM_SEVERAL = 0.4  # of the epochs, since a model of several languages has learned to parse
+_ENOUGH_TO_RANK = 500  # dev words
 _STEPS_TO_LEARN_LABELS, _MOST_HASTE = 2000, 10.0
 
 
@@ -15,9 +16,9 @@ def automatic_epochs(words: int, from_several_languages: bool = False) -> int:
     return max(3, round(count * (_FROM_SEVERAL if from_several_languages else 1)))
 
 
-def scored_epochs(count: int, words: int, dev_words: int, ranked: bool = True) -> set[int]:
+def scored_epochs(count: int, words: int, dev_words: int) -> set[int]:
     """Every epoch; or every few, where scoring would take much of the time or decide nothing."""
-    wanted = math.ceil(6 * dev_words / words) if ranked else count
+    wanted = math.ceil(6 * dev_words / words) if dev_words >= _ENOUGH_TO_RANK else count
     every = max(1, min(wanted, count // 6))
     return set(range(count, 0, -every))
 

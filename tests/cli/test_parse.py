@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from joint_parser.corpus.readers import read_corpus
+from joint_parser.documents.treebanks import read_corpus
 from tests.support import (
     SHARED,
     analysis,

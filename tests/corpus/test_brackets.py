@@ -6,6 +6,7 @@ from joint_parser.corpus.brackets.convert import convert
 from joint_parser.corpus.brackets.head_rules import HeadRules
 from joint_parser.corpus.brackets.reader import EMPTY, read_trees
 from joint_parser.corpus.trees import tree_errors
+from joint_parser.documents.opening import read_lines
 from tests.support import SHARED, needs_shared, read_string
 
 CASES = {
@@ -87,8 +88,17 @@ def test_real_trees_give_one_tree_with_all_their_words(pattern):
     paths, rules = list(map(str, (SHARED / "data/brackets").glob(pattern))), HeadRules()
     assert paths
     for path in paths:
-        trees = [entry.tree for entry in read_trees(path) if not entry.tree.is_empty]
-        for tree, sentence in zip(trees, convert(path, rules), strict=True):
+        trees = [
+            entry.tree for entry in read_trees(read_lines(path), path) if not entry.tree.is_empty
+        ]
+        for tree, sentence in zip(trees, convert(read_lines(path), path, rules), strict=True):
             assert len(sentence.words) == sum(leaf.category != EMPTY for leaf in tree.leaves())
             heads = [word.head for word in sentence.words]
             assert heads.count(0) == 1 and None not in heads and not list(tree_errors(sentence))
+
+
+def test_brackets_past_the_limit_are_refused_for_their_depth(cli):
+    result = cli("convert", stdin="(S " * 2000 + "(NN x)" + ")" * 2000)
+    assert (
+        result.status == 2 and "<stdin>:1: the brackets that start here are over 200" in result.err
+    )

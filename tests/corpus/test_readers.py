@@ -7,10 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from joint_parser.corpus.detect_format import is_treebank
-from joint_parser.corpus.readers import read, read_blocks, read_corpus
+from joint_parser.corpus.readers import read_blocks
 from joint_parser.corpus.trees import tree_errors
 from joint_parser.corpus.writers import render
+from joint_parser.documents.fields import Fields
+from joint_parser.documents.formats import text_format
+from joint_parser.documents.opening import read_text
+from joint_parser.documents.treebanks import read_corpus, sentences_in
 from joint_parser.errors import InputError
 from tests.support import SHARED, annotated, forms, needs_shared, read_string, shared_files
 
@@ -31,6 +34,10 @@ AWKWARD = """\
 ROW = "{}\tx\t_\t_\t_\t_\t_\t_\t_\t_\n".format
 
 
+def is_treebank(text):
+    return text_format(None, text, Fields(), "") == "conllu"
+
+
 def test_awkward_details_survive_byte_for_byte():
     (sentence,) = read_string(AWKWARD)
     assert sentence.words[4].form == "10  000"
@@ -44,7 +51,7 @@ TREEBANKS = ["conformance/conllu/valid/*", "data/*/UD_*/*dev.conllu*", "data/mwe
 @pytest.mark.parametrize("path", [own for pattern in TREEBANKS for own in shared_files(pattern)])
 def test_valid_files_are_written_back_byte_for_byte(path):
     data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
-    assert "".join(render(read(str(path)))).encode() == data
+    assert "".join(render(read_blocks(read_text(str(path)), "file"))).encode() == data
 
 
 BROKEN = set(
@@ -116,7 +123,7 @@ def test_a_treebank_saved_from_a_spreadsheet(delimiter, quoting):
         row + [""] * (10 - len(row)) for row in rows
     )
     assert is_treebank(saved.getvalue())
-    assert read_string(saved.getvalue()) == read_string(AWKWARD * 2)
+    assert list(sentences_in(iter([saved.getvalue()]), "")) == read_string(AWKWARD * 2)
 
 
 def test_quotes_in_an_ordinary_file_are_text():
@@ -169,7 +176,7 @@ def test_conllulex_gives_the_strong_expressions():
     lex, cupt = (
         [
             [(e.ids, e.category) for e in s.expressions]
-            for s in read(str(SHARED / "data/mwe/streusle" / name))
+            for s in read_corpus(str(SHARED / "data/mwe/streusle" / name))
         ]
         for name in ("dev.conllulex", "dev.cupt")
     )

@@ -1,7 +1,7 @@
 import pytest
 
 from evaluation import bio, joint_training
-from joint_parser.corpus.readers import read_corpus
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.scoring.evaluation import Evaluation
 from tests.support import sentence, toy_treebank
 

@@ -5,13 +5,14 @@ import socket
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 from joint_parser import parse_batch
-from joint_parser.text import inputs
-from joint_parser.text.inputs import Passage, Reading, identified, read_all, sentences_of
+from joint_parser.documents import inputs
+from joint_parser.documents.inputs import Passage, Reading, identified, read_all, sentences_of
 from tests.support import COMMAND, toy_treebank
 
 PARAGRAPHS = "".join(
@@ -57,10 +58,14 @@ def test_the_output_is_that_of_one_process_though_a_worker_is_killed(
     (tmp_path / "in/long.txt").write_text(PARAGRAPHS * 80)
     (tmp_path / "in/rows.csv").write_text("text\n" + PARAGRAPHS.replace("\n\n", "\n") * 10)
     (tmp_path / "in/bad.txt").write_bytes(b"%PDF-1.4")
-    arguments = ["parse", tmp_path / "in", "-m", toy_model, "--format", "jsonl", "-o"]
-    assert cli(*arguments, tmp_path / "alone.jsonl").status == 2
-    command = [*COMMAND, *arguments, tmp_path / "ray.jsonl", "--ray", cluster.address]
-    with (tmp_path / "log").open("w") as log, subprocess.Popen(command, stderr=log) as job:
+    arguments = ["parse", tmp_path / "in", "-m", toy_model, "--format", "jsonl"]
+    assert cli(*arguments, "-o", tmp_path / "alone.jsonl").status == 2
+    command = [*COMMAND, *arguments, "--ray", cluster.address]
+    with (
+        (tmp_path / "log").open("w") as log,
+        (tmp_path / "ray.jsonl").open("w") as output,
+        subprocess.Popen(command, stdout=output, stderr=log) as job,
+    ):
         killed = kill_a_busy_worker(job)
     assert killed and job.returncode == 2 and "1 of 3 files" in (tmp_path / "log").read_text()
     assert (tmp_path / "ray.jsonl").read_bytes() == (tmp_path / "alone.jsonl").read_bytes() != b""
@@ -91,6 +96,20 @@ def test_a_text_is_cut_only_where_that_changes_nothing(parser, tmp_path, ending,
     assert sum(isinstance(item, Passage) for item in cut) > 10
     rejoined = (sentence for item in cut for sentence in sentences_of(item, parser.segment))
     assert list(identified(rejoined)) == list(identified(whole))
+
+
+def test_the_driver_needs_no_gpu_ships_no_folder_and_keeps_rays_prints_out(cli, monkeypatch):
+    seen = []
+
+    def init(*_, **__):
+        seen.append(os.environ["RAY_ENABLE_UV_RUN_RUNTIME_ENV"])
+        print("A worker died")
+        raise ConnectionError("no nodes")
+
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    monkeypatch.setitem(sys.modules, "ray", SimpleNamespace(init=init))
+    result = cli("parse", "--ray", "auto", "--device", "cuda", stdin="Hi.")
+    assert (seen, result.stdout) == (["0"], "") and "A worker died" in result.err
 
 
 def test_a_missing_cluster_or_extra_is_named(parse, cli, monkeypatch):

@@ -108,3 +108,12 @@ def test_a_token_of_several_words_is_annotated_as_its_highest():
         ("nord", "vient"),
     ]
     assert doc[1].pos_ == "ADP"
+
+
+def test_noun_chunks_follow_uds_relations(nlp):
+    doc = nlp("The old dog chased a red ball in the park. Ann Lee's two sons told me of New York.")
+    expected = ["The old dog", "a red ball", "the park", "Ann Lee's two sons", "me", "New York"]
+    (again,) = DocBin(docs=[doc]).get_docs(nlp.vocab)
+    for own in (doc, again):
+        assert [chunk.text for chunk in own.noun_chunks] == expected
+    assert [chunk.text for chunk in next(doc.sents).noun_chunks] == expected[:3]

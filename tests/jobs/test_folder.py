@@ -6,10 +6,11 @@ import os
 import subprocess
 import sys
 
+import pandas
 import pytest
 
-from joint_parser.jobs import folder as jobs
-from joint_parser.text import inputs
+from joint_parser.documents import inputs
+from joint_parser.jobs.journal import claimed
 from tests.support import forms, read_string, toy_treebank, write
 
 
@@ -20,14 +21,15 @@ def corpus(tmp_path):
     (folder / "a.txt").write_text("She looked the word up. He left.")
     (folder / "a.html").write_text("<p>We came home.</p>")
     (folder / "empty.txt").touch()
-    (folder / ".hidden").write_text("Never read.")
+    for name in (".hidden", "Thumbs.db", "desktop.ini", "a.txt~", "~$a.docx"):
+        (folder / name).write_text("Never read.")
     (folder / "sub/b.csv").write_text("id,text\nx,It rained.\ny,It snowed.\n")
     write(folder / "sub/c.cupt", toy_treebank()[:2], "cupt")
     return folder
 
 
 def contents(folder):
-    paths = (path for path in folder.rglob("*") if path.is_file() and path.name != jobs.SETTINGS)
+    paths = (path for path in folder.rglob("*") if path.is_file() and path.name[0] != ".")
     return {path.relative_to(folder).as_posix(): path.read_text() for path in paths}
 
 
@@ -91,6 +93,57 @@ def test_the_output_is_neither_read_nor_written_over_an_input(parse, corpus, tmp
     assert "is an input" in parse(corpus / "a.txt", "--format=fluent", "-o", corpus).err
     (tmp_path / "none").mkdir()
     assert "holds no files" in parse(tmp_path / "none").err
+
+
+def test_parts_in_parquet_are_joined(parse, corpus, tmp_path):
+    assert parse(corpus, "-o", tmp_path / "all.parquet").status == 0
+    expected = [word for own in forms(read_string(parse(corpus).out)) for word in own]
+    assert list(pandas.read_parquet(tmp_path / "all.parquet")["form"]) == expected
+
+
+def test_resuming_goes_by_the_source_and_not_by_times(parse, tmp_path):
+    for year in ("y24", "y23"):
+        (tmp_path / year).mkdir()
+        (tmp_path / year / "a.txt").write_text(f"It was {year}.")
+    for year in ("y23", "y24"):
+        assert parse(tmp_path / year, "-o", tmp_path / "o", "--resume").status == 0
+        assert year in (tmp_path / "o/a.conllu").read_text()
+    (tmp_path / "y24/a.txt").touch()
+    assert "1 of 1 files are done" in parse(tmp_path / "y24", "-o", tmp_path / "o", "--resume").err
+    (tmp_path / "y24/a.txt").write_text("It was new.")
+    os.utime(tmp_path / "y24/a.txt", (0, 0))
+    parse(tmp_path / "y24", "-o", tmp_path / "o", "--resume")
+    assert "new" in (tmp_path / "o/a.conllu").read_text()
+
+
+def test_a_job_in_which_every_file_fails_leaves_the_output(parse, tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/a.txt").write_bytes(b"\xff")
+    (tmp_path / "out.conllu").write_text("Earlier work")
+    assert parse(tmp_path / "in", "-o", tmp_path / "out.conllu").status == 2
+    assert (tmp_path / "out.conllu").read_text() == "Earlier work"
+
+
+@pytest.mark.parametrize(("output", "folder"), [("o", "o"), ("o.conllu", ".o.conllu.parts")])
+def test_a_second_job_on_one_output_is_refused(parse, corpus, tmp_path, output, folder):
+    with claimed(tmp_path / folder, output):
+        assert "another job is writing" in parse(corpus, "-o", tmp_path / output).err
+    assert parse(corpus, "-o", tmp_path / output).status == 0
+
+
+@pytest.mark.parametrize("output", ["out", "all.conllu", "sub/all.conllu"])
+def test_an_earlier_jobs_output_is_read_only_by_its_name(parse, corpus, output):
+    expected = parse(corpus).out
+    assert parse(corpus, "-o", corpus / output).status == 0
+    assert parse(corpus).out == expected
+    assert forms(read_string(parse(corpus / output).out)) == forms(read_string(expected))
+
+
+def test_files_with_like_names_have_their_own_sent_ids(parse, tmp_path):
+    (tmp_path / "a").mkdir()
+    for name in ("a/b.txt", "a_b.txt", "a b.txt", "a%2Fb.txt"):
+        (tmp_path / name).write_text("Hi.")
+    assert len({own.sent_id for own in read_string(parse(tmp_path).out)}) == 4
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, a hidden temporary file stays")

@@ -119,7 +119,11 @@ def test_the_command_writes_citations_and_reports_dead_entries(parse, lexicon):
 
 @pytest.mark.parametrize(
     ("name", "content", "message"),
-    [("a", "", "no entries"), ("a", "x y\tA;B", "a:1: the category"), ("a.xlsx", "PK", "workbook")],
+    [
+        ("a", "", "no entries"),
+        ("a", "x y\tA;B", "a:1: the category"),
+        ("a.xlsx", "PK\x03\x04 xl/workbook.xml", "workbook"),
+    ],
 )
 def test_mistakes_are_named(parser, tmp_path, name, content, message):
     (tmp_path / name).write_text(content)

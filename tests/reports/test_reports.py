@@ -104,12 +104,12 @@ def test_a_report_never_replaces_an_input(cli, files, option):
 def test_labels_and_names_stay_text(files):
     odd = [sentence("a/=1+1/0/root b/<script>/1/\x1b[2J|*x*", ((1, 2), "=1+1"))]
     write(files / "=gold", odd, "cupt")
-    write(files / "<b>", [sentence("a/<script>/0/root b/X/1/@x", ((1, 2), "-2"))], "cupt")
+    write(files / "<b>", [sentence("a/<script>/0/root b/X/1/@x(1)", ((1, 2), "-2+x"))], "cupt")
     report = joint_parser.evaluate("=gold", predicted=["<b>", "=gold"])
     cells = {
         cell for row in csv.reader(io.StringIO(report.render("csv", details=True))) for cell in row
     }
-    assert {"'=gold", "'=1+1", "'@x", "'-2"} <= cells and not [
+    assert {"'=gold", "'=1+1", "'@x(1)", "'-2+x"} <= cells and not [
         c for c in cells if c.startswith(("=", "@"))
     ]
     html = MarkdownIt().enable("table").render(report.render("markdown", details=True))

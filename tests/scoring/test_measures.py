@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.sentence import Sentence, Token, Word
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.errors import InputError
 from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.scoring.score import Score
@@ -100,13 +100,13 @@ def test_sentences_with_unknown_expressions_do_not_count():
     assert Evaluation([known, unknown], [known, known]).scores["MWE"] == Score(1, 1, 1)
 
 
-def test_a_task_without_gold_is_absent(cli, tmp_path):
+def test_a_task_without_gold_is_left_out(cli, tmp_path):
     gold = write(tmp_path / "gold", [sentence("a/X/_/_ b/X/_/_")])
     system = write(tmp_path / "system", [sentence("a/X/0/root b/Y/1/dep", ((1, 2), "A"))])
     (result,) = json.loads(cli("evaluate", gold, "--predicted", system, "--json").out)
     assert set(result["scores"]) == {"Tokens", "Sentences", "Words", "UPOS", "AllTags"}
     assert result["scores"]["UPOS"]["f1"] == 50
-    assert re.search(r"^LAS +absent$", cli("evaluate", gold, "--predicted", system).out, re.M)
+    assert not re.search(r"^LAS ", cli("evaluate", gold, "--predicted", system).out, re.M)
 
 
 def test_different_texts_are_refused():

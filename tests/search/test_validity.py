@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from joint_parser.corpus.readers import read_corpus
 from joint_parser.corpus.sentence import Sentence, Word
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.search.validity import Constraints, Logits, TreeStatistics, repair, violations
 from joint_parser.text.detokenize import paragraphs
 from joint_parser.transitions.labels import Labels

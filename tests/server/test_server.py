@@ -1,5 +1,6 @@
 """The service, in a process of its own on loopback."""
 
+import asyncio
 import json
 import re
 import subprocess
@@ -17,7 +18,8 @@ from starlette.testclient import TestClient
 
 from joint_parser.server.app import Served, create_app
 from joint_parser.server.batching import Batcher, Work
-from joint_parser.server.limits import Limits
+from joint_parser.server.limits import Admission, Limits
+from joint_parser.server.udpipe import model_for
 from tests.support import COMMAND, analysis, forms, read_string
 
 TEXT = "She looked the word up.  I don't like cafés.\n"
@@ -27,6 +29,7 @@ ALL = {"tokenizer": "", "tagger": "", "parser": ""}
 @pytest.fixture(scope="module")
 def client(parser, toy_model):
     command = [*COMMAND, "serve", "--port=0", "--max-bytes=50000", "-m", "en", "-m", toy_model]
+    command += ["--cors", "https://example.org"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             found = next(
@@ -86,7 +89,12 @@ def test_a_step_that_is_not_asked_for_leaves_its_columns(client):
     given = "1\tShe\tl\tX\tx\tA=b\t0\troot\t_\tOwn=1\n2\tleft\tl\tX\tx\t_\t1\tdep\t_\t_\n\n"
     found = [
         read_string(process(client, given, **steps))[0].words[0]
-        for steps in ({}, {"tagger": ""}, {"parser": ""}, {"tagger": "", "parser": ""})
+        for steps in (
+            {},
+            {"tagger": ""},
+            {"parser": "", "tagger": "none"},
+            {"tagger": "", "parser": ""},
+        )
     ]
     assert [(w.lemma, w.upos, w.head, w.misc) for w in found] == [
         ("l", "X", 0, "Own=1"),
@@ -105,6 +113,7 @@ def test_the_formats_and_the_tokenizers_options(client):
         process(client, "New York\nwon\n\nYes", input="vertical", output="horizontal")
         == "New\xa0York won\nYes\n"
     )
+    assert process(client, TEXT, output="plaintext", **ALL) == TEXT
     (one,) = read_string(process(client, TEXT, tokenizer="presegmented;ranges;normalized_spaces"))
     assert [token.misc for token in one.tokens[4:8]] == [
         "SpaceAfter=No|TokenRange=20:22",
@@ -189,7 +198,7 @@ def test_waiting_requests_share_a_batch_and_pass_a_long_one(parser):
 
 def test_a_full_queue_answers_503_and_stays_healthy(parser):
     held = Held(parser)
-    app = create_app({"en": Served(held, [], "en")}, Limits(requests=1), 1)
+    app = create_app({"en": Served(held, [], "en", [])}, Limits(requests=1), 1)
     with TestClient(app) as own, ThreadPoolExecutor() as pool:
         first = pool.submit(process, own, "Hi.", **ALL)
         assert held.entered.wait(60)
@@ -201,3 +210,34 @@ def test_a_full_queue_answers_503_and_stays_healthy(parser):
             200,
         )
         assert first.result(60) == process(own, "Hi.", **ALL)
+
+
+def test_a_model_goes_by_its_start_or_its_language(client):
+    for name in ("english", "eng", "English-EWT-ud-2.15-241121", "en_ewt"):
+        assert client.post("/process", data={"data": "", "model": name}).json()["model"] == "en"
+    served = {"multi": ["de", "en", "nb"], "en-large": ["en"], "my-latin": ["la"]}
+    wanted = {"english": "en-large", "german-gsd": "multi", "ger": "multi", "my": "my-latin"}
+    wanted |= {"norwegian-bokmaal": "multi", "latin": "my-latin", "czech": None, "en-fast": None}
+    assert {name: model_for(name, served) for name in wanted} == wanted
+
+
+def test_only_the_named_origins_may_read_an_answer(client):
+    for origin, allowed in (("https://example.org",) * 2, ("https://example.com", None)):
+        reply = client.get("/models", headers={"Origin": origin})
+        assert reply.headers.get("access-control-allow-origin") == allowed
+
+
+@pytest.mark.parametrize(("stall", "status"), [(0.01, 408), (60, 503)])
+def test_a_stalled_upload_times_out_and_a_shutdown_gives_503(stall, status):
+    async def request():
+        sent, scope = (
+            asyncio.Queue(),
+            {"type": "http", "path": "/", "query_string": b"", "headers": []},
+        )
+        admit = Admission(None, Limits(stall=stall))
+        task = asyncio.create_task(admit(scope, asyncio.Queue().get, sent.put))
+        await asyncio.wait([task], timeout=0.3)
+        task.cancel()  # as uvicorn does when its patience ends
+        return await asyncio.wait_for(sent.get(), 5)
+
+    assert asyncio.run(request())["status"] == status

@@ -5,7 +5,7 @@ import pytest
 
 from joint_parser import JointParserError, Parser
 from joint_parser.corpus import misc
-from joint_parser.corpus.readers import read_corpus
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.scoring.evaluation import Evaluation
 from tests.conftest import trained_once
@@ -69,8 +69,8 @@ def test_the_commands(cli, model, gold):
     def scores(*options):
         return json.loads(cli("evaluate", gold, "-m", model, "--json", *options).out)[0]["scores"]
 
-    without, full = scores(), scores("--with", "enhanced")
-    assert "enhanced" not in without and without["ELAS"]["f1"] < 100 == without["roles"]["f1"]
+    full = scores()
+    assert full["roles"]["f1"] == 100
     assert full["enhanced"]["f1"] == full["ELAS"]["f1"] == 100 and full["roles"]["gold"] == 84
     assert "2:nmod:for|3:extra" in cli("parse", gold, "-m", model, "--with", "enhanced").out
     assert "came (3) ─extra▶ them (5)" in cli("show", gold, "-m", model, "--with", "enhanced").out

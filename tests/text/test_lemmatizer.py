@@ -66,13 +66,14 @@ def test_mistakes_are_named(tmp_path):
             DictionarySpec.of([name], tmp_path, None)
 
 
-@pytest.mark.parametrize("cache", ["damaged", "unwritable"])
+@pytest.mark.parametrize("cache", ["cut short", "overwritten", "unwritable"])
 def test_a_librarys_dictionary_survives_its_cache(tmp_path, monkeypatch, cache):
     monkeypatch.setenv("HF_ASSETS_CACHE", str(tmp_path))
     spec = DictionarySpec(libraries=["simplemma:ms"])
     expected = Dictionary(spec).entries("makanan")
     (file,) = (tmp_path / "joint-parser").iterdir()
-    file.write_bytes(file.read_bytes()[:5000])
+    whole = file.read_bytes()
+    file.write_bytes(whole.replace(b"makan", b"xxxxx") if cache == "overwritten" else whole[:5000])
     if cache == "unwritable":
         monkeypatch.setenv("HF_ASSETS_CACHE", str(file))
     assert Dictionary(spec).entries("makanan") == expected != []

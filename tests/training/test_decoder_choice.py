@@ -11,7 +11,7 @@ from joint_parser.model.io.locate import BUNDLED
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.training.recipe.load import load_recipe
 from joint_parser.training.validation import Validation
-from tests.support import analysis, forms, toy_treebank, write
+from tests.support import analysis, forms, toy_treebank, trial, write
 
 TOY = toy_treebank()
 # Word salad, on which the two decoders disagree.
@@ -63,20 +63,20 @@ def test_the_commands_use_the_models_decoder(cli, parser, spanning, tmp_path):
 @pytest.mark.parametrize(
     ("keys", "las", "chosen"),
     [
-        ({"decoder": "auto"}, 51, "mst"),
-        ({"decoder": "auto"}, 50, "transition"),
-        ({"decoder": "auto", "system": "swap"}, 51, "transition"),
+        ({"decoder": "auto"}, 70, "mst"),
+        ({"decoder": "auto"}, 51, "transition"),
+        ({"decoder": "auto", "system": "swap"}, 70, "transition"),
         ({"decoder": "mst"}, 49, "mst"),
-        ({}, 51, "transition"),
+        ({}, 70, "transition"),
     ],
     ids=str,
 )
-def test_auto_takes_the_better_decoder_on_dev(keys, las, chosen):
+def test_auto_takes_the_significantly_better_decoder_on_dev(keys, las, chosen):
     recipe = load_recipe("small", [f"{key}={value}" for key, value in keys.items()])
     config = SavedModel(BUNDLED / "en").config.model_copy(update={"system": recipe.system})
-    validation = SimpleNamespace(scores=lambda _: [{"LAS": las}])  # those of the spanning tree
-    config, scores = Validation.with_decoder(validation, recipe.decoder, config, {"LAS": 50})
-    assert (config.decoder, scores) == (chosen, {"LAS": las if chosen == "mst" else 50})
+    validation = SimpleNamespace(trials=lambda _: [trial(las)])  # that of the spanning tree
+    config, own = Validation.with_decoder(validation, recipe.decoder, config, trial(50))
+    assert (config.decoder, own.scores) == (chosen, {"LAS": las if chosen == "mst" else 50})
 
 
 def test_a_run_that_names_no_decoder_resumes_with_one(train, toy_file):

@@ -21,7 +21,8 @@ from joint_parser.training.accelerator import precision_for
 from joint_parser.training.calibration.int8 import calibrate, sample
 from joint_parser.training.loop import Loop
 from joint_parser.training.losses.joint import JointLoss
-from joint_parser.training.trainer import Trainer
+from joint_parser.training.neural import NeuralRun
+from joint_parser.training.selection import Trial
 from tests.pretend_device import DEVICE, Elsewhere, Pretending
 from tests.support import QUICK, settings_of, toy_treebank, toy_with_extra_tasks
 
@@ -86,7 +87,7 @@ def test_a_training_step_and_inference_on_another_device(keys, toy_model, tmp_pa
         pairs = zip(expected, found, strict=True)
         checked.extend(np.linalg.norm(a - b) / np.linalg.norm(a) for a, b in pairs)
 
-    monkeypatch.setattr(Trainer, "run", run)
+    monkeypatch.setattr(NeuralRun, "run", run)
     keys["teacher.model"] = toy_model
     joint_parser.train("small", tmp_path / "model", train=data, dev=data, set=keys)
     assert checked and max(checked) < 1e-3
@@ -134,8 +135,8 @@ def test_a_collapsed_run_says_so_and_saves_no_model(cli, toy_file, tmp_path, mon
 
 def test_a_task_that_was_not_learned_is_named(train, monkeypatch, caplog):
     monkeypatch.setattr(
-        "joint_parser.training.validation.Validation.scores",
-        lambda _, configs: [{"LAS": 90, "MWE": 0}] * len(configs),
+        "joint_parser.training.validation.Validation.trials",
+        lambda _, configs: [Trial({"LAS": 90, "MWE": 0}, {})] * len(configs),
     )
     with caplog.at_level(logging.WARNING):
         train(toy_treebank(), *settings_of(epochs=1))
@@ -164,8 +165,8 @@ def test_a_run_that_is_told_to_use_the_cpu_takes_the_cpus_precision(
     monkeypatch.setenv("ACCELERATE_USE_CPU", "true")
     monkeypatch.setattr(torch.cuda, "is_bf16_supported", lambda *_, **__: False)
     assert precision_for("auto", CUDA) == "fp16"
-    monkeypatch.setattr(Trainer, "__init__", lambda *_: None)
-    monkeypatch.setattr(Trainer, "run", lambda _: None)
+    monkeypatch.setattr(NeuralRun, "__init__", lambda *_: None)
+    monkeypatch.setattr(NeuralRun, "run", lambda _: None)
     monkeypatch.setattr(torch.cuda, "is_available", lambda: True)
     monkeypatch.delattr(torch.cpu, "_is_avx512_bf16_supported")  # as a later torch may
     monkeypatch.delattr(torch.cpu, "_is_amx_tile_supported")

@@ -12,7 +12,7 @@ import joint_parser
 from joint_parser import Parser
 from joint_parser.errors import JointParserError
 from joint_parser.model.io.tensors import load_tensors, save_tensors
-from joint_parser.training.linear.trainer import LinearTrainer
+from joint_parser.training.linear.run import LinearRun
 from tests.support import (
     EXTRA_TASKS,
     analysis,
@@ -148,10 +148,10 @@ def test_it_goes_through_the_hub_a_copy_a_pickle_and_evaluate(linear, hub, cli, 
 
 
 def test_a_stopped_run_resumes_to_the_same_weights(train_linear, monkeypatch, caplog):
-    keys, epoch = {"epochs": 4, "checkpoint_minutes": 0}, LinearTrainer._epoch
+    keys, epoch = {"epochs": 4, "checkpoint_minutes": 0}, LinearRun._epoch
     whole = train_linear(GOLD, "whole", **keys).folder
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(LinearTrainer, "_epoch", lambda *a: 1 / 0 if a[-2] == 3 else epoch(*a))
+        patch.setattr(LinearRun, "_epoch", lambda *a: 1 / 0 if a[-2] == 3 else epoch(*a))
         train_linear(GOLD, **keys)
     resumed = train_linear(GOLD, resume=True, **keys).folder
     assert "Resuming after epoch 2 of 4" in caplog.text

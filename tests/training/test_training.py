@@ -8,11 +8,11 @@ import pytest
 from joint_parser import Parser
 from joint_parser.errors import JointParserError
 from joint_parser.model.io.saved import SavedModel
-from joint_parser.model.io.tensors import load_tensors, save_tensors
+from joint_parser.model.io.tensors import save_tensors
 from joint_parser.training.checkpoint import CHECKPOINT, Progress, read_checkpoint
 from joint_parser.training.recipe.load import load_recipe
 from joint_parser.training.run_directory import claim
-from joint_parser.training.validation import selection_score, selection_weights
+from joint_parser.training.selection import selection_score, selection_weights
 from tests.support import (
     COMMAND,
     QUICK,
@@ -37,26 +37,6 @@ def test_a_model_learns_every_task_of_its_treebank(toy_model):
     assert analysis(parser("She looked the word up. He gave up the name.")) == analysis(
         [gold[0], gold[17]]
     )
-
-
-@pytest.mark.parametrize(("has_dev", "chosen"), [(True, 1), (False, 2)])
-def test_the_best_epoch_is_kept_unless_a_few_held_out_words_would_choose_it(
-    train, toy_file, monkeypatch, has_dev, chosen
-):
-    kept = []
-
-    def scores(validation, configs):
-        kept.append({k: v.copy() for k, v in validation._network.weights(trained=True).items()})
-        return [{"LAS": 90 if len(kept) == 2 else 50, "MWE": 0}] * len(configs)
-
-    monkeypatch.setattr("joint_parser.training.validation.Validation.scores", scores)
-    folder = train(toy_treebank(), "--set", "epochs=3", *["--dev", toy_file] * has_dev)
-    record = json.loads((folder / "training.json").read_text())
-    assert [epoch["kept"] for epoch in record["epochs"]] == [True, True, not has_dev]
-    saved = load_tensors(folder / "model.safetensors")[0]
-    assert [
-        np.array_equal(saved["subword_shapes"], epoch["subword_shapes"]) for epoch in kept[:3]
-    ] == [number == chosen for number in range(3)]
 
 
 @pytest.mark.parametrize(("expressions", "decides"), [(7, False), (300, True)])

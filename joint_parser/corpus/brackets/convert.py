@@ -6,13 +6,12 @@ hangs where its trace is, so arcs may cross.
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 
 from joint_parser.corpus.brackets.head_rules import POSTHON, TITLE, HeadRules
 from joint_parser.corpus.brackets.reader import EMPTY, Tree, read_trees
 from joint_parser.corpus.brackets.relations import CLAUSES, NOMINAL, PUNCTUATION, relation
-from joint_parser.corpus.encodings import source_name
 from joint_parser.corpus.sentence import Sentence, Word
 
 _ESCAPED = {"LRB": "(", "RRB": ")", "LSB": "[", "RSB": "]", "LCB": "{", "RCB": "}"}
@@ -165,12 +164,12 @@ def _word(id_: int, leaf: Tree) -> Word:
     return Word(id_, form, upos=leaf.category, xpos=leaf.category)
 
 
-def convert(path: str, rules: HeadRules, encoding: str | None = None) -> Iterator[Sentence]:
+def convert(lines: Iterable[str], source: str, rules: HeadRules) -> Iterator[Sentence]:
     """The Penn tag is both the word's XPOS and the tag that Shift gives."""
-    for tree, line, id_ in read_trees(path, encoding):
+    for tree, line, id_ in read_trees(lines, source):
         if tree.is_empty:
             logging.getLogger(__name__).warning(
-                "%s:%d: the tree has no words, and is left out", source_name(path), line
+                "%s:%d: the tree has no words, and is left out", source, line
             )
         else:
             yield Sentence(_Converter(rules, tree)(), [f"# sent_id = {id_}"] * bool(id_))

@@ -1,12 +1,11 @@
 """Head rules (after Magerman 1995), from a file that users can replace."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
 from joint_parser.corpus.brackets.reader import Tree
-from joint_parser.corpus.encodings import read_text, split_lines
 from joint_parser.errors import InputError
 
 BUNDLED = Path(__file__).with_suffix(".txt")
@@ -27,11 +26,11 @@ def _bare(word: str) -> str:
 
 
 class HeadRules:
-    def __init__(self, path: str | None = None) -> None:
-        path = path or str(BUNDLED)
+    def __init__(self, lines: Iterable[str] | None = None, source: str = "") -> None:
+        lines = BUNDLED.read_text("utf-8").splitlines() if lines is None else lines
         self._steps: dict[str, list[Step]] = {"*": [Step(True, [])]}
         self._words: dict[str, set[str]] = {TITLE: set(), POSTHON: set()}
-        for number, line in enumerate(split_lines(read_text(path), path), 1):
+        for number, line in enumerate(lines, 1):
             if not line.strip() or line.lstrip().startswith("#"):
                 continue
             names, colon, rest = line.partition(":")
@@ -42,7 +41,7 @@ class HeadRules:
                 own = [Step(step[0] == "left", step[1:]) for step in steps]
                 self._steps |= dict.fromkeys(names.split(), own)
             else:
-                raise InputError("expected a rule such as 'NP: right NN*; left NP'", path, number)
+                raise InputError("expected a rule such as 'NP: right NN*; left NP'", source, number)
 
     def head(self, category: str, children: Sequence[Tree]) -> Tree:
         steps = self._steps.get(category, self._steps["*"])

@@ -1,11 +1,10 @@
 """Reading bracketed trees as they are distributed."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from joint_parser.corpus.encodings import read_text, source_name, split_lines
 from joint_parser.errors import InputError
 
 EMPTY = "-NONE-"
@@ -51,13 +50,13 @@ class Entry(NamedTuple):
     id: str | None  # what stood before the tree and a tab
 
 
-def read_trees(path: str, encoding: str | None = None) -> Iterator[Entry]:
-    source, stack, start, id_, fresh = source_name(path), list[Tree](), 0, None, False
+def read_trees(lines: Iterable[str], source: str) -> Iterator[Entry]:
+    stack, start, id_, fresh = list[Tree](), 0, None, False
 
     def unclosed() -> InputError:
         return InputError("a bracket of the tree that starts here is never closed", source, start)
 
-    for number, line in enumerate(split_lines(read_text(path, encoding), source), 1):
+    for number, line in enumerate(lines, 1):
         if not stack and _COMMENT.match(line):
             continue
         if not stack and (named := _ID.match(line)) and named[1].strip():
@@ -67,7 +66,8 @@ def read_trees(path: str, encoding: str | None = None) -> Iterator[Entry]:
         for token in _TOKEN.findall(line):
             if token == "(":
                 if len(stack) > _DEEPEST:
-                    raise unclosed()
+                    cause = f"the brackets that start here are over {_DEEPEST} deep, the limit"
+                    raise InputError(cause, source, start)
                 if stack and stack[-1].word is not None:
                     raise InputError(f"a ) is missing after {stack[-1].word!r}", source, number)
                 start, node = start if stack else number, Tree()

@@ -19,6 +19,26 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def pinned(folder: Path) -> Base:
+    """Of a copy in the Hub's cache."""
+    files = {name: folder / name for name in BASE_FILES}
+    return Base(
+        revision=folder.name,
+        sha256={name: sha256(file) for name, file in files.items()},
+        sizes={name: file.stat().st_size for name, file in files.items()},
+    )
+
+
+def cached_copy(name: str) -> Path | None:
+    """The newest whole one. A base is fetched by commit, so the cache need not know any branch."""
+    from huggingface_hub import constants
+    from huggingface_hub.file_download import repo_folder_name
+
+    home = Path(constants.HF_HUB_CACHE, repo_folder_name(repo_id=name, repo_type="model"))
+    whole = [p for p in home.glob("snapshots/*") if all((p / f).exists() for f in BASE_FILES)]
+    return max(whole, key=os.path.getmtime, default=None)
+
+
 def missing_bytes(name: str, base: Base, access: Access) -> int:
     """What is still to be downloaded."""
     missing = (file for file in BASE_FILES if not access.cached(name, file, base.revision))
@@ -52,9 +72,10 @@ def fetch_base(name: str, base: Base, access: Access) -> Path:
 def pretrained_source(name: str) -> dict[str, Any]:
     """Fetch an encoder's weights, and give the options with which transformers finds it."""
     import httpx2
-    from huggingface_hub import constants, errors
-    from huggingface_hub.file_download import repo_folder_name
+    from huggingface_hub import errors
 
+    # For an encoder with only .bin weights, transformers would start a conversion on the Hub.
+    os.environ["DISABLE_SAFETENSORS_CONVERSION"] = "1"
     access, weights = Access(), BASE_FILES[-1]
     if Path(name).is_dir():
         return {}
@@ -64,15 +85,12 @@ def pretrained_source(name: str) -> dict[str, Any]:
     except Unreachable as error:
         if access.cached(name, BASE_FILES[0], None):
             return {"local_files_only": True}
-        # A bundled model fetches its base by commit, so the cache need not know any branch.
-        home = Path(constants.HF_HUB_CACHE, repo_folder_name(repo_id=name, repo_type="model"))
-        whole = [p for p in home.glob("snapshots/*") if all((p / f).exists() for f in BASE_FILES)]
-        if not whole:
+        if (copy := cached_copy(name)) is None:
             raise ModelError(
                 f"the encoder {name!r} is no folder and is not in the cache ({error}); a Hub id "
                 "needs the network once"
             ) from error
-        return {"local_files_only": True, "revision": max(whole, key=os.path.getmtime).name}
+        return {"local_files_only": True, "revision": copy.name}
     except (OSError, errors.HFValidationError, httpx2.HTTPError) as error:
         if cause := obstacle(error, name):  # transformers knows more layouts, and names the rest
             raise ModelError(cause) from error

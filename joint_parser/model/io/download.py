@@ -2,8 +2,10 @@
 
 import errno
 import logging
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ logger = logging.getLogger(__name__)
 
 LOG_IN = "run `hf auth login`, or set HF_TOKEN"
 _CONNECT_SECONDS = 2.0
+_BUSY, _WAITS = (429, 500, 502, 503, 504), (1, 2, 4, 8)
 _OF_THE_DISK = (
     *(errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOSPC),
     *(errno.EDQUOT, errno.ENOTDIR, errno.EEXIST, errno.ENOENT),
@@ -42,7 +45,7 @@ class Access:
         return int(self._metadata(repo_id, name, revision).size or 0)
 
     def _metadata(self, repo_id: str, name: str, revision: str | None) -> Any:
-        """Asked once: the client's downloads would retry for 25 seconds with no network."""
+        """Asked first: the client's downloads would retry for 25 seconds with no network."""
         import httpx2
         from huggingface_hub import constants, errors, get_hf_file_metadata, hf_hub_url
 
@@ -51,7 +54,7 @@ class Access:
         timeout: Any = httpx2.Timeout(constants.HF_HUB_DOWNLOAD_TIMEOUT, connect=_CONNECT_SECONDS)
         try:
             url = hf_hub_url(repo_id, name, revision=revision)
-            return get_hf_file_metadata(url, self.token, timeout)
+            return patiently(get_hf_file_metadata, url, self.token, timeout)
         except errors.OfflineModeIsEnabled:
             raise Unreachable("HF_HUB_OFFLINE is set") from None
         except httpx2.TransportError as error:
@@ -73,10 +76,20 @@ class Access:
             size = sum(metadata.size or 0 for metadata in missing)
             notify(logger, "Downloading %s (%s); this happens once", repo_id, megabytes(size))
         options: dict[str, Any] = {"cache_dir": self.cache_dir, "token": self.token}
-        return [
-            path or Path(hf_hub_download(repo_id, n, revision=revision, tqdm_class=bar, **options))  # type: ignore[call-overload]
-            for n, path in paths.items()
-        ]
+        fetch = partial(patiently, hf_hub_download, revision=revision, tqdm_class=bar, **options)
+        return [path or Path(fetch(repo_id, name)) for name, path in paths.items()]
+
+
+def patiently(request: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """Ask a busy server again. The client's own retries would also wait for a missing network."""
+    for seconds in _WAITS:
+        try:
+            return request(*arguments, **options)
+        except Exception as error:
+            if status_of(error) not in _BUSY:
+                raise
+        time.sleep(seconds)
+    return request(*arguments, **options)
 
 
 def _line(error: BaseException) -> str:

@@ -1,8 +1,10 @@
 """Pulling a model from the Hugging Face Hub, and pushing one."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import httpx2
 import yaml
@@ -11,6 +13,7 @@ from huggingface_hub.utils import validate_repo_id  # type: ignore[attr-defined]
 
 from joint_parser.errors import ModelError
 from joint_parser.model.io import saved
+from joint_parser.model.io.base_encoder import HUB_ID, cached_copy
 from joint_parser.model.io.card import card_text, naming
 from joint_parser.model.io.download import (
     LOG_IN,
@@ -18,9 +21,12 @@ from joint_parser.model.io.download import (
     Unreachable,
     cause_of,
     obstacle,
+    patiently,
     status_of,
 )
 from joint_parser.model.io.saved import SavedModel
+from joint_parser.model.io.tensors import save_tensors
+from joint_parser.model.io.weights import apart_from_base
 
 Token = str | bool | None
 
@@ -60,7 +66,8 @@ def pull(repo_id: str, revision: str | None, access: Access) -> Path:
 
     def fetch(names: list[str], revision: str | None) -> Path:
         try:
-            folder = api.snapshot_download(
+            folder = patiently(
+                api.snapshot_download,
                 repo_id,
                 revision=revision,
                 allow_patterns=names,
@@ -85,7 +92,7 @@ def pull(repo_id: str, revision: str | None, access: Access) -> Path:
         folder = fetch([saved.CONFIG], revision)
         saved.check_version(folder, repo_id)
         if offline is None and not (folder / saved.WEIGHTS).exists():
-            present = api.list_repo_files(repo_id, revision=folder.name)
+            present = patiently(api.list_repo_files, repo_id, revision=folder.name)
             access.download(repo_id, [n for n in saved.FILES if n in present], folder.name)
         return fetch(list(saved.FILES), folder.name)
 
@@ -97,6 +104,25 @@ def _check_card(card: str, path: Path) -> None:
     except (ValueError, KeyError, yaml.YAMLError) as error:
         cause = " ".join(str(error).split())[:300]
         raise ModelError(f"the Hub does not accept the card ({cause}); correct {path}") from None
+
+
+def _without_base(model: SavedModel, scratch: Path) -> dict[str, Path]:
+    """The files that differ if the model names its base encoder, where anyone can fetch that."""
+    encoder = model.config.encoder
+    if not encoder or encoder.base or not HUB_ID.fullmatch(encoder.name):
+        return {}
+    if (base := cached_copy(encoder.name)) is None:
+        return {}
+    try:
+        Access(token=False).size_of(encoder.name, saved.WEIGHTS, base.name)
+    except (errors.HfHubHTTPError, errors.EntryNotFoundError):
+        return {}
+    if (apart := apart_from_base(model, base)) is None:
+        return {}
+    logging.getLogger(__name__).info("Leaving out the weights that are as in %s", encoder.name)
+    saved.write_json(scratch / saved.CONFIG, apart[0].model_dump())
+    save_tensors(scratch / saved.FROZEN, apart[1])
+    return {name: scratch / name for name in (saved.CONFIG, saved.FROZEN)}
 
 
 def push(
@@ -116,7 +142,7 @@ def push(
     if (model.folder / saved.CARD).exists():
         card = model.path(saved.CARD).read_text("utf-8", "replace")
     api = HfApi(library_name="joint-parser", token=token)
-    with _explained(repo_id, revision, pushing=True):
+    with _explained(repo_id, revision, pushing=True), TemporaryDirectory() as scratch:
         validate_repo_id(repo_id)
         _check_card(card, model.folder / saved.CARD)
         repo_id = api.create_repo(repo_id, private=private or None, exist_ok=True).repo_id
@@ -124,6 +150,7 @@ def push(
             raise ModelError(f"{repo_id} exists and is public; make it private, or give a new name")
         if revision is not None:
             api.create_branch(repo_id, branch=revision, exist_ok=True)
+        files |= _without_base(model, Path(scratch))
         contents = {saved.CARD: naming(card, repo_id).encode(), **files}
         stale = set(saved.FILES).intersection(api.list_repo_files(repo_id, revision=revision))
         changes: list[CommitOperationAdd | CommitOperationDelete] = [

@@ -81,6 +81,17 @@ def check_version(folder: Path, name: str) -> None:
         )
 
 
+def digest_of(folder: Path) -> str:
+    """A hash of a model. The head of a weights file has the checksum of the rest."""
+    digest = hashlib.sha256()
+    names = (CONFIG, VOCABULARY, ENCODER, WEIGHTS, SEGMENTER, TOKENIZER, FROZEN, CALIBRATION)
+    for path in filter(Path.is_file, map(folder.joinpath, names)):
+        with path.open("rb") as file:
+            digest.update(file.read(1 << 16 if path.suffix == ".safetensors" else -1))
+        digest.update(str(path.stat().st_size).encode())
+    return digest.hexdigest()
+
+
 class SavedModel:
     def __init__(self, folder: Path, access: Access | None = None) -> None:
         self.folder, self.access = folder, access or Access()
@@ -112,18 +123,15 @@ class SavedModel:
         """Those that make up the model, but for its card."""
         if self.config.encoder is None:
             return [CONFIG, VOCABULARY, WEIGHTS, SEGMENTER]
-        own = [] if self.config.base else [TOKENIZER, FROZEN]
-        own += [CALIBRATION] * (self.folder / CALIBRATION).exists()  # a run writes it last
+        needed = () if self.config.base else (TOKENIZER, FROZEN)
+        own = [n for n in (TOKENIZER, FROZEN, CALIBRATION) if n in needed or self.has(n)]
         return [CONFIG, VOCABULARY, ENCODER, WEIGHTS, SEGMENTER, *own]
 
+    def has(self, name: str) -> bool:
+        return (self.folder / name).exists()
+
     def digest(self) -> str:
-        """A hash of the model. The head of a weights file has the checksum of the rest."""
-        digest = hashlib.sha256()
-        for name in self.files:
-            with self.path(name).open("rb") as file:
-                digest.update(file.read(1 << 16 if name.endswith(".safetensors") else -1))
-            digest.update(str(self.path(name).stat().st_size).encode())
-        return digest.hexdigest()
+        return digest_of(self.folder)
 
     def json(self, name: str) -> dict[str, Any]:
         return _json(self.path(name))
@@ -143,7 +151,7 @@ class SavedModel:
         return fetch_base(self.config.pretrained.name, base, self.access) if base else None
 
     def tokenizer(self) -> Tokenizer:
-        base = self.base_folder
+        base = None if self.has(TOKENIZER) else self.base_folder
         path = base / TOKENIZER if base else self.path(TOKENIZER)
         try:
             return Tokenizer.from_file(str(path))

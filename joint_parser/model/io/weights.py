@@ -1,15 +1,18 @@
 """All the weights of a saved model, under the names that the network gives them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 from safetensors import SafetensorError
 from safetensors.numpy import load_file
 
+from joint_parser.model.config import FORMAT_VERSION, ModelConfig
 from joint_parser.model.features import decoder as features
 from joint_parser.model.features import matches, subwords
 from joint_parser.model.io import saved
+from joint_parser.model.io.base_encoder import pinned
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.io.tensors import damaged
 from joint_parser.model.shapes import label_counts, projection_sizes, table_shapes
@@ -29,19 +32,33 @@ def fitting(model: SavedModel) -> Iterator[None]:
         raise damaged(model.folder, f"its settings and weights do not fit: {cause}") from error
 
 
+def base_weights(model: SavedModel, base: Path, trained: Collection[str]) -> dict[str, Array]:
+    """The matrices of the base encoder in that folder. Training changed every bias and norm."""
+    prefix, found = f"{model.json(saved.ENCODER)['model_type']}.".removeprefix("xlm-"), {}
+    for name, array in load_file(base / "model.safetensors").items():
+        layer, _, kind = f"encoder.{name.removeprefix(prefix)}".rpartition(".")
+        found[f"{layer}{_ADAPTED * (layer + _DOWN in trained)}.{kind}"] = array
+    return {name: array for name, array in found.items() if array.ndim > 1}
+
+
 def all_weights(model: SavedModel) -> dict[str, Array]:
-    trained = saved.read_weights(model.path(saved.WEIGHTS))
-    if model.base_folder is None:
-        frozen = model.tensors(saved.FROZEN)[0]
-    else:
-        prefix = f"{model.json(saved.ENCODER)['model_type']}.".removeprefix("xlm-")
-        frozen = {}
-        for name, array in load_file(model.base_folder / "model.safetensors").items():
-            layer, _, kind = f"encoder.{name.removeprefix(prefix)}".rpartition(".")
-            frozen[f"{layer}{_ADAPTED * (layer + _DOWN in trained)}.{kind}"] = array
-        # Training changed every bias and norm, so the base may supply none.
-        frozen = {name: array for name, array in frozen.items() if array.ndim > 1}
+    trained, base = saved.read_weights(model.path(saved.WEIGHTS)), model.base_folder
+    frozen = base_weights(model, base, trained) if base else {}
+    if saved.FROZEN in model.files:
+        frozen |= model.tensors(saved.FROZEN)[0]
     return {name: a.astype(np.float32, copy=False) for name, a in (frozen | trained).items()}
+
+
+def apart_from_base(model: SavedModel, base: Path) -> tuple[ModelConfig, dict[str, Array]] | None:
+    """Settings that pin that copy of the encoder, and the frozen weights that it cannot supply."""
+    try:
+        theirs = base_weights(model, base, saved.read_weights(model.path(saved.WEIGHTS)))
+    except (SafetensorError, TypeError):  # NumPy has no bfloat16
+        return None
+    frozen, config = model.tensors(saved.FROZEN)[0], model.config.model_copy(deep=True)
+    own = {n: a for n, a in frozen.items() if not (n in theirs and np.array_equal(a, theirs[n]))}
+    config.format_version, config.pretrained.base = FORMAT_VERSION, pinned(base)
+    return (config, own) if len(own) < len(frozen) else None
 
 
 def adapters_in(weights: dict[str, Array]) -> dict[str, Array]:

@@ -85,6 +85,13 @@ def _keep_layers(config: Any, layers: int | None) -> None:
     if layers is not None:
         if layers > config.num_hidden_layers:
             raise ModelError(f"the encoder has {config.num_hidden_layers} layers, not {layers}")
+        for key, value in config.to_dict().items():  # such as ModernBERT's layer_types
+            if (
+                "layer" in key
+                and isinstance(value, list)
+                and len(value) == config.num_hidden_layers
+            ):
+                setattr(config, key, value[:layers])
         config.num_hidden_layers = layers
 
 

@@ -45,7 +45,7 @@ class Decoder:
         ]
         self._ruled_out = -1e4 * np.array(ruled_out)
         self._system = find_system(config.system, config.root)
-        self._width = max(options.beam or config.beam, options.n_best or 1)
+        self.width = max(options.beam or config.beam, options.n_best or 1)
         # A beam searches the transitions, so whoever asks for one wants their tree.
         own = "transition" if options.beam or options.n_best else config.decoder
         self._spans = (options.decoder or own) == "mst"
@@ -54,7 +54,7 @@ class Decoder:
                 "a linear model scores actions, not arcs; leave out the decoder mst"
             )
         extras = options.n_best or options.confidence or options.keep
-        self._plain = self._width == 1 and not extras
+        self._plain = self.width == 1 and not extras
 
     def __call__(
         self, sentences: list[Sentence], scorer: BatchScorer, weighings: Sequence[Weighing]
@@ -95,10 +95,10 @@ class Decoder:
         return list(rows.nonzero()[0].tolist())
 
     def _best(self, batch: Configurations, scorer: Constrained) -> Configurations:
-        if self._width == 1:
+        if self.width == 1:
             greedy(self._system.rules, batch, scorer)
             return batch
-        beam = Beam.of(batch, self._width, normalised=self._config.beam == 1)
+        beam = Beam.of(batch, self.width, normalised=self._config.beam == 1)
         beam_search(self._system.rules, beam, scorer)
         return slot_of(beam, 0)
 
@@ -113,7 +113,7 @@ class Decoder:
     ) -> None:
         wanted, short = self._options.n_best or 1, np.ones(len(sentences), bool)
         found: list[dict[object, Sentence]] = [{} for _ in sentences]
-        for width in sorted({min(self._width * factor, MAX_WIDTH) for factor in _WIDENINGS}):
+        for width in sorted({min(self.width * factor, MAX_WIDTH) for factor in _WIDENINGS}):
             beam = Beam.of(batch, width, normalised=self._config.beam == 1)
             beam.kept.counts[:] = short
             beam_search(self._system.rules, beam, steered)

@@ -45,9 +45,9 @@ def observe(pipeline: Pipeline[Any, Any], gold: Sequence[Sentence]) -> Iterator[
         yield [own[own[:, -1] != NONE] for own in rows]
 
 
-def fit_confidence(samples: Iterable[Sample]) -> ConfidenceWeights:
+def fit_confidence(samples: Iterable[Sample], prior: ConfidenceWeights) -> ConfidenceWeights:
     parts = map(np.concatenate, zip(*samples, strict=True))
-    priors = ConfidenceWeights().model_dump().items()
+    priors = prior.model_dump().items()
     return ConfidenceWeights(
         **{name: _regress(rows, np.array(p)) for (name, p), rows in zip(priors, parts, strict=True)}
     )

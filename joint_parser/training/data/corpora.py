@@ -5,6 +5,7 @@ import random
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 
@@ -18,10 +19,11 @@ from joint_parser.tasks.base import NO_LABEL, Annotation, Task
 from joint_parser.tasks.column import Column, further_columns
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
 from joint_parser.text.dictionary import DictionarySpec
-from joint_parser.training.data.disfluencies import spoken_copies
+from joint_parser.training.data.disfluencies import AUGMENTATION, spoken_copies
 from joint_parser.training.data.entries import read_lexicons
 from joint_parser.training.data.merge import Item, Part, join
 from joint_parser.training.data.partial import set_aside_rejected
+from joint_parser.training.data.private import Private
 from joint_parser.training.data.sources import Sources
 from joint_parser.training.data.unlabelled import Texts
 from joint_parser.training.recipe.schema import Corpus, Recipe
@@ -30,7 +32,6 @@ logger = logging.getLogger(__name__)
 
 _MANY_LABELS = 5000
 _ERRORS_SHOWN = 50
-_ENOUGH_HELD = 500  # words
 _COPY_USES = 0.2  # in an epoch, so that epochs differ in their spoken copies
 
 
@@ -49,12 +50,15 @@ class Corpora:
     lexicon: list[Row] | None = None  # None keeps that of the model which the run continues
     expression_relations: list[str] | None = None  # None if the corpora annotate expressions
     teacher_text: Texts | None = None
-    ranks_epochs: bool = True  # a few held-out sentences would do so by chance
 
     @property
     def gold(self) -> list[Sentence]:
         """The training sentences whose words and trees are not a model's, if there are any."""
         return [sentence for sentence in self.train if not sentence.labelled_by] or self.train
+
+    @cached_property
+    def private(self) -> Private:
+        return Private([own for own in self.train if own.labelled_by != AUGMENTATION])
 
     def by_language(self) -> dict[str, "Corpora"]:
         """Each language's training sentences, where the recipe keeps languages apart."""
@@ -173,7 +177,6 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
         list(text),
         rows if rows or recipe.lexicon == [] else None,
         teacher_text=teacher_text or None,
-        ranks_epochs=bool(dev) or sum(len(sentence.words) for sentence in held) >= _ENOUGH_HELD,
     )
     _forget_extra_roots(corpora.train)
     if not recipe.by_language:  # languages together do have many

@@ -10,8 +10,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from joint_parser.corpus.encodings import LINE_BREAK, read_text
+from joint_parser.corpus.lines import LINE_BREAK
 from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence, Word
+from joint_parser.documents.opening import read_text
 from joint_parser.errors import InputError
 from joint_parser.lexicon.patterns import ARTICLES, REFLEXIVES, lexeme
 from joint_parser.model.io.locate import locate

@@ -2,18 +2,20 @@
 
 import logging
 import re
+from functools import cache
 from pathlib import Path
 
-from joint_parser.corpus.readers import read_blocks, read_corpus
+from joint_parser.corpus.readers import read_blocks
 from joint_parser.corpus.roles import attach_spans, has_spans
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.writers import annotation_record, render
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.errors import InputError
 from joint_parser.model.config import Credit
 from joint_parser.tasks.base import Task
 from joint_parser.training.data import hf_datasets
 from joint_parser.training.data.magpie import read_magpie
-from joint_parser.training.data.ud_download import split_files, treebank_folder, treebank_name
+from joint_parser.training.data.ud_download import find_treebank, split_files
 from joint_parser.training.recipe.schema import Corpus
 
 logger = logging.getLogger(__name__)
@@ -30,7 +32,7 @@ class Sources:
     def __init__(self, data_dir: Path, encoding: str | None, tasks: list[Task]) -> None:
         """`tasks` are the extra ones, whose columns a dataset may have."""
         self._data_dir, self._encoding, self._tasks = data_dir, encoding, tasks
-        self._folders: dict[str, Path] = {}
+        self._find_treebank = cache(find_treebank)
         self._trees: list[Sentence] = []
         self.errors: list[InputError] = []
 
@@ -96,10 +98,8 @@ class Sources:
         return read_corpus(str(path), self._encoding, self.errors)
 
     def _treebank(self, spec: str, split: str, credit: Credit) -> list[Sentence] | None:
-        credit.name = " ".join(treebank_name(spec))
-        if spec not in self._folders:
-            self._folders[spec] = treebank_folder(spec, self._data_dir)
-        files = split_files(self._folders[spec], split)
+        folder, credit.name = self._find_treebank(spec, self._data_dir)
+        files = split_files(folder, split)
         return [s for file in files for s in self._file(file, credit)] if files else None
 
     def _given(self, sentences: list[Sentence], source: str) -> list[Sentence]:

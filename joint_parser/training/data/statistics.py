@@ -18,23 +18,22 @@ def with_statistics(
     # Counts from the new data alone would rule out much of what an older model knows.
     older = earlier if earlier and not (earlier.constraints or earlier.languages) else None
     uncounted = [task.name for task in older.tasks if task.labels] if older else []
-    if not recipe.by_language:
-        start = earlier.for_language(corpora.language) if earlier else vocabulary
-        learned = _learned(vocabulary, recipe, corpora, start, uncounted)
-        return Vocabulary.model_validate(vocabulary.model_dump() | learned)
     languages = dict(earlier.languages) if earlier else {}
-    for code, own in corpora.by_language().items():
+    for code, own in corpora.by_language().items() if recipe.by_language else ():
         before = languages.get(code)
         start = earlier.for_language(code) if earlier and before else vocabulary
-        relations = {
-            word.deprel for sentence in own.train for word in sentence.words if word.deprel
-        }
+        relations = {w.deprel for sentence in own.train for w in sentence.words if w.deprel}
         languages[code] = Language(
             tasks=sorted({*own.tasks(recipe), *(before.tasks if before else ())}),
             relations=sorted(relations.union(before.relations if before else ())),
             **_learned(vocabulary, recipe, own, start, []),
         )
-    return Vocabulary.model_validate(vocabulary.model_dump() | {"languages": languages})
+    learned: dict[str, Any] = {"languages": languages}
+    if not recipe.by_language:
+        start = earlier.for_language(corpora.language) if earlier else vocabulary
+        learned = _learned(vocabulary, recipe, corpora, start, uncounted)
+    whole = Vocabulary.model_validate(vocabulary.model_dump() | learned)
+    return corpora.private.left_out_of(whole, earlier.known_citations if earlier else ())
 
 
 def _learned(

@@ -13,6 +13,7 @@ import httpx2
 
 from joint_parser.errors import InputError
 from joint_parser.files import cache_folder, replacing
+from joint_parser.model.io.download import patiently
 from joint_parser.notices import megabytes, notify, progress_bar
 
 logger = logging.getLogger(__name__)
@@ -28,17 +29,17 @@ def treebank_name(spec: str) -> tuple[str, str]:
     return f"UD_{match[1]}", match[2]
 
 
-def treebank_folder(spec: str, data_dir: Path) -> Path:
-    """A copy under `data_dir` comes before the cache and the network."""
+def find_treebank(spec: str, data_dir: Path) -> tuple[Path, str]:
+    """Its folder and its title. A copy under `data_dir` comes before the cache and the network."""
     name, release = treebank_name(spec)
     for folder in (data_dir / name, data_dir / "ud" / name):
-        if folder.is_dir():
-            logger.info("Taking %s as release %s", folder, release)
-            return folder
+        if folder.is_dir():  # no file of a treebank says its release
+            logger.info("Taking %s, whatever its release", folder)
+            return folder, f"{name} (a local copy)"
     folder = cache_folder() / "ud" / release / name
     if not folder.is_dir():
         _download(name, release, folder)
-    return folder
+    return folder, f"{name} {release}"
 
 
 def split_files(folder: Path, split: str) -> list[Path]:
@@ -55,7 +56,7 @@ def _download(name: str, release: str, folder: Path) -> None:
     folder.parent.mkdir(parents=True, exist_ok=True)
     try:
         with tempfile.TemporaryFile(dir=folder.parent) as archive, replacing(folder) as temporary:
-            _fetch(url, archive)
+            patiently(_fetch, url, archive)
             archive.seek(0)
             _unpack(archive, temporary)
     except (OSError, httpx2.HTTPError, EOFError, tarfile.TarError, zlib.error) as error:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from joint_parser.corpus.encodings import read_text
+from joint_parser.documents.opening import read_text
 from joint_parser.errors import InputError
 from joint_parser.model.config import Credit
 from joint_parser.text.cleaning import CleanText

@@ -9,7 +9,13 @@ from transformers import PreTrainedModel
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import RecipeError
-from joint_parser.model.config import EncoderConfig, ModelConfig, Sizes, Vocabulary
+from joint_parser.model.config import (
+    ConfidenceWeights,
+    EncoderConfig,
+    ModelConfig,
+    Sizes,
+    Vocabulary,
+)
 from joint_parser.model.features.subwords import Featurizer
 from joint_parser.model.io import saved
 from joint_parser.model.io.locate import locate
@@ -68,7 +74,8 @@ class Initializer:
             _ = model.config.pretrained
             if model.config.system != recipe.system:
                 raise RecipeError(
-                    f"{recipe.from_model} has the system {model.config.system}; set that"
+                    f"{recipe.from_model} has the system {model.config.system}; set that, or "
+                    "from=null"
                 )
             if model.config.pseudo_projective and not recipe.pseudo_projective:
                 raise RecipeError(f"{recipe.from_model} has pseudo_projective: true; set that")
@@ -134,6 +141,9 @@ class Initializer:
                 corpora.train, self.vocabulary.labels, tasks, *[earlier.limits] if earlier else []
             ),
             expression_relations=relations,
+            # Dev data without expressions could not choose these anew.
+            expression_bias=earlier.expression_bias if earlier else 0,
+            confidence=earlier.confidence if earlier else ConfidenceWeights(),
             recipe=run_directory.portable(recipe),
             data=credits,
             inherited=[c for c in (*earlier.data, *earlier.inherited) if c not in credits]

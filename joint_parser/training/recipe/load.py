@@ -19,8 +19,6 @@ from joint_parser.yaml_files import parse_yaml
 _PACKAGE = Path(__file__).parents[2]
 # A wheel has the recipes inside the package; a checkout has them beside it.
 RECIPES = _PACKAGE / "recipes" if (_PACKAGE / "recipes").is_dir() else _PACKAGE.parent / "recipes"
-# A bundled recipe's `from: multi` gives way to keys that `multi` cannot honour.
-_USUAL_START, _NEED_AN_ENCODER = "from, if it fits", ("encoder", "layers", "system")
 _FOR_ENCODERS = (
     *("encoder", "from", "teacher", "lexicon", "by_language", "decoder", "reach", "disfluencies"),
     *("layers", "feed_forward", "special_pieces", "lora_rank", "accumulation", "precision"),
@@ -65,8 +63,6 @@ def load_recipe(
     settings = _read(_locate(name, Path()), ())
     for value in _nested(overrides):
         settings = _overridden(settings, value)
-    if start := settings.pop(_USUAL_START, None):
-        settings.setdefault("from", start)
     try:
         recipe = Recipe.model_validate(settings | ({"from": from_model} if from_model else {}))
     except ValidationError as error:
@@ -91,14 +87,22 @@ def load_recipe(
     return recipe
 
 
-def inherit_tasks(recipe: Recipe, name: str) -> Recipe:
-    """The recipe with the extra tasks of its teacher and of the model that it continues."""
+def inherit_tasks(recipe: Recipe, name: str, recorded: Mapping[str, Any]) -> Recipe:
+    """The recipe with the extra tasks of its teacher and of the model that it continues.
+
+    `recorded` is the recipe of the run that it resumes, if any.
+    """
     from joint_parser.model.io.locate import locate
     from joint_parser.model.io.saved import SavedModel
 
     inherited: dict[str, TaskSpec] = {}
-    for model in filter(None, (recipe.teacher.model, recipe.from_model)):
-        inherited |= SavedModel(locate(model)).vocabulary.extra_tasks
+    for source in filter(None, (recipe.teacher.model, recipe.from_model)):
+        inherited |= (model := SavedModel(locate(source))).vocabulary.extra_tasks
+    if recipe.from_model and "expression_relations" not in recipe.model_fields_set:
+        # Relations would teach a model that knows idioms that there are none.
+        known = model.config.expression_relations if "expressions" in model.config.tasks else []
+        usual = [] if known is None else known or recipe.expression_relations
+        recipe.expression_relations = recorded.get("expression_relations", usual)
     settings = recipe.model_dump() | {"extra_tasks": inherited | recipe.extra_tasks}
     _check_tasks(recipe := Recipe.model_validate(settings), name)
     return recipe
@@ -146,8 +150,6 @@ def _read(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
     if not isinstance(settings, dict):
         raise RecipeError(f"{path}: a recipe is a mapping of keys to values, such as 'epochs: 3'")
     parents = settings.pop("extends", None) or []
-    if path.parent == RECIPES and settings.get("from") == "multi":
-        settings[_USUAL_START] = settings.pop("from")
     inherited: dict[str, Any] = {}
     for parent in parents if isinstance(parents, list) else [parents]:
         own = _read(_locate(str(parent), path.parent), (*heirs, path.resolve()))
@@ -156,8 +158,8 @@ def _read(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
 
 
 def _overridden(settings: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    if not changes.keys().isdisjoint(_NEED_AN_ENCODER):
-        settings = {key: value for key, value in settings.items() if key != _USUAL_START}
+    if "encoder" in changes:  # it takes the place of a model to continue
+        settings = settings | {"from": None}
     return dict(_merge(settings, changes))
 
 

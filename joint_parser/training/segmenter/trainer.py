@@ -21,6 +21,7 @@ from joint_parser.text.segmenters import PROFILE, SharedSettings
 from joint_parser.text.sentence_rules import SentenceRules
 from joint_parser.text.token_rules import CONTINUING, token_rules
 from joint_parser.text.word_counts import TOTAL, WordCounts, as_bytes, word_grades
+from joint_parser.training.data.private import Private
 from joint_parser.training.segmenter import counting
 from joint_parser.training.segmenter.examples import Paragraph, labelled, rearranged
 from joint_parser.training.segmenter.sentences import (
@@ -56,11 +57,15 @@ class _Treebank:
             self.folds_to_copy = [list(fold) for fold in self.folds]
         self.size = sum(len(sentence.tokens) for sentence in sentences)
         self.words, self.grades, usages = _count(self.folds, text, tags)
-        self.settings = settings = _settings(sentences)
+        private = Private(sentences)
+        self.settings = settings = _settings(sentences, private)
         settings.abbreviations, settings.numbering = counting.find_abbreviations(
             usages, sentences, self.words
         )
         _try_rules([p for fold in self.originals for p in fold], self.words, settings)
+        settings.abbreviations = private.without(settings.abbreviations)
+        for words in (settings.numbering, settings.cut_words):
+            words[:] = private.without(dict.fromkeys(words))
         self.arrays = {"words": self.words.keys, "word_counts": as_bytes(self.words.counts)}
 
 
@@ -159,7 +164,7 @@ def _count(
     return WordCounts(keys, as_bytes(counting.with_commonest_tag(table))), grades, every
 
 
-def _settings(sentences: Sequence[Sentence]) -> Settings:
+def _settings(sentences: Sequence[Sentence], private: Private) -> Settings:
     tokens = [
         (t.form, [w.form for w in s.words[t.first - 1 : t.last]])
         for s in sentences
@@ -172,7 +177,7 @@ def _settings(sentences: Sequence[Sentence]) -> Settings:
     spaced = sum(" " in plain(form) for form, _ in tokens)
     return Settings(
         spaces_in_words=spaced * 20_000 > sum(len(sentence.words) for sentence in sentences),
-        expansions=Expansions.learn(expanded),
+        expansions=Expansions.learn(own for own in expanded if not private.has(own[1])),
         clitics=counting.find_clitics(sentences),
     )
 

@@ -1,15 +1,22 @@
+import io
 import re
 import shutil
 
 import pytest
+import torch
 from huggingface_hub import ModelCard, constants
 from markdown_it import MarkdownIt
+from transformers import BertConfig, BertModel
 
 from joint_parser import JointParserError, Parser
 from joint_parser.model.config import Credit
+from joint_parser.model.io.base_encoder import BASE_FILES, cached_copy
 from joint_parser.model.io.card import card_text
+from joint_parser.model.io.download import Access
+from joint_parser.model.io.hub import pull
 from joint_parser.model.io.locate import BUNDLED
 from joint_parser.model.io.saved import SavedModel
+from joint_parser.model.nn.encoder import pretrained_encoder
 from joint_parser.training.recipe.load import load_recipe
 from joint_parser.training.run_directory import portable
 from tests.servers import TOKEN, Repository
@@ -158,3 +165,40 @@ def test_the_persian_recipe_publishes_no_score_of_its_trees():
     card = ModelCard(card_text("name", model, {"UAS": 11.5, "LAS": 12.5, "MWE": 13.5}, "dev"))
     assert [result.metric_name for result in card.data.eval_results] == ["MWE"]
     assert "13.5" in card.text and "12.5" not in card.content
+
+
+def test_a_push_refers_to_the_base_encoder_if_the_hub_has_it(toy, request, tmp_path):
+    name = SavedModel(toy.folder).config.encoder.name
+    real = cached_copy(name)
+    hub = request.getfixturevalue("hub")
+    shutil.copytree(real, tmp_path / "hub-cache" / real.relative_to(real.parents[2]))
+    toy.push_to_hub("me/whole")
+    base = {file: (real / file).read_bytes() for file in BASE_FILES}
+    hub.repositories[name] = Repository(False, commits={real.name: base})
+    toy.push_to_hub("me/light")
+    sizes = [len(files(hub, f"me/{own}")["frozen.safetensors"]) for own in ("whole", "light")]
+    assert sizes[0] > 40e6 and sizes[1] < 1000
+    assert str(Parser.from_pretrained("me/light", cache_dir=tmp_path / "new")(TEXT)) == str(
+        toy(TEXT)
+    )
+
+
+def test_a_download_outlasts_a_busy_answer_to_any_request(hub, monkeypatch, tmp_path):
+    monkeypatch.setattr("time.sleep", lambda _: None)
+    own = {"config.json": b'{"format_version": 1}', "model.safetensors": b"weights"}
+    hub.repositories["me/toy"] = Repository(False, commits={"0" * 40: own})
+    pull("me/toy", None, Access(cache_dir=tmp_path / "first"))
+    for number in range(1, len(hub.requests) + 1):
+        hub.requests, hub.busy = [], {number: (429, 503)[number % 2]}
+        folder = pull("me/toy", None, Access(cache_dir=tmp_path / str(number)))
+        assert (folder / "model.safetensors").read_bytes() == b"weights"
+
+
+def test_an_encoder_with_only_bin_weights_starts_no_conversion(hub, monkeypatch):
+    monkeypatch.delenv("DISABLE_SAFETENSORS_CONVERSION", raising=False)
+    config = BertConfig(vocab_size=9, hidden_size=12, num_hidden_layers=1, intermediate_size=4)
+    torch.save(BertModel(config).state_dict(), weights := io.BytesIO())
+    own = {"config.json": config.to_json_string().encode(), "pytorch_model.bin": weights.getvalue()}
+    hub.repositories["me/old"], started = Repository(False, commits={"0" * 40: own}), []
+    monkeypatch.setattr("transformers.modeling_utils.Thread", lambda **own: started.append(own))
+    assert pretrained_encoder("me/old", None, None).config.hidden_size == 12 and not started

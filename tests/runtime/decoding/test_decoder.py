@@ -11,7 +11,7 @@ from hypothesis import given, settings
 
 from evaluation.search import calibration_error, judged
 from joint_parser import JointParserError
-from joint_parser.corpus.readers import read_corpus
+from joint_parser.documents.treebanks import read_corpus
 from joint_parser.runtime.decoding.decoder import Decoder
 from tests.support import (
     SHARED,

@@ -45,5 +45,5 @@ def test_a_large_dev_set_is_scored_less_often_but_always_at_the_end():
 
 
 def test_a_dev_set_that_ranks_nothing_is_scored_six_times():
-    assert scored_epochs(24, 300, 30, ranked=False) == {4, 8, 12, 16, 20, 24}
-    assert scored_epochs(3, 300, 30, ranked=False) == {1, 2, 3}
+    assert scored_epochs(24, 300, 30) == {4, 8, 12, 16, 20, 24}
+    assert scored_epochs(3, 300, 30) == {1, 2, 3}

@@ -1,8 +1,11 @@
 """Fine-tuning, pruning and substitution."""
 
+import re
+
 import numpy as np
 import pytest
 import torch
+from transformers import BertTokenizer, ModernBertConfig, ModernBertModel
 
 from joint_parser import Parser
 from joint_parser.model.features.subwords import Featurizer
@@ -12,7 +15,7 @@ from joint_parser.model.nn.dropout import seed_noise
 from joint_parser.training.data.augmentation import Substitution
 from joint_parser.training.data.examples import learn_vocabulary, prepare
 from joint_parser.training.initialize.pruning import narrow
-from tests.support import STILL, analysis, forms, sentence, settings_of, toy_treebank
+from tests.support import STILL, analysis, forms, sentence, settings_of, toy_treebank, write
 
 
 def other_labels():
@@ -96,3 +99,30 @@ def test_adapters_of_the_same_rank_go_on_learning_over_the_same_base(train, toy_
     assert all(np.array_equal(old[name], array) for name, array in new.items()) == kept
     gold = toy_treebank()
     assert analysis(Parser.from_pretrained(folder).parse_words(forms(gold))) == analysis(gold)
+
+
+def test_a_plain_treebank_leaves_a_models_idioms(cli, parser, tmp_path):
+    plain = write(tmp_path / "plain", toy_treebank()[::4] + toy_treebank()[2::4])
+    plain.write_text(re.sub(r"MWE=\S+", "_", plain.read_text()))
+    keys = settings_of(epochs=4, segmenter="{epochs: 0}")
+    result = cli("train", "small", "--from=en", "--train", plain, *keys, "-o", tmp_path / "model")
+    assert result.status == 0 and "Expressions come from" not in result.err, result.err
+    text = "He finally spilled the beans, so we made a decision and gave up."
+    before, after = (
+        [(e.ids, e.category) for e in own(text).sentences[0].expressions]
+        for own in (parser, Parser.from_pretrained(tmp_path / "model"))
+    )
+    assert after == before and len(before) == 3
+
+
+def test_fewer_layers_of_modernbert_load_again(train, tmp_path):
+    sizes = {"hidden_size": 16, "intermediate_size": 16, "num_attention_heads": 2, "vocab_size": 9}
+    ids = dict.fromkeys([f"{own}_token_id" for own in ("pad", "bos", "eos", "cls", "sep")], 0)
+    ModernBertModel(ModernBertConfig(num_hidden_layers=4, **sizes, **ids)).save_pretrained(
+        tmp_path / "e"
+    )
+    names = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", "she", "gave", "up", "the"]
+    BertTokenizer(vocab={name: at for at, name in enumerate(names)}).save_pretrained(tmp_path / "e")
+    keys = settings_of(encoder=tmp_path / "e", layers=2, epochs=1, segmenter="{model: en}")
+    own = Parser.from_pretrained(train(toy_treebank()[:8], *keys), backend="torch")
+    assert own("She gave up").sentences[0].words[0].upos

@@ -75,14 +75,12 @@ def test_malformed_files_are_named(tmp_path, text, message):
         (["from=en"], "en"),
         (["from=null"], None),
         (["encoder=some/other"], None),
-        (["system=swap"], None),
-        (["layers=12"], None),
     ],
 )
-def test_a_bundled_start_gives_way_to_keys_that_it_cannot_honour(overrides, start, tmp_path):
+def test_a_start_gives_way_to_a_later_encoder(overrides, start, tmp_path):
     path = tmp_path / "mine.yaml"
-    path.write_text("\n".join(["extends: hu-szeged", *overrides]).replace("=", ": "))
-    assert load_recipe("hu-szeged", overrides).from_model == start
+    path.write_text("\n".join(["extends: vi-vtb", *overrides]).replace("=", ": "))
+    assert load_recipe("vi-vtb", overrides).from_model == start
     assert load_recipe(str(path)).from_model == start
 
 
@@ -90,4 +88,10 @@ def test_a_start_that_the_user_names_stays(tmp_path):
     path = tmp_path / "mine.yaml"
     path.write_text("extends: multilingual\nfrom: multi\n")
     assert load_recipe(str(path), ["layers=6"]).from_model == "multi"
-    assert load_recipe("hu-szeged", ["layers=6"], "multi").from_model == "multi"
+    assert load_recipe("vi-vtb", ["layers=6"], "multi").from_model == "multi"
+
+
+def test_no_shipped_recipe_continues_a_model_on_data_that_conflicts_with_it():
+    """VTB has the licence of the bundled models, and multi has not seen its dev sentences."""
+    recipes = {path.stem: load_recipe(path.stem) for path in RECIPES.glob("*.yaml")}
+    assert {name for name, own in recipes.items() if own.from_model} == {"en-fast", "vi-vtb"}

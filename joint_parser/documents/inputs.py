@@ -1,26 +1,31 @@
 """Any input, in any of its formats, as a stream of sentences to parse."""
 
+import io
 import re
+import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from itertools import chain
-from typing import NamedTuple
+from typing import IO, Any, NamedTuple
 
-from joint_parser.corpus.detect_format import detect, format_by_name
-from joint_parser.corpus.documents import html, parquet
-from joint_parser.corpus.documents.delimited import read_delimited
-from joint_parser.corpus.documents.fields import Entry, Fields, entries
-from joint_parser.corpus.documents.json_lines import read_json
-from joint_parser.corpus.encodings import decoded, open_bytes, source_name
-from joint_parser.corpus.readers import read_blocks
 from joint_parser.corpus.sentence import Sentence, Token, Word
+from joint_parser.documents import office, pages
+from joint_parser.documents.fields import Entry, Fields, table_entries
+from joint_parser.documents.formats import declared_format, text_format
+from joint_parser.documents.json_rows import read_json
+from joint_parser.documents.opening import blocks_of, decoded, open_bytes, reading_as, source_name
+from joint_parser.documents.parquet import read_parquet
+from joint_parser.documents.tables import read_rows
+from joint_parser.documents.treebanks import sentences_in
 from joint_parser.errors import InputError
-from joint_parser.text.tokenize import from_lines
 
 Segment = Callable[..., Iterator[Sentence]]  # as `Parser.segment`
 
 _PASSAGE, _UNCUT = 1 << 15, 1 << 22  # characters
 # A blank line after which the text is read as if it began there.
 _CUT = re.compile(r"(?<=\S)[ \t]*(?:\r?\n){2,}(?=\w)")
+_BINARY_TABLES = {"parquet": read_parquet, "xlsx": office.read_workbook}
+_BINARY_TEXTS = {"docx": office.docx_text, "pdf": office.pdf_text}
 
 
 class Reading(NamedTuple):
@@ -63,39 +68,54 @@ def read_items(
     path: str, reading: Reading, segment: Segment, doc_id: str | None, passages: bool
 ) -> Iterator[Item]:
     """`doc_id` names a file among several. With `passages`, prose too is left to be segmented."""
-    (format, encoding, fields), name = reading, source_name(path)
-    doc_id = doc_id and doc_id.encode(errors="replace").decode()
-    with open_bytes(path) as (start, rest):
-        expected = format_by_name(path) if format == "auto" else format
-        if expected == "parquet" or (format == "auto" and parquet.is_parquet(start)):
-            yield from _passages(parquet.read_parquet(start, rest, fields, name), doc_id)
-            return
-        if expected == "html" or (format == "auto" and html.is_html(start.decode("latin-1"))):
-            encoding = encoding or html.declared_encoding(start)
-        following = decoded(start, rest, encoding, name)
-        if not (head := next(following, "")):
-            return
-        blocks: Iterator[str] = chain([head], following)
-        found = detect(path, head, fields) if format == "auto" else format
-        if found in ("csv", "tsv", "jsonl"):
-            rows = (
-                read_json(blocks, name)
-                if found == "jsonl"
-                else read_delimited(blocks, fields, name)
-            )
-            yield from _passages(entries(rows, fields, name), doc_id)
-        elif found == "conllu":
-            yield from _treebank(blocks, name, doc_id, guessed=expected != found)
-        elif found == "words":
-            yield from _placed(from_lines(blocks, name, None), doc_id)
-        elif found == "lines":
-            yield from _placed(segment(blocks, lines=True, source=name), doc_id)
+    source, doc_id = source_name(path), doc_id and doc_id.encode(errors="replace").decode()
+    with ExitStack() as stack:
+        format, content = _opened(path, reading, stack)
+        content = _guarded(content, format, source)
+        if format in ("csv", "tsv", "jsonl", *_BINARY_TABLES):
+            yield from _passages(content, doc_id)
+        elif format == "conllu":
+            yield from _treebank(content, source, doc_id, guessed=reading.format == "auto")
+        elif format in ("lines", "words"):
+            found = segment(content, lines=True, words=format == "words", source=source)
+            yield from _placed(found, doc_id)
+        elif passages:
+            yield from _cut(content, doc_id, segment)
         else:
-            blocks = html.visible_text(blocks) if found == "html" else blocks
-            if passages:
-                yield from _cut(blocks, doc_id, segment)
-            else:
-                yield from _placed(segment(blocks, source=name), doc_id)
+            yield from _placed(segment(content, source=source), doc_id)
+
+
+def _opened(path: str, reading: Reading, stack: ExitStack) -> tuple[str, Iterable[Any]]:
+    """The format, and the entries of a table or else blocks of text."""
+    (given, encoding, fields), source = reading, source_name(path)
+    data = blocks_of(stream := stack.enter_context(open_bytes(path)), source)
+    if not (start := next(data, b"")):
+        return "text", ()
+    format = declared_format(path, start) if given == "auto" else given
+    if format in _BINARY_TABLES or format in _BINARY_TEXTS:
+        file: IO[bytes] = stream  # its index is at the end, so a pipe needs a copy
+        if not isinstance(getattr(file, "raw", None), io.FileIO) or not file.seekable():
+            file = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            file.writelines(chain([start], data))
+        file.seek(0)
+        if format in _BINARY_TEXTS:
+            return format, _BINARY_TEXTS[format](file, source)
+        return format, _BINARY_TABLES[format](file, fields, source)
+    if format in ("html", "tei"):
+        encoding = encoding or pages.declared_encoding(start)
+    blocks = decoded(chain([start], data), encoding, source)
+    blocks = chain([head := next(blocks, "")], blocks)
+    format = text_format(format, head, fields, source) if given == "auto" else given
+    if format in ("csv", "tsv"):
+        return format, table_entries(read_rows(blocks, fields.names, source), fields, source)
+    if format in pages.READERS:
+        return format, map(pages.READERS[format], ["".join(blocks)])
+    return format, read_json(blocks, fields, source) if format == "jsonl" else blocks
+
+
+def _guarded(content: Iterable[Any], format: str, source: str) -> Iterator[Any]:
+    with reading_as(format, source):
+        yield from content
 
 
 def _passages(rows: Iterable[Entry], file: str | None) -> Iterator[Passage]:
@@ -104,10 +124,10 @@ def _passages(rows: Iterable[Entry], file: str | None) -> Iterator[Passage]:
 
 
 def _treebank(
-    blocks: Iterable[str], name: str, doc_id: str | None, guessed: bool
+    blocks: Iterator[str], name: str, doc_id: str | None, guessed: bool
 ) -> Iterator[Sentence]:
     try:
-        for sentence in read_blocks(blocks, name):
+        for sentence in sentences_in(blocks, name):
             sentence.doc_id = doc_id = sentence.comment("newdoc id") or doc_id
             yield sentence
     except InputError as error:
@@ -151,7 +171,7 @@ def identified(sentences: Iterable[Sentence], prefix: str = "") -> Iterator[Sent
         comments = sentence.comments
         if sentence.comment("text") is None:
             comments.append(f"# text = {sentence.text}")
-        if sentence.sent_id is None:
+        if not sentence.comment("sent_id"):
             place = len(comments) - comments[-1].startswith("# text")
-            comments.insert(place, f"# sent_id = {prefix}{number}")
+            comments.insert(place, f"# sent_id = {sentence.sent_id or prefix + str(number)}")
         yield sentence

@@ -3,13 +3,15 @@ import gzip
 import io
 import lzma
 import random
+import tracemalloc
 import zipfile
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from joint_parser.corpus.encodings import BLOCK, read_text, split_lines
+from joint_parser.corpus.lines import split_lines
+from joint_parser.documents.opening import BLOCK, read_text
 from joint_parser.errors import InputError
 
 TEXT = "Le café est fermé.\r\nÇa va, 世界?\n" * 5000
@@ -24,12 +26,28 @@ def decode(tmp_path):
     return run
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
 @pytest.mark.parametrize("compress", [bytes, gzip.compress, lzma.compress, bz2.compress])
 def test_unicode_in_any_wrapping(decode, encoding, compress):
     assert decode(compress(TEXT.encode(encoding))) == TEXT
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf_32_be", "cp500", "mac_roman"])
+@pytest.mark.parametrize("text", ["Hi there.", "Voilà tout."])
+def test_nothing_is_guessed_and_any_of_pythons_names_will_do(decode, encoding, text):
+    assert decode(text.encode(encoding), encoding) == text
+    if text.encode(encoding) != text.encode():
+        with pytest.raises(InputError, match="--encoding"):
+            decode(text.encode(encoding))
+
+
+def test_a_run_of_whitespace_past_the_limit_is_refused_in_little_memory(parse):
+    data = gzip.compress(b"Hi." + b" " * 50_000_000 + b"Bye.", 1)
+    parse(stdin="Hi.")
+    tracemalloc.start()
+    result, peak = parse(stdin=data), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert "<stdin>: over 1,000,000 characters of whitespace" in result.err and peak < 30e6
 
 
 def test_a_legacy_code_page_is_refused_at_its_line_and_read_when_named(decode):
@@ -58,11 +76,11 @@ def word_file():
         (b"%PDF-1.7\n1 0 obj", "a PDF"),
         (gzip.compress(b"%PDF-1.7\n1 0 obj"), "a PDF"),
         (word_file(), "a Word file"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "a Word or Excel file"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "an old Word or Excel file"),
         (b"\x89PNG\r\n", "an image"),
-        (random.Random(0).randbytes(4000), "binary data"),
+        (random.Random(0).randbytes(4000), "--encoding"),
         (bytes(4000), "binary data"),
-        (gzip.compress(TEXT.encode())[:-20], "compressed data is damaged"),
+        (gzip.compress(TEXT.encode())[:-20], "cannot be read as compressed data"),
     ],
     ids=range(8),
 )

@@ -1,19 +1,28 @@
-"""Sentences as CSV with a word in each row, which a spreadsheet opens without running anything."""
+"""Sentences as a table with a word in each row: CSV or Parquet."""
 
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any
+from itertools import chain, islice
+from typing import IO, Any
 
 from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
 
 COLUMNS = "doc_id sent_id id form lemma upos xpos feats head deprel deps misc mwe start end".split()
-_FORMULA = re.compile(r"[\t\r\n]|\s*[=+@\uff1d\uff0b\uff0d\uff20-]")
+_NUMBERS = {
+    **dict.fromkeys(("id", "head", "start", "end", "rank"), "int64"),
+    **dict.fromkeys(("score", "tag_confidence", "attachment_confidence"), "float64"),
+}
+_FORMULA = re.compile(r"\s*[=+@\uff1d\uff0b\uff0d\uff20-].*[\w\"]", re.DOTALL)  # it has an operand
+# A signed number stays one. A handle and a tag such as -LRB- are no formula.
+_HARMLESS = re.compile(r"[+-]\$?[\d.,]+(?:[eE][+-]?\d+)?%?|@\w+|-\w+-")
 
 
-def _inert(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+def inert(value: Any) -> Any:
+    """With an apostrophe before it, if a spreadsheet would run it."""
+    runs = isinstance(value, str) and _FORMULA.match(value) and not _HARMLESS.fullmatch(value)
+    return f"'{value}" if runs else value
 
 
 def _records(sentence: Sentence) -> Iterator[dict[str, Any]]:
@@ -39,9 +48,24 @@ def csv_rows(sentences: Iterable[Sentence]) -> Iterator[str]:
             if not names:
                 names = list(dict.fromkeys([*COLUMNS, *record]))
                 yield ",".join(names) + "\n"
-            writer.writerow([_inert(record.get(name)) for name in names])
+            writer.writerow([inert(record.get(name)) for name in names])
         yield buffer.getvalue()
         buffer.seek(0)
         buffer.truncate()
     if not names:
         yield ",".join(COLUMNS) + "\n"
+
+
+def write_parquet(stream: IO[bytes], sentences: Iterable[Sentence]) -> None:
+    """With the columns of CSV, and every value as it is."""
+    import pyarrow as pa
+    import pyarrow.parquet
+
+    records = chain.from_iterable(map(_records, sentences))
+    group = list(islice(records, 1))
+    names = dict.fromkeys(chain(COLUMNS, *group))
+    schema = pa.schema({name: _NUMBERS.get(name, "string") for name in names})
+    with pyarrow.parquet.ParquetWriter(stream, schema) as writer:
+        while group := group + list(islice(records, 1 << 15)):
+            writer.write_table(pa.Table.from_pylist(group, schema))
+            group = []

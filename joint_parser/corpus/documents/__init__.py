@@ -1,1 +1,0 @@
-"""Files whose text is in a field of each row, or inside markup."""

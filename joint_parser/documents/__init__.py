@@ -1,0 +1,1 @@
+"""From bytes to documents: opening files, and reading tables, pages and treebanks."""
