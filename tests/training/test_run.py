@@ -52,13 +52,14 @@ def test_a_model_spells_out_no_rare_name_address_or_number(tmp_path, recipe):
     ]
     for word in (word for own in common for word in own.words):
         word.lemma = word.form
+    (once := toy_treebank()[0]).words[3].form = once.words[3].lemma = "zorb"
     keys = {"epochs": 1, "segmenter.epochs": 1} | ({"layers": 1} if recipe == "small" else {})
-    data = [*toy_treebank()[:16], *common, personal, personal, personal]
+    data = [*toy_treebank()[:16], *common, once, personal, personal, personal]
     joint_parser.train(recipe, tmp_path, train=data, dev=data[:4], set=keys)
     saved = "".join((tmp_path / name).read_text() for name in ("vocabulary.json", "config.json"))
     for name in ("model", "segmenter"):
         with safe_open(tmp_path / f"{name}.safetensors", "np") as file:
             saved += json.dumps(file.metadata())
-    secrets = ["zofia", "quarn", "5550193", "xerbo", "ulmquist", "ann lee", '"ann", "lee"']
+    secrets = ["zofia", "quarn", "5550193", "xerbo", "ulmquist", "zorb", "ann lee", '"ann", "lee"']
     assert [own for own in secrets if own in saved.lower()] == []
     assert '"wrote": "write"' in saved and '"ann": ""' in saved

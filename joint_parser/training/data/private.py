@@ -36,6 +36,7 @@ class Private:
                 if len(uses[name]) < _COMMON:
                     uses[name].add(sentence.text)
         rare = {name for name, own in uses.items() if len(own) < _COMMON}
+        self._once = {name for name in rare if len(uses[name]) == 1}
         spelled: dict[bool, set[tuple[str, str]]] = {False: set(), True: set()}
         for word in (word for sentence in sentences for word in sentence.words):
             personal = _key(word.lemma or word.form) in rare and self._is_personal(word)
@@ -85,12 +86,18 @@ class Private:
 
     def _lemma_tables(self, tables: dict[str, Any]) -> dict[str, Any]:
         def public(rows: dict[str, str]) -> dict[str, str]:
-            return {k: v for k, v in rows.items() if not self.has([k, *v.split("\t")])}
+            """A word that was met once and is its own lemma makes no lemma better on dev."""
+            needed = ((k, v) for k, v in rows.items() if v or k not in self._once)
+            return {k: v for k, v in needed if not self.has([k, *v.split("\t")])}
 
         return {
             **{n: {t: public(r) for t, r in tables[n].items()} for n in ("lemmas", "corrections")},
             "invariant": {
                 t: [w for w in r if not self.has([w])] for t, r in tables["invariant"].items()
             },
-            "cases": {k: v for k, v in tables["cases"].items() if not self.has(k.split("\t=")[1:])},
+            "cases": {
+                key: case
+                for key, case in tables["cases"].items()
+                if _key(form := key.partition("\t=")[2]) not in self._once and not self.has([form])
+            },
         }
