@@ -31,16 +31,17 @@ def unpack(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("backend", ["onnx", "torch"])
-@pytest.mark.parametrize("version", [1, 2])
-def test_a_model_parses_as_its_release_did(unpack, version, backend):
-    unpack(f"format-{version}")
-    assert SavedModel(Path("model")).config.format_version == version
+@pytest.mark.parametrize("name", [*(f"format-{n}" for n in range(1, 8)), "languages-7", "linear-7"])
+def test_a_model_parses_as_its_release_did(unpack, name, backend):
+    unpack(name)
+    assert SavedModel(Path("model")).config.format_version == int(name[-1])
     parsed = Parser.from_pretrained("model", backend=backend)(TEXT)
     assert len(parsed.sentences) == 3 and str(parsed) == Path("parsed.conllu").read_text()
 
 
-def test_a_stopped_run_resumes_to_the_weights_that_its_release_reached(unpack, cli):
-    unpack("format-2", "checkpoint")
+@pytest.mark.parametrize("version", [2, 7])
+def test_a_stopped_run_resumes_to_the_weights_that_its_release_reached(unpack, cli, version):
+    unpack(f"format-{version}", f"checkpoint-{version}")
     shutil.copy("model/segmenter.safetensors", "run")
     stopped = read_checkpoint(Path("run"))[0]
     keys = settings_of(lora_rank=0, batch_pieces=48, precision="fp32", accumulation=1, epochs=2)
@@ -56,18 +57,19 @@ def test_a_stopped_run_resumes_to_the_weights_that_its_release_reached(unpack, c
         )
 
     assert distance(read_checkpoint(Path("run"))[0]) < distance(stopped) / 10
+    assert "ulmquist" not in Path("run/vocabulary.json").read_text()
     gold = toy_treebank()
     assert analysis(Parser.from_pretrained("run").parse_words(forms(gold))) == analysis(gold)
 
 
 def test_a_pickled_parser_of_a_folder_opens(unpack):
-    unpack("format-2", "pickles")
+    unpack("format-2", "pickles-2")
     parser = pickle.loads(Path("folder.pickle").read_bytes())
     assert str(parser(TEXT)) == Path("parsed.conllu").read_text()
 
 
 def test_a_pickled_parser_of_a_bundled_model_keeps_its_options(unpack):
-    unpack("pickles")
+    unpack("pickles-2")
     parser = pickle.loads(Path("bundled.pickle").read_bytes())
     given = toy_treebank()[0]
     given.words[0].upos = "X"

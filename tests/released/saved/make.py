@@ -11,7 +11,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import torch
-from joint_parser.model.tensors import load_tensors
+from safetensors.numpy import load_file
 from transformers import BertConfig, BertModel, BertTokenizer
 
 from joint_parser import Parser
@@ -21,15 +21,18 @@ from joint_parser.training.loop import Loop
 from tests.support import forms, settings_of, toy_treebank, write
 
 TEXT = "She looked the word up. A plan came for them. We gave up the name."
+NEURAL = settings_of(lora_rank=0, batch_pieces=48, precision="fp32", accumulation=1)
+DATA = ["--train", "toy.cupt", "--dev", "toy.cupt"]
 
 
-def train(output, *options):
-    keys = settings_of(lora_rank=0, batch_pieces=48, precision="fp32", accumulation=1)
-    data = ["--train", "toy.cupt", "--dev", "toy.cupt"]
-    return main(["train", "small", *data, *keys, *options, "-o", output])
+def finished(*arguments):
+    assert main(["train", *arguments, "-o", "model"]) == 0
+    Path("model/checkpoint.safetensors").unlink()
+    Path("parsed.conllu").write_text(str(Parser.from_pretrained("model")(TEXT)))
+    return ["model", "parsed.conllu"]
 
 
-def make_model():
+def make_model(data=DATA):
     """A random encoder 16 wide, and heads to match, so that the files are small."""
     words = sorted({form.lower() for sentence in forms(toy_treebank()) for form in sentence})
     ids = {w: i for i, w in enumerate(["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", *words])}
@@ -39,20 +42,37 @@ def make_model():
     config = BertConfig(vocab_size=len(ids), hidden_size=16, num_hidden_layers=1, **sizes)
     BertModel(config).save_pretrained("tiny")
     small = Sizes(step=16, arc=8, relation=8, pointer=8, morphology=16)
-    with patch("joint_parser.training.origin.Sizes", lambda: small):
-        rates = settings_of(optimizer="{head_rate: 0.01}", dropout=0.05)
-        assert train("model", *settings_of(encoder="tiny", epochs=40), *rates) == 0
-    Path("model/checkpoint.safetensors").unlink()
-    Path("parsed.conllu").write_text(str(Parser.from_pretrained("model")(TEXT)))
-    return ["model", "parsed.conllu"]
+    keys = settings_of(encoder="tiny", epochs=40, optimizer="{head_rate: 0.01}", dropout=0.05)
+    if FORMAT_VERSION >= 5:  # so that it has a match scorer
+        Path("lexicon").write_text("look up\ncome for\n")
+        keys += settings_of(lexicon="lexicon")
+    home = "origin" if FORMAT_VERSION < 3 else "initialize.model"
+    with patch(f"joint_parser.training.{home}.Sizes", lambda: small):
+        return finished("small", *data, *NEURAL, *keys)
+
+
+def make_languages():
+    write(Path("other.cupt"), toy_treebank()[3::4], "cupt")
+    write(Path("own.cupt"), [s for at, s in enumerate(toy_treebank()) if at % 4 < 3], "cupt")
+    data = "[{path: own.cupt, language: en}, {path: other.cupt, language: nl}]"
+    return make_model(settings_of(train=data, dev=data, by_language=True))
+
+
+def make_linear():
+    return finished("linear", *DATA, *settings_of(epochs=8))
 
 
 def make_run():
     """A run that stopped in its second epoch, and some weights of the same run left to finish."""
-    options = ["--from", "model", *settings_of(epochs=2, checkpoint_minutes=0)]
-    options += settings_of(segmenter="{epochs: 0}")
-    assert train("whole", *options) == 0
-    final = load_tensors(Path("whole/checkpoint.safetensors"))[0]
+    if FORMAT_VERSION >= 7:  # its labels spell out a rare name, as no later run's do
+        named = toy_treebank()[0]
+        named.comments, word = [], named.words[0]
+        word.form, word.lemma, word.upos = "Xerbo", "Ulmquist", "PROPN"
+        write(Path("toy.cupt"), [*toy_treebank(), named], "cupt")
+    options = ["train", "small", *DATA, *NEURAL, "--from", "model"]
+    options += settings_of(epochs=2, checkpoint_minutes=0, segmenter="{epochs: 0}")
+    assert main([*options, "-o", "whole"]) == 0
+    final = load_file("whole/checkpoint.safetensors")
     sample = {k: v[:4].tolist() for k, v in final.items() if k.startswith("weight/")}
     Path("finished.json").write_text(json.dumps(sample))
     step = Loop._step
@@ -63,7 +83,7 @@ def make_run():
         return step(loop, *arguments)
 
     with patch.object(Loop, "_step", stopping), suppress(KeyboardInterrupt):
-        train("run", *options)
+        main([*options, "-o", "run"])
     Path("run/segmenter.safetensors").unlink()  # a copy of the model's, and large
     return ["run", "finished.json", "toy.cupt"]
 
@@ -82,13 +102,14 @@ def anonymous(member):
 
 
 if __name__ == "__main__":
-    target, makers = Path(sys.argv[1]).absolute(), {f"format-{FORMAT_VERSION}": make_model}
-    if FORMAT_VERSION > 1:
-        makers |= {"checkpoint": make_run, "pickles": make_pickles}
+    target = Path(sys.argv[1]).absolute()
+    makers = {"format": make_model, "checkpoint": make_run, "pickles": make_pickles}
+    makers |= {"languages": make_languages, "linear": make_linear}
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
-        write(Path("toy.cupt"), toy_treebank(), "cupt")
-        for name, make in makers.items():
-            with tarfile.open(f"{name}.tar.xz", "w:xz") as archive:
-                for file in make():
+        for kind in sys.argv[2:]:
+            write(Path("toy.cupt"), toy_treebank(), "cupt")
+            if kind not in ("checkpoint", "pickles"):  # these are of the model before them
+                shutil.rmtree("model", ignore_errors=True)
+            with tarfile.open(target / f"{kind}-{FORMAT_VERSION}.tar.xz", "w:xz") as archive:
+                for file in makers[kind]():
                     archive.add(file, filter=anonymous)
-            shutil.move(f"{name}.tar.xz", target / f"{name}.tar.xz")
