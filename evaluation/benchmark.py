@@ -17,10 +17,10 @@ from pathlib import Path
 from evaluation.contenders import Contender, ours, peer, peer_python, transformer
 from evaluation.measure import Cost, measure
 from evaluation.report import Figures, plot, table
+from joint_parser.corpus.detokenize import paragraphs
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.documents.treebanks import read_corpus
 from joint_parser.scoring.evaluation import Evaluation
-from joint_parser.text.detokenize import paragraphs
 
 MODES = ("words", "text")
 

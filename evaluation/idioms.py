@@ -10,7 +10,7 @@ from pathlib import Path
 
 from joint_parser import Parser
 from joint_parser.documents.opening import read_text
-from joint_parser.lexicon.matcher import core_ids
+from joint_parser.expressions.matcher import core_ids
 from joint_parser.training.data.magpie import labelled, marked_words, read_uses
 
 

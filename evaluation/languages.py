@@ -9,9 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from joint_parser import Parser, Sentence
+from joint_parser.corpus.detokenize import paragraphs
 from joint_parser.documents.treebanks import read_corpus
 from joint_parser.scoring.evaluation import Evaluation
-from joint_parser.text.detokenize import paragraphs
 
 # LAS from gold words and from raw text, as published for UDPipe 2's models of UD 2.17.
 UDPIPE = {

@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import Any
 
 from joint_parser import Document, Parser, Word
+from joint_parser.corpus.detokenize import paragraphs
 from joint_parser.documents.treebanks import read_corpus
-from joint_parser.text.detokenize import paragraphs
 from joint_parser.training.data.unlabelled import paragraphs_of
 from joint_parser.training.recipe.load import load_recipe
 

@@ -21,9 +21,9 @@ from joint_parser.errors import JointParserError
 if TYPE_CHECKING:
     from joint_parser.documents.treebanks import read_treebank
     from joint_parser.integrations.datasets import parse_batch
+    from joint_parser.jobs.train import train
     from joint_parser.parser import Parser
     from joint_parser.reports.report import Report, evaluate
-    from joint_parser.training_run import train
 
 __all__ = [
     "Argument",
@@ -58,7 +58,7 @@ _ON_DEMAND = {
     "Report": "reports.report",
     "evaluate": "reports.report",
     "read_treebank": "documents.treebanks",
-    "train": "training_run",
+    "train": "jobs.train",
     "parse_batch": "integrations.datasets",
 }
 

@@ -16,7 +16,7 @@ from joint_parser.corpus.reannotate import drop_stale, repeat_tree
 from joint_parser.corpus.sentence import Document, Sentence, Word
 from joint_parser.documents.inputs import identified
 from joint_parser.errors import InputError, ModelError
-from joint_parser.lexicon.marking import UserLexicon
+from joint_parser.expressions.user_lexicon import UserLexicon
 from joint_parser.model.io.download import Access
 from joint_parser.model.io.locate import BUNDLED, locate
 from joint_parser.model.io.saved import SavedModel
@@ -25,8 +25,8 @@ from joint_parser.runtime.language_check import LanguageCheck
 from joint_parser.runtime.loading import Runtime, load_runtime
 from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.search.options import Options
-from joint_parser.text.segmenter import Segmenting
-from joint_parser.text.tokenize import from_lines, from_text, from_words
+from joint_parser.segmenter.monolingual import Segmenting
+from joint_parser.segmenter.tokenize import from_lines, from_text, from_words
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 

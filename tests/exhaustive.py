@@ -6,8 +6,9 @@ from functools import cache
 import numpy as np
 import pytest
 
+from joint_parser.arrays import NONE
 from joint_parser.transitions import SYSTEMS
-from joint_parser.transitions.configuration import ACTION, NONE, Configurations
+from joint_parser.transitions.configuration import ACTION, Configurations
 
 VARIANTS = [
     pytest.param(system.variant(root), id=f"{name}-{root}")

@@ -67,7 +67,7 @@ def test_a_short_input_is_parsed_alike_without_compiling(options, cli, extra_mod
 @pytest.mark.slow
 def test_compiling_is_explained_and_a_damaged_cache_is_rebuilt(tmp_path):
     script = (
-        "import numpy as np; from joint_parser.text.convolutions import sum_rows;"
+        "import numpy as np; from joint_parser.segmenter.convolutions import sum_rows;"
         "print(sum_rows(np.ones((2, 1), np.float32), np.zeros((1, 3), np.int64)))"
     )
     own = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _evaluate(arguments: argparse.Namespace, load: "Load") -> None:
     from joint_parser.reports.plan import plan
     from joint_parser.reports.report import Report
-    from joint_parser.reports.run import Runner
+    from joint_parser.reports.runner import Runner
 
     gold, models, output = arguments.gold, arguments.model, arguments.output
     if not gold:  # in `-m en GOLD`, the option has taken the files too

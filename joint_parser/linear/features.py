@@ -4,17 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import inlined
 from joint_parser.linear import templates as t
 from joint_parser.linear.templates import Plan
-from joint_parser.transitions.configuration import (
-    NONE,
-    ROOT,
-    Array,
-    Record,
-    buffer_item,
-    stack_item,
-)
+from joint_parser.transitions.configuration import ROOT, Record, buffer_item, stack_item
 
 NULL, AT_ROOT = -100, -101  # an attribute's value where its address has no word, or the root
 SET_BITS = 62  # a set of relations is a bit mask, in which the rarest may share a bit

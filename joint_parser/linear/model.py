@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import Array
+from joint_parser.lemmatizer.edits import CASES
 from joint_parser.linear.features import Extractor
 from joint_parser.linear.scorer import Classes
 from joint_parser.linear.tagger import LEMMA_FEATURES
 from joint_parser.linear.templates import Plan, columns_of, parse_templates
 from joint_parser.linear.weights import Packed
 from joint_parser.linear.words import WordTable
-from joint_parser.text.lemmas import CASES
-from joint_parser.transitions.configuration import Array
 
 # A model saves all four sets, so that a later release's own cannot change what its keys mean.
 PARTS = MOVES, LINKS, TAGGER, LEMMAS = "moves", "links", "tagger", "lemmas"

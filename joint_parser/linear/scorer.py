@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled, inlined, interpreted_as
 from joint_parser.linear import templates as t
 from joint_parser.linear.features import ANCHOR, CATEGORY, EVIDENCE, NULL, Extractor, extract
 from joint_parser.linear.weights import Weights, add_scores
 from joint_parser.search.scorer import StepScores
-from joint_parser.transitions.configuration import NONE, Array, Configurations, item
+from joint_parser.transitions.configuration import Configurations, item
 from joint_parser.transitions.labels import Labels
 from joint_parser.transitions.system import Choices, System
 

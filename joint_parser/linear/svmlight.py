@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.documents.opening import read_lines
 from joint_parser.errors import InputError
@@ -15,7 +16,7 @@ from joint_parser.linear import templates as t
 from joint_parser.linear.features import AT_ROOT, NULL, SET_BITS, Extractor, extract
 from joint_parser.linear.templates import Plan, Template
 from joint_parser.linear.words import WordTable, seen_tags
-from joint_parser.transitions.configuration import NONE, Array, Configurations
+from joint_parser.transitions.configuration import Configurations
 from joint_parser.transitions.labels import Labels, limits_of
 from joint_parser.transitions.system import Choices, System
 

@@ -4,19 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled, inlined
 from joint_parser.linear import templates as t
 from joint_parser.linear.features import Extractor, extract
 from joint_parser.linear.weights import Weights, add_scores
-from joint_parser.transitions.configuration import (
-    NO_ROOT,
-    NONE,
-    ON_STACK,
-    Array,
-    Configurations,
-    Limits,
-    Record,
-)
+from joint_parser.transitions.configuration import NO_ROOT, ON_STACK, Configurations, Limits, Record
 
 _CLOSE = 2.0  # a second tag is one whose logit is within this of the first
 LEMMA_FEATURES = 512  # what the lemma templates are hashed into

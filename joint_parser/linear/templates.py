@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.lines import LINE_BREAK
 from joint_parser.documents.opening import read_text
 from joint_parser.errors import InputError
-from joint_parser.transitions.configuration import AT_FRONT, Array
+from joint_parser.transitions.configuration import AT_FRONT
 from joint_parser.transitions.system import System
 
 BUNDLED = Path(__file__).parent / "bundled"

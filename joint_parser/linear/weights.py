@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.jit import inlined, interpreted_as, prefetch
 from joint_parser.linear.features import KEY_BITS
-from joint_parser.transitions.configuration import Array
 
 # A slot with the key 0 is free. Only training counts `updates`.
 SLOT = np.dtype(

@@ -9,10 +9,10 @@ from struct import Struct
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
+from joint_parser.corpus.normalize import plain
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.linear.templates import PREDICTED
-from joint_parser.text.normalize import plain
-from joint_parser.transitions.configuration import NONE, Array
 
 _CACHED_FORMS, _LONGEST_CACHED = 1 << 16, 96
 _OFTEN, _SHARE = 3, 0.1  # uses of a word that tell its tags, and the share that counts for one

@@ -6,15 +6,15 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from joint_parser.errors import ModelError
-from joint_parser.lexicon.citations import key_of
-from joint_parser.lexicon.matcher import Matcher
-from joint_parser.model.features.matches import Entries
+from joint_parser.expressions.citations import key_of
+from joint_parser.expressions.entries import Entries
+from joint_parser.expressions.matcher import Matcher
+from joint_parser.lemmatizer.dictionaries import Dictionary, DictionarySpec
 from joint_parser.search.options import MAX_WIDTH, DecoderName
 from joint_parser.search.validity import TreeStatistics
 from joint_parser.tasks import ExtraTasks, make_tasks
 from joint_parser.tasks.base import Task
 from joint_parser.tasks.lemmas import LemmaTask
-from joint_parser.text.dictionary import Dictionary, DictionarySpec
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
 

@@ -4,9 +4,10 @@ from itertools import accumulate
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.model.config import Sizes, Vocabulary
 from joint_parser.tasks.base import Widths
-from joint_parser.transitions.configuration import PLACES, Array
+from joint_parser.transitions.configuration import PLACES
 
 SHAPE_SCALE = 0.1  # shapes learn at the heads' rate, which is fast for subword embeddings
 

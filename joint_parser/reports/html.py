@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from joint_parser.display import page, svg
 from joint_parser.display.plot import Dot, dots
 from joint_parser.display.text import markup, right_to_left
-from joint_parser.reports import tables
-from joint_parser.reports.run import Outcome
+from joint_parser.reports import summaries
+from joint_parser.reports.runner import Outcome
 from joint_parser.scoring.evaluation import Marked, Mistake
 
 _PLOTTED = ("UPOS", "LAS", "MWE", "Joint")
@@ -18,7 +18,7 @@ def _row(parts: list[str]) -> str:
 
 
 def _score_plots(outcomes: Sequence[Outcome]) -> Iterator[str]:
-    for measure in (*_PLOTTED, *tables.extra_tasks(outcomes)):
+    for measure in (*_PLOTTED, *summaries.extra_tasks(outcomes)):
         groups: dict[str, dict[str, Dot]] = defaultdict(dict)
         for outcome in outcomes:
             if score := outcome.measures.get(measure):
@@ -51,18 +51,20 @@ def _mistake(mistake: Mistake) -> str:
 def parts(outcomes: Sequence[Outcome]) -> Iterator[str]:
     yield "<h1>Evaluation</h1>"
     for outcome in (outcome for outcome in outcomes if "error" in outcome.record):
-        cause = f"{tables.heading(outcome)} failed: {outcome.record['error']}"
+        cause = f"{summaries.heading(outcome)} failed: {outcome.record['error']}"
         yield f'<p class="error">{markup(cause)}</p>'
-    overview = (*tables.summary(outcomes), *tables.differences(outcomes))
+    overview = (*summaries.summary(outcomes), *summaries.differences(outcomes))
     yield _row([page.table(*table) for table in overview])
     yield _row(list(_score_plots(outcomes)))
     for outcome in (outcome for outcome in outcomes if "error" not in outcome.record):
-        yield f"<h2>{markup(tables.heading(outcome))}</h2>"
-        yield from (f'<p class="note">{markup(note)}</p>' for note in tables.notes(outcome))
+        yield f"<h2>{markup(summaries.heading(outcome))}</h2>"
+        yield from (f'<p class="note">{markup(note)}</p>' for note in summaries.notes(outcome))
         opened = " open" * (len(outcomes) == 1)
         yield f"<details{opened}><summary>Measures and breakdowns</summary>"
         yield _row(list(_length_plots(outcome)))
-        yield _row([page.table(*table) for table in tables.details(outcome, True)]) + "</details>"
+        yield (
+            _row([page.table(*table) for table in summaries.details(outcome, True)]) + "</details>"
+        )
         if outcome.worst:
             yield f"<details{opened}><summary>The worst sentences, differences in red</summary>"
             yield "".join(map(_mistake, outcome.worst)) + "</details>"

@@ -11,10 +11,10 @@ from typing import Any
 from joint_parser.corpus.word_table import inert
 from joint_parser.display import page, text
 from joint_parser.errors import JointParserError
-from joint_parser.reports import html, tables
+from joint_parser.reports import html, summaries
 from joint_parser.reports.plan import plan
-from joint_parser.reports.run import Outcome, Runner
-from joint_parser.reports.tables import Table
+from joint_parser.reports.runner import Outcome, Runner
+from joint_parser.reports.summaries import Table
 
 Names = str | Path | Iterable[str | Path]
 _COLUMNS = ("precision", "recall", "f1", "low", "high", "correct", "gold", "system")
@@ -24,7 +24,7 @@ class Report:
     """What `evaluate` found. `str()` gives the terminal's tables."""
 
     def __init__(self, outcomes: list[Outcome]) -> None:
-        self._outcomes, averages = outcomes, tables.macro(outcomes)
+        self._outcomes, averages = outcomes, summaries.macro(outcomes)
         self.results: list[dict[str, Any]] = [
             outcome.record | {"macro": averages.get(outcome.pair.system, {})}
             for outcome in outcomes
@@ -55,14 +55,18 @@ class Report:
         outcomes = self._outcomes
         blocks: list[str] = []
         if len(outcomes) > 1:
-            blocks += map(set_table, (*tables.summary(outcomes), *tables.differences(outcomes)))
+            blocks += map(
+                set_table, (*summaries.summary(outcomes), *summaries.differences(outcomes))
+            )
         for outcome in (outcome for outcome in outcomes if "error" not in outcome.record):
-            whole, notes = details or len(outcomes) == 1, tables.notes(outcome)
+            whole, notes = details or len(outcomes) == 1, summaries.notes(outcome)
             if whole or notes:
                 blocks.append(
-                    "".join(f"{escape(line)}\n" for line in (f"{tables.heading(outcome)}:", *notes))
+                    "".join(
+                        f"{escape(line)}\n" for line in (f"{summaries.heading(outcome)}:", *notes)
+                    )
                 )
-            blocks += map(set_table, tables.details(outcome, details) if whole else ())
+            blocks += map(set_table, summaries.details(outcome, details) if whole else ())
         yield "\n".join(blocks)
 
     def _csv(self, details: bool) -> str:
@@ -91,10 +95,10 @@ class Report:
                 for kind, parts in record.get(key, {}).items():
                     for part, score in parts.items():
                         write((*names, f"{measure} by {kind}", part), score)
-        for system, means in tables.macro(self._outcomes).items():
+        for system, means in summaries.macro(self._outcomes).items():
             for measure, mean in means.items():
                 if mean["tests"] > 1:
-                    write((f"{tables.MACRO} of {mean['tests']}", system, "", measure, ""), mean)
+                    write((f"{summaries.MACRO} of {mean['tests']}", system, "", measure, ""), mean)
         return stream.getvalue()
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
+from joint_parser.arrays import Array
 from joint_parser.model.features.subwords import Form
-from joint_parser.transitions.configuration import Array
 
 
 class WordArrays(NamedTuple):

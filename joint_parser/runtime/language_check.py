@@ -7,7 +7,7 @@ from typing import TypeVar
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.io.locate import bundled_names
 from joint_parser.model.io.saved import SavedModel
-from joint_parser.text.segmenter import Segmenting
+from joint_parser.segmenter.monolingual import Segmenting
 
 logger = logging.getLogger(__name__)
 

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import JointParserError
+from joint_parser.expressions.rescoring import Weighing
 from joint_parser.linear.model import LEMMAS, LINKS, MOVES, TAGGER, FeatureSets, Parameters
 from joint_parser.linear.scorer import Classes, LinearScorer
 from joint_parser.linear.tagger import Text, lemma_features, lemma_inputs, tag
@@ -16,11 +18,9 @@ from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.io import saved
 from joint_parser.model.io.tensors import damaged
 from joint_parser.model.shapes import label_spans, task_rows
-from joint_parser.runtime.decoding.matches import Weighing
 from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.tasks.base import Values
 from joint_parser.transitions import find_system
-from joint_parser.transitions.configuration import NONE, Array
 
 
 class Tagged(NamedTuple):

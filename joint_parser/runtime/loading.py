@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from tokenizers import Tokenizer
 
+from joint_parser.arrays import Array
 from joint_parser.distributed import cores
 from joint_parser.errors import JointParserError
 from joint_parser.model.features.subwords import Featurizer
@@ -17,8 +18,7 @@ from joint_parser.runtime.neural_pipeline import NeuralPipeline
 from joint_parser.runtime.onnx.backend import OnnxBackend, convolutions
 from joint_parser.runtime.onnx.cache import built
 from joint_parser.runtime.pipeline import Pipeline
-from joint_parser.text.segmenter import Segmenting
-from joint_parser.transitions.configuration import Array
+from joint_parser.segmenter.monolingual import Segmenting
 
 logger = logging.getLogger(__name__)
 

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.expressions.rescoring import MatchScorer, Weighing
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features.subwords import Featurizer, Form
 from joint_parser.model.shapes import task_tables
 from joint_parser.runtime.backend import Backend, WordArrays
-from joint_parser.runtime.decoding.matches import MatchScorer, Weighing
 from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.tasks.base import Values
 from joint_parser.tasks.transition import EXPRESSIONS
-from joint_parser.transitions.configuration import Array
 
 
 class NeuralPipeline(Pipeline[list[Form], WordArrays]):

@@ -10,23 +10,23 @@ from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
+from joint_parser.expressions.citations import expression_key
+from joint_parser.expressions.pointer_evidence import Lexicon
+from joint_parser.expressions.rescoring import Weighing
+from joint_parser.expressions.user_lexicon import UserLexicon
 from joint_parser.jit import stop_interpreting
-from joint_parser.lexicon.citations import expression_key
-from joint_parser.lexicon.marking import UserLexicon
 from joint_parser.model.config import ModelConfig, Vocabulary
-from joint_parser.model.features.lexicon import Lexicon
 from joint_parser.model.shapes import task_rows
 from joint_parser.runtime.backend import batches
 from joint_parser.runtime.decoding.confidence import ConfidenceFeatures, FeatureExtractor
 from joint_parser.runtime.decoding.decoder import Decoder
-from joint_parser.runtime.decoding.matches import Weighing
 from joint_parser.search.options import Options
 from joint_parser.search.scorer import BatchScorer
 from joint_parser.search.validity import universal
 from joint_parser.tasks import running
 from joint_parser.tasks.base import Outputs, Task, Values
-from joint_parser.transitions.configuration import Array
 
 Item = TypeVar("Item")
 

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled, inlined
 from joint_parser.search.hypotheses import FINAL, Beam, carry, has_room, offer, settle, slot_of
 from joint_parser.search.scorer import Scorer, StepScores
-from joint_parser.transitions.configuration import ACTION, NONE, Array, arc_ends
+from joint_parser.transitions.configuration import ACTION, arc_ends
 from joint_parser.transitions.system import Choices, Rules
 
 _LIMIT = 1e4  # on a logit's size, so that even NaN scores give an analysis

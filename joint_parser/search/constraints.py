@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.jit import compiled, inlined
 from joint_parser.search.scorer import Scorer, StepScores
 from joint_parser.transitions.configuration import (
-    NONE,
     ROOT,
-    Array,
     Configurations,
     Record,
     blank,

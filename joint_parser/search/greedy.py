@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled
 from joint_parser.search.scorer import Scorer, StepScores
-from joint_parser.transitions.configuration import ACTION, NONE, Array, Configurations, arc_ends
+from joint_parser.transitions.configuration import ACTION, Configurations, arc_ends
 from joint_parser.transitions.system import Choices, Rules
 
 

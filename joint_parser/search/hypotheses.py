@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled, inlined
-from joint_parser.transitions.configuration import ACTION, NONE, Array, Configurations, Record
+from joint_parser.transitions.configuration import ACTION, Configurations, Record
 from joint_parser.transitions.system import Rules
 
 # `progress` is words read plus arcs made. `parent` is a slot of the round before.

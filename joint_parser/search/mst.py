@@ -5,8 +5,8 @@ McDonald et al. (2005) brought it to parsing.
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled
-from joint_parser.transitions.configuration import NONE, Array
 
 
 @compiled

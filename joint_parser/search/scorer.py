@@ -2,8 +2,9 @@
 
 from typing import NamedTuple, Protocol
 
+from joint_parser.arrays import Array
 from joint_parser.jit import compiled_methods
-from joint_parser.transitions.configuration import Array, Configurations
+from joint_parser.transitions.configuration import Configurations
 from joint_parser.transitions.system import Choices
 
 

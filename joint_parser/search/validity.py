@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.nonprojective import SEPARATOR
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.jit import compiled, inlined
-from joint_parser.transitions.configuration import NONE, Array
 from joint_parser.transitions.labels import Labels
 
 EXPECTED = 4.0  # how often chance would have given a combination that counts as forbidden

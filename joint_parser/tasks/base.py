@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, NamedTuple, 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, TypeAdapter
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.lemmatizer.dictionaries import Dictionary
 from joint_parser.scoring.ud import Comparison, Tally
 from joint_parser.tasks.column import Column, check_column
-from joint_parser.text.dictionary import Dictionary
-from joint_parser.transitions.configuration import Array
 
 if TYPE_CHECKING:
     from torch import Tensor

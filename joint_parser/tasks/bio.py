@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import InputError
 from joint_parser.jit import compiled
@@ -16,7 +17,6 @@ from joint_parser.scoring.alignment import Side
 from joint_parser.scoring.ud import Comparison, Tally
 from joint_parser.tasks.base import NO_LABEL, Outputs, Values
 from joint_parser.tasks.tag import TagTask
-from joint_parser.transitions.configuration import NONE, Array
 
 OUTSIDE = "O"
 _TAG = re.compile(r"O|_|[BIESLU](-.+)?")

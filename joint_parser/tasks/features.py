@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.lemmatizer.dictionaries import Dictionary
 from joint_parser.search.validity import WORD_PARTS, Table, as_table, forbidden, universal
 from joint_parser.tasks.base import NO_LABEL, Outputs, Task, TaskSpec, Widths
 from joint_parser.tasks.tag import TagTask
 from joint_parser.tasks.transition import UPOS
-from joint_parser.text.dictionary import Dictionary
-from joint_parser.transitions.configuration import Array
 
 _ENOUGH_HEADS = 30
 

@@ -10,6 +10,7 @@ from zlib import crc32
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus import enhanced
 from joint_parser.corpus.graphs import Arc, read_arcs, write_arcs
 from joint_parser.corpus.roles import UNKNOWN
@@ -18,6 +19,7 @@ from joint_parser.errors import InputError
 from joint_parser.jit import compiled, inlined
 from joint_parser.scoring.graphs import arc_tally
 from joint_parser.scoring.ud import Comparison, Tally
+from joint_parser.segmenter.convolutions import sum_rows
 from joint_parser.tasks.base import (
     NO_LABEL,
     Criterion,
@@ -28,8 +30,6 @@ from joint_parser.tasks.base import (
     Values,
     Widths,
 )
-from joint_parser.text.convolutions import sum_rows
-from joint_parser.transitions.configuration import NONE, Array
 from joint_parser.transitions.labels import inventory
 
 if TYPE_CHECKING:

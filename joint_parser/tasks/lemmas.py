@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from pydantic import TypeAdapter
 
+from joint_parser.arrays import NONE, Array
+from joint_parser.corpus.normalize import plain
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.jit import compiled
+from joint_parser.lemmatizer.candidates import Candidates, LemmaStatistics, Lemmatizer
+from joint_parser.lemmatizer.dictionaries import Dictionary
+from joint_parser.lemmatizer.edits import CASES, Edit, EditIndex, learn_edits
 from joint_parser.tasks.base import Criterion, Outputs, Targets, Task, TaskSpec, Values, Widths
 from joint_parser.tasks.features import FeaturesTask
-from joint_parser.text.dictionary import Dictionary
-from joint_parser.text.lemmas import CASES, Edit, EditIndex, learn_edits
-from joint_parser.text.lemmatizer import Candidates, LemmaStatistics, Lemmatizer
-from joint_parser.text.normalize import plain
-from joint_parser.transitions.configuration import NONE, Array
 
 if TYPE_CHECKING:
     from torch import Tensor

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.scoring.ud import Comparison, Tally
 from joint_parser.tasks.base import NO_LABEL, Criterion, Outputs, Targets, Task, Values
-from joint_parser.transitions.configuration import NONE, Array
 from joint_parser.transitions.labels import inventory
 
 if TYPE_CHECKING:

@@ -6,13 +6,13 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.lemmatizer.dictionaries import Dictionary
 from joint_parser.search.validity import Table, as_table, forbidden
 from joint_parser.tasks.base import Outputs, TaskSpec
 from joint_parser.tasks.tag import TagTask
 from joint_parser.tasks.transition import UPOS
-from joint_parser.text.dictionary import Dictionary
-from joint_parser.transitions.configuration import Array
 
 
 class TreebankTagsTask(TagTask):

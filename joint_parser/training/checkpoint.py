@@ -6,12 +6,12 @@ from typing import Any
 
 import torch
 
+from joint_parser.arrays import Array
 from joint_parser.errors import ModelError
 from joint_parser.model.config import FORMAT_VERSION
 from joint_parser.model.io.migrations import migrate_tensors
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.model.nn.network import Network
-from joint_parser.transitions.configuration import Array
 
 CHECKPOINT = "checkpoint.safetensors"
 

@@ -11,9 +11,9 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from joint_parser.arrays import Array
 from joint_parser.jit import compiled, stop_interpreting
 from joint_parser.model.nn.adapters import adapted_linears
-from joint_parser.transitions.configuration import Array
 
 _OUTLIERS = 8
 _WEIGHT_STEPS = 63  # 7 bits, since without VNNI the sum of two products has only 16

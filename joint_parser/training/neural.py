@@ -7,20 +7,21 @@ from pathlib import Path
 
 from accelerate import Accelerator
 
+from joint_parser.arrays import Array
 from joint_parser.distributed import ProcessGroup
+from joint_parser.expressions.entries import Entries
 from joint_parser.files import write_bytes
-from joint_parser.model.features.matches import Entries
 from joint_parser.model.io import saved
 from joint_parser.model.io.locate import locate
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.model.nn import encoder
-from joint_parser.text.segmenters import open_segmenter
+from joint_parser.segmenter.multilingual import open_segmenter
 from joint_parser.training import collapse, run_directory
 from joint_parser.training.calibration.int8 import calibrate, sample
 from joint_parser.training.checkpoint import Progress
 from joint_parser.training.curriculum import Curriculum
 from joint_parser.training.data.corpora import Corpora
-from joint_parser.training.data.entries import binding_relations, learn_entries
+from joint_parser.training.data.entry_counts import binding_relations, learn_entries
 from joint_parser.training.data.labelled_text import label_text
 from joint_parser.training.initialize.model import Initializer
 from joint_parser.training.loop import Loop
@@ -31,7 +32,6 @@ from joint_parser.training.run import Run
 from joint_parser.training.schedule import label_haste
 from joint_parser.training.selection import Scores, Trial
 from joint_parser.training.validation import Validation
-from joint_parser.transitions.configuration import Array
 
 logger = logging.getLogger(__name__)
 

@@ -5,11 +5,10 @@ Each also gets Link, which leaves the tree alone, so that every system finds exp
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled, compiled_methods
 from joint_parser.transitions.configuration import (
     ACTION,
-    NONE,
-    Array,
     Configurations,
     Record,
     can_join,
@@ -17,7 +16,7 @@ from joint_parser.transitions.configuration import (
     item,
     join,
 )
-from joint_parser.transitions.oracles.gold import Gold
+from joint_parser.transitions.gold import Gold
 from joint_parser.transitions.system import Choices, Move, Rules
 
 LINK = Move("LINK", joins=True)  # a system's last move

@@ -7,14 +7,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled, inlined
 
-Array = NDArray[Any]
 Record = Any  # one element of a structured array
 
-NONE = -1  # no word, no link, or an unknown label
 ROOT = -2  # the artificial root. As an index, it picks a spare record after the last word
 
 # Places in a configuration: three on the stack, two in the buffer.

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from joint_parser.arrays import NONE
 from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
-from joint_parser.transitions.configuration import NONE, Configurations, Limits
-from joint_parser.transitions.oracles.gold import Analysis, list_joins
+from joint_parser.transitions.configuration import Configurations, Limits
+from joint_parser.transitions.gold import Analysis, list_joins
 
 
 def inventory(labels: Iterable[str | None]) -> list[str]:

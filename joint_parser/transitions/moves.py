@@ -1,15 +1,8 @@
 """The parts that several systems' moves and oracles share."""
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import inlined
-from joint_parser.transitions.configuration import (
-    NONE,
-    ROOT,
-    Array,
-    Record,
-    add_arc,
-    buffer_item,
-    item,
-)
+from joint_parser.transitions.configuration import ROOT, Record, add_arc, buffer_item, item
 
 
 @inlined

@@ -7,18 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.nonprojective import projectivize_step
 from joint_parser.errors import JointParserError
 from joint_parser.jit import compiled_methods
-from joint_parser.transitions.configuration import (
-    NONE,
-    ON_STACK,
-    ROOTS,
-    Array,
-    Configurations,
-    Limits,
-)
-from joint_parser.transitions.oracles.gold import Analysis, Gold
+from joint_parser.transitions.configuration import ON_STACK, ROOTS, Configurations, Limits
+from joint_parser.transitions.gold import Analysis, Gold
 
 _AT_ONCE = 256  # trees
 

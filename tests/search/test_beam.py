@@ -7,12 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import log_softmax
 
+from joint_parser.arrays import NONE
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.search.beam import advance
 from joint_parser.search.hypotheses import Beam, slot_of
 from joint_parser.search.scorer import StepScores
 from joint_parser.transitions import SYSTEMS, find_system
-from joint_parser.transitions.configuration import ACTION, NONE, Limits, arc_ends
+from joint_parser.transitions.configuration import ACTION, Limits, arc_ends
 from joint_parser.transitions.systems.joint import LINK, SHIFT, SWAP
 from tests.search.test_greedy import LABELS, RandomScorer
 from tests.support import assert_tree

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from joint_parser.corpus.detokenize import paragraphs
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.documents.treebanks import read_corpus
 from joint_parser.search.validity import Constraints, Logits, TreeStatistics, repair, violations
-from joint_parser.text.detokenize import paragraphs
 from joint_parser.transitions.labels import Labels
 from tests.support import SHARED, assert_tree, needs_shared, official, sentence, toy_treebank
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from joint_parser.transitions import find_system
 from joint_parser.transitions.configuration import ROOTS, Limits
+from joint_parser.transitions.gold import Analysis
 from joint_parser.transitions.oracles.dynamic import DynamicOracle
-from joint_parser.transitions.oracles.gold import Analysis
 from tests.exhaustive import heads_of, picked, reachable_trees, successors
 from tests.support import annotated
 

@@ -8,21 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
+from joint_parser.expressions.pointer_evidence import GRADES
 from joint_parser.jit import compiled, inlined
-from joint_parser.model.features.lexicon import GRADES
 from joint_parser.transitions.configuration import (
     AT_FRONT,
     BEHIND,
     DEEP,
     FOURTH,
     FRONT,
-    NONE,
     PLACES,
     ROOT,
     SECOND,
     THIRD,
     TOP,
-    Array,
     Configurations,
     Record,
     item,

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from tokenizers import Tokenizer
 
+from joint_parser.arrays import Array
+from joint_parser.corpus.normalize import lower, plain
 from joint_parser.model.config import Framing
-from joint_parser.text.normalize import lower, plain
-from joint_parser.transitions.configuration import Array
 
 SHAPES = 32
 # A shape for a word's first subword or a later one; 0 outside words.

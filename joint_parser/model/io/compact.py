@@ -7,7 +7,7 @@ import zlib
 
 import numpy as np
 
-from joint_parser.transitions.configuration import Array
+from joint_parser.arrays import Array
 
 _CODES, _STEPS = ":codes", ":steps"
 _SMALL = 20_000  # values; smaller arrays are kept in half precision

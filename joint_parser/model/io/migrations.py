@@ -6,7 +6,7 @@ These go by content, not by `format_version`: a resumed run's folder has files o
 import re
 from typing import Any
 
-from joint_parser.transitions.configuration import Array
+from joint_parser.arrays import Array
 
 # A checkpoint's names start with a kind and a slash.
 _TENSORS = (

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from tokenizers import Tokenizer
 
+from joint_parser.arrays import Array
 from joint_parser.errors import JointParserError, ModelError
 from joint_parser.files import replacing, write_bytes
 from joint_parser.model.config import FORMAT_VERSION, ModelConfig, Vocabulary
@@ -18,12 +19,11 @@ from joint_parser.model.io.compact import expanded
 from joint_parser.model.io.download import Access
 from joint_parser.model.io.migrations import migrate_tensors, migrate_vocabulary
 from joint_parser.model.io.tensors import damaged, load_tensors
+from joint_parser.segmenter.convolutions import Layers
+from joint_parser.segmenter.monolingual import Segmenting
+from joint_parser.segmenter.multilingual import open_segmenter
 from joint_parser.tasks.base import Task
-from joint_parser.text.convolutions import Layers
-from joint_parser.text.segmenter import Segmenting
-from joint_parser.text.segmenters import open_segmenter
 from joint_parser.transitions import find_system
-from joint_parser.transitions.configuration import Array
 
 CONFIG, VOCABULARY, CARD = "config.json", "vocabulary.json", "README.md"
 WEIGHTS, SEGMENTER = "model.safetensors", "segmenter.safetensors"

@@ -9,9 +9,9 @@ import numpy as np
 from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
+from joint_parser.arrays import Array
 from joint_parser.errors import ModelError
 from joint_parser.files import write_bytes
-from joint_parser.transitions.configuration import Array
 
 _KEY = "joint_parser"  # one key, since safetensors writes several in no fixed order
 

@@ -8,16 +8,17 @@ import numpy as np
 from safetensors import SafetensorError
 from safetensors.numpy import load_file
 
+from joint_parser.arrays import Array
+from joint_parser.expressions import entries
 from joint_parser.model.config import FORMAT_VERSION, ModelConfig
 from joint_parser.model.features import decoder as features
-from joint_parser.model.features import matches, subwords
+from joint_parser.model.features import subwords
 from joint_parser.model.io import saved
 from joint_parser.model.io.base_encoder import pinned
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.io.tensors import damaged
 from joint_parser.model.shapes import label_counts, projection_sizes, table_shapes
 from joint_parser.transitions import SYSTEMS
-from joint_parser.transitions.configuration import Array
 
 _ADAPTED, _DOWN, _UP = ".base_layer", ".lora_A.default.weight", ".lora_B.default.weight"
 
@@ -120,8 +121,8 @@ def check_heads(model: SavedModel, weights: dict[str, Array]) -> None:
         shapes[f"decoder.{name}.output.weight"] = (outputs, size)
         shapes[f"decoder.{name}.output.bias"] = (outputs,)
     if sizes.match:
-        shapes["decoder.match.features"] = (matches.FEATURES, sizes.match)
-        shapes["decoder.match.output.bias"] = (matches.CATEGORIES + len(labels.categories),)
+        shapes["decoder.match.features"] = (entries.FEATURES, sizes.match)
+        shapes["decoder.match.output.bias"] = (entries.CATEGORIES + len(labels.categories),)
     for name, shape in shapes.items():
         if weights[name].shape != shape:
             raise ValueError(f"{name} has the shape {weights[name].shape}, not {shape}")

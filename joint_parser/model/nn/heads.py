@@ -10,9 +10,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from joint_parser.expressions import entries
 from joint_parser.model.config import Sizes, Vocabulary
 from joint_parser.model.features import decoder as features
-from joint_parser.model.features import matches, subwords
+from joint_parser.model.features import subwords
 from joint_parser.model.nn.dropout import Dropout
 from joint_parser.model.shapes import label_counts, projection_sizes, table_shapes
 from joint_parser.transitions.configuration import PLACES
@@ -138,9 +139,9 @@ class MatchScorer(nn.Module):
     def __init__(self, width: int, size: int, categories: int, dropout: float) -> None:
         super().__init__()
         self.words = nn.Linear(2 * width, size)
-        self.features = _table(matches.FEATURES, size)
+        self.features = _table(entries.FEATURES, size)
         self.dropout = Dropout(dropout)
-        self.output = nn.Linear(size, matches.CATEGORIES + categories)
+        self.output = nn.Linear(size, entries.CATEGORIES + categories)
 
     def forward(self, vectors: Tensor, words: Tensor, starts: Tensor, seen: Tensor) -> Tensor:
         pooled = [functional.embedding_bag(words, vectors, starts, mode=m) for m in ("mean", "max")]

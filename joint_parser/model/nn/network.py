@@ -5,13 +5,13 @@ from torch import Tensor, nn
 from torch.nn import functional
 from transformers import PreTrainedModel
 
+from joint_parser.arrays import Array
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features.subwords import SUBWORD_SHAPES, Inputs
 from joint_parser.model.nn.adapters import choose_trainable
 from joint_parser.model.nn.heads import Decoder, WordLayer, WordVectors
 from joint_parser.model.shapes import SHAPE_SCALE
 from joint_parser.transitions import SYSTEMS
-from joint_parser.transitions.configuration import Array
 
 _SUBWORDS_AT_ONCE = 4096  # bounds the memory that the windows of a very long sentence take
 

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from joint_parser.arrays import Array
 from joint_parser.jit import compiled, inlined
 from joint_parser.runtime.decoding.scorer import WordScorer, follow_link
 from joint_parser.search.scorer import StepScores
-from joint_parser.transitions.configuration import Array, Configurations, Record
+from joint_parser.transitions.configuration import Configurations, Record
 from joint_parser.transitions.system import Choices
 
 

@@ -10,14 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.nonprojective import projectivize
 from joint_parser.corpus.sentence import Confidence, Sentence
 from joint_parser.model.config import ConfidenceWeights, ModelConfig
 from joint_parser.search.scorer import BatchScorer, StepScores
 from joint_parser.transitions import find_system
-from joint_parser.transitions.configuration import NONE, Array, Limits, arc_ends
+from joint_parser.transitions.configuration import Limits, arc_ends
+from joint_parser.transitions.gold import Analysis, list_joins
 from joint_parser.transitions.labels import Labels, limits_of
-from joint_parser.transitions.oracles.gold import Analysis, list_joins
 from joint_parser.transitions.system import Choices
 
 _SUREST = 1e-7

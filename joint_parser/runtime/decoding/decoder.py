@@ -4,14 +4,15 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.disfluencies import REPARANDUM, unsignalled
 from joint_parser.corpus.nonprojective import SEPARATOR, deprojectivize
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import JointParserError
+from joint_parser.expressions.rescoring import Weighed, Weighing, complete
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.runtime.decoding import kept_annotation
 from joint_parser.runtime.decoding.confidence import FeatureExtractor, add_confidence
-from joint_parser.runtime.decoding.matches import Weighed, Weighing, complete
 from joint_parser.search.beam import beam_search
 from joint_parser.search.constraints import Constrained, given_of
 from joint_parser.search.greedy import greedy
@@ -21,7 +22,7 @@ from joint_parser.search.options import MAX_WIDTH, Options
 from joint_parser.search.scorer import BatchScorer
 from joint_parser.search.validity import Constraints, Logits, invalid, reattach, repair
 from joint_parser.transitions import find_system
-from joint_parser.transitions.configuration import NONE, Array, Configurations
+from joint_parser.transitions.configuration import Configurations
 
 _WIDENINGS = (1, 2, 4, 8, 16)  # of the beam, while derivations give too few distinct analyses
 # Added to an arc's log probability, each beyond the sum of all lesser terms in a sentence.

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled, inlined, interpreted_as
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features import decoder as features
 from joint_parser.model.features.decoder import Features, distance_bucket
 from joint_parser.runtime.backend import WordArrays
 from joint_parser.search.scorer import Scorer, StepScores
-from joint_parser.transitions.configuration import FRONT, NONE, ROOT, Array, Configurations, Record
+from joint_parser.transitions.configuration import FRONT, ROOT, Configurations, Record
 from joint_parser.transitions.system import Choices
 
 

@@ -8,11 +8,11 @@ import numpy as np
 import onnxruntime
 from llvmlite.binding import get_host_cpu_features
 
+from joint_parser.arrays import Array
 from joint_parser.jit import compiled
 from joint_parser.model.features.subwords import Featurizer, Form, Inputs
 from joint_parser.runtime.backend import WordArrays
-from joint_parser.text.convolutions import DILATIONS, Layers
-from joint_parser.transitions.configuration import Array
+from joint_parser.segmenter.convolutions import DILATIONS, Layers
 
 _SUBWORDS_AT_ONCE = 256  # so that a layer's values stay in the processor's cache
 # A packed graph's further inputs: where each run of windows of one width starts and stops, and

@@ -6,10 +6,10 @@ import numpy as np
 import onnx
 from onnx import helper
 
+from joint_parser.arrays import Array
 from joint_parser.runtime.onnx.backend import RUNS
 from joint_parser.runtime.onnx.graph import Graph, tensor
 from joint_parser.runtime.onnx.quantize import Int8Graph, smoothing
-from joint_parser.transitions.configuration import Array
 
 _BERT_LIKE = ("bert", "roberta", "xlm-roberta", "camembert")
 _OPSET = 23  # the first with Attention

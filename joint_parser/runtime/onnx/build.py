@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.model.io import saved
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.io.weights import all_weights, check_heads, fitting, merged
 from joint_parser.model.shapes import SHAPE_SCALE, table_shapes
 from joint_parser.runtime.onnx import bert, graph
 from joint_parser.runtime.onnx.quantize import quantize
-from joint_parser.text.convolutions import networks_in
-from joint_parser.transitions.configuration import Array
+from joint_parser.segmenter.convolutions import networks_in
 
 
 class NotExportable(Exception):

@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 import onnxruntime
 import tokenizers
 
+from joint_parser.arrays import Array
 from joint_parser.files import cache_folder
 from joint_parser.model.io.saved import ENCODER, SavedModel
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.notices import notify
 from joint_parser.runtime.onnx.backend import safe_weight_range
-from joint_parser.transitions.configuration import Array
 
 logger = logging.getLogger(__name__)
 

@@ -6,11 +6,11 @@ import numpy as np
 import onnx
 from onnx import TensorProto, helper, numpy_helper
 
+from joint_parser.arrays import Array
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.shapes import label_counts, projection_sizes, task_tables
 from joint_parser.runtime.backend import WordArrays
-from joint_parser.text.convolutions import DILATIONS, LAYERS
-from joint_parser.transitions.configuration import Array
+from joint_parser.segmenter.convolutions import DILATIONS, LAYERS
 
 OPSET, RUNTIME_DOMAIN = 18, "com.microsoft"
 _FUSED = ("Gelu", "FastGelu", "FusedConv", "MatMulIntegerToFloat")

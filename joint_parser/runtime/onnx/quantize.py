@@ -8,8 +8,8 @@ import numpy as np
 import onnx
 from onnx import helper, numpy_helper
 
+from joint_parser.arrays import Array
 from joint_parser.runtime.onnx.graph import RUNTIME_DOMAIN, Graph
-from joint_parser.transitions.configuration import Array
 
 _GELU_FLOOR = 0.17  # its outputs are no further below 0
 _ZERO, _GELU_ZERO = 128, 32  # the byte that stands for 0

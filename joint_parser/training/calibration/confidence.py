@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.model.config import ConfidenceWeights
 from joint_parser.runtime.decoding.confidence import calibrated
 from joint_parser.runtime.pipeline import Pipeline
-from joint_parser.transitions.configuration import NONE, Array
 
 Sample = list[Array]  # for tags, attachments and expressions: rows of features, then 1 if right
 

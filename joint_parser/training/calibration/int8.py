@@ -7,10 +7,10 @@ from functools import partial
 import torch
 from torch import Tensor
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.features.subwords import Featurizer, Inputs
 from joint_parser.model.nn.network import Network
-from joint_parser.transitions.configuration import Array
 
 _SAMPLE, _AT_ONCE = 400, 16  # sentences
 _MATMULS = ("attention.self.query", "attention.output.dense", "intermediate.dense")

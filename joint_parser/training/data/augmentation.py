@@ -4,10 +4,10 @@ from collections import defaultdict
 
 from datasets import Dataset
 
+from joint_parser.arrays import NONE
 from joint_parser.model.nn.dropout import noise
 from joint_parser.tasks.base import Task
 from joint_parser.training.data.examples import Rows, targets_of
-from joint_parser.transitions.configuration import NONE
 
 _OPEN_CLASS = 30  # distinct words; function words are fewer, and decide too much to be changed
 

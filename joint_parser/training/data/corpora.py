@@ -12,15 +12,15 @@ from pathlib import Path
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.trees import mark_expressions, tree_errors
 from joint_parser.errors import InputError, RecipeError
-from joint_parser.lexicon.files import Row
+from joint_parser.expressions.lexicon_files import Row
+from joint_parser.lemmatizer.dictionaries import DictionarySpec
 from joint_parser.model.config import Credit
 from joint_parser.tasks import annotations, extra_only
 from joint_parser.tasks.base import NO_LABEL, Annotation, Task
 from joint_parser.tasks.column import Column, further_columns
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
-from joint_parser.text.dictionary import DictionarySpec
 from joint_parser.training.data.disfluencies import AUGMENTATION, spoken_copies
-from joint_parser.training.data.entries import read_lexicons
+from joint_parser.training.data.entry_counts import read_lexicons
 from joint_parser.training.data.merge import Item, Part, join
 from joint_parser.training.data.partial import set_aside_rejected
 from joint_parser.training.data.private import Private

@@ -9,9 +9,9 @@ from typing import Any
 from datasets import Dataset
 
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.lexicon.citations import learn_citations
+from joint_parser.expressions.citations import learn_citations
+from joint_parser.expressions.pointer_evidence import Counts, Entry, Lexicon
 from joint_parser.model.config import Vocabulary
-from joint_parser.model.features.lexicon import Counts, Entry, Lexicon
 from joint_parser.tasks import make_tasks
 from joint_parser.tasks.base import Task, TaskSpec
 from joint_parser.training.data.disfluencies import TEACHER

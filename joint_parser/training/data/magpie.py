@@ -14,11 +14,11 @@ from joint_parser.corpus.lines import LINE_BREAK
 from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence, Word
 from joint_parser.documents.opening import read_text
 from joint_parser.errors import InputError
-from joint_parser.lexicon.patterns import ARTICLES, REFLEXIVES, lexeme
+from joint_parser.expressions.notation import ARTICLES, REFLEXIVES, lexeme
 from joint_parser.model.io.locate import locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.runtime.loading import load_runtime
-from joint_parser.text.tokenize import from_lines
+from joint_parser.segmenter.tokenize import from_lines
 from joint_parser.training.data.partial import NOT_AN_EXPRESSION
 
 LABELLER = "en"

@@ -1,9 +1,9 @@
 """Sentences in which only some candidates are known to be expressions, or known not to be."""
 
+from joint_parser.arrays import NONE
 from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
-from joint_parser.lexicon.matcher import core_ids
+from joint_parser.expressions.matcher import core_ids
 from joint_parser.tasks.transition import TREE, UPOS
-from joint_parser.transitions.configuration import NONE
 
 NOT_AN_EXPRESSION = "NotMWE"  # PARSEME's category for a rejected candidate
 

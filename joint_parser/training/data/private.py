@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
+from joint_parser.corpus.normalize import lower, plain
 from joint_parser.corpus.sentence import Sentence, Word
-from joint_parser.lexicon.citations import expression_key, key_of
+from joint_parser.expressions.citations import expression_key, key_of
+from joint_parser.lemmatizer.edits import IDENTITY, Edit
 from joint_parser.model.config import Vocabulary
 from joint_parser.tasks.lemmas import LemmaTask
-from joint_parser.text.lemmas import IDENTITY, Edit
-from joint_parser.text.normalize import lower, plain
 
 Value = TypeVar("Value")
 

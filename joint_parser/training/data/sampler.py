@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.runtime.backend import batches
-from joint_parser.transitions.configuration import Array
 
 Step = list[list[int]]  # the batches whose gradients are summed
 

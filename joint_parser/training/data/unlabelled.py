@@ -10,7 +10,7 @@ from pathlib import Path
 from joint_parser.documents.opening import read_text
 from joint_parser.errors import InputError
 from joint_parser.model.config import Credit
-from joint_parser.text.cleaning import CleanText
+from joint_parser.segmenter.cleaning import CleanText
 from joint_parser.training.recipe.schema import Text
 
 logger = logging.getLogger(__name__)

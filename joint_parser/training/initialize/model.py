@@ -7,6 +7,7 @@ from pathlib import Path
 import torch
 from transformers import PreTrainedModel
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import RecipeError
 from joint_parser.model.config import (
@@ -40,7 +41,7 @@ from joint_parser.training.initialize.pruning import narrow
 from joint_parser.training.initialize.resize import carry_heads, grow_vocabulary
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.transitions import find_system
-from joint_parser.transitions.configuration import Array, Limits
+from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels, limits_of
 
 logger = logging.getLogger(__name__)

@@ -5,15 +5,15 @@ from typing import TypeVar
 
 import numpy as np
 
+from joint_parser.arrays import Array
+from joint_parser.expressions.entries import CATEGORIES
 from joint_parser.model.config import Vocabulary
 from joint_parser.model.features.decoder import stride_of
-from joint_parser.model.features.matches import CATEGORIES
 from joint_parser.model.shapes import label_counts
 from joint_parser.search.validity import universal
 from joint_parser.tasks import counterpart
 from joint_parser.tasks.base import Widths, extend_rows
 from joint_parser.tasks.transition import UPOS
-from joint_parser.transitions.configuration import Array
 from joint_parser.transitions.labels import Labels
 
 Label = TypeVar("Label")

@@ -5,12 +5,13 @@ Once the gold derivation leaves the beam, its features gain and those of the bea
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled
 from joint_parser.linear.scorer import LinearScorer, aim, first_relation, score_link, score_moves
 from joint_parser.training.linear.examples import Batch
 from joint_parser.training.linear.perceptron import CLOCK, Perceptron, change, update
 from joint_parser.training.losses.early_update import Action, early_update
-from joint_parser.transitions.configuration import ACTION, NONE, Array, Configurations
+from joint_parser.transitions.configuration import ACTION, Configurations
 from joint_parser.transitions.system import Choices, System
 
 

@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.expressions.pointer_evidence import Lexicon
 from joint_parser.linear.features import Extractor
 from joint_parser.linear.scorer import FAR, Classes, LinearScorer
 from joint_parser.linear.templates import TAG
 from joint_parser.linear.weights import Weights
 from joint_parser.model.config import Vocabulary
-from joint_parser.model.features.lexicon import Lexicon
-from joint_parser.transitions.configuration import Array, Configurations, Limits
-from joint_parser.transitions.oracles.gold import Gold
+from joint_parser.transitions.configuration import Configurations, Limits
+from joint_parser.transitions.gold import Gold
 from joint_parser.transitions.system import System
 
 

@@ -5,6 +5,7 @@ With a dynamic oracle, it also follows the model's mistakes (Goldberg and Nivre 
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled, inlined
 from joint_parser.linear.scorer import (
     LinearScorer,
@@ -17,7 +18,7 @@ from joint_parser.linear.scorer import (
 from joint_parser.linear.tagger import best_of
 from joint_parser.training.linear.examples import Batch
 from joint_parser.training.linear.perceptron import CLOCK, Perceptron, change, update
-from joint_parser.transitions.configuration import NONE, Array, Configurations, item
+from joint_parser.transitions.configuration import Configurations, item
 from joint_parser.transitions.oracles.dynamic import DynamicOracle
 from joint_parser.transitions.system import Choices, System
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.jit import inlined
 from joint_parser.linear.features import KEY_BITS
 from joint_parser.linear.weights import ENTRY, Packed, Weights, find, places_of
-from joint_parser.transitions.configuration import Array
 
 ENTRIES, KEYS, CLOCK, CHANGES = range(4)
 _PATIENCE = 3  # updates

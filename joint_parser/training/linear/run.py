@@ -28,7 +28,7 @@ from joint_parser.training.initialize.model import limits_for
 from joint_parser.training.linear.beam import learn_with_beam
 from joint_parser.training.linear.examples import Examples
 from joint_parser.training.linear.greedy import learn_greedily
-from joint_parser.training.linear.lemmas import train_lemmas
+from joint_parser.training.linear.lemma_perceptron import train_lemmas
 from joint_parser.training.linear.perceptron import Perceptron
 from joint_parser.training.linear.tagger import TaggerTraining
 from joint_parser.training.recipe.schema import Recipe

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.jit import compiled
 from joint_parser.linear.features import Extractor
@@ -16,7 +17,6 @@ from joint_parser.notices import progress_bar
 from joint_parser.training.data.sampler import plan_epoch
 from joint_parser.training.linear.perceptron import CLOCK, Perceptron, change, update
 from joint_parser.training.schedule import automatic_epochs
-from joint_parser.transitions.configuration import NONE, Array
 
 _FOLDS, _BATCH = 5, 256
 _FEW = 20  # sentences, below which the tags of a fold would be mostly noise

@@ -7,8 +7,8 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.model.nn.dropout import noise
-from joint_parser.transitions.configuration import NONE, Array
 
 IMPOSSIBLE = -1e9
 

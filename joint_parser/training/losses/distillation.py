@@ -13,6 +13,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.config import Vocabulary
 from joint_parser.model.io.locate import locate
@@ -20,16 +21,15 @@ from joint_parser.model.io.saved import SavedModel
 from joint_parser.runtime.loading import load_runtime
 from joint_parser.runtime.neural_pipeline import NeuralPipeline
 from joint_parser.search.options import Options
+from joint_parser.segmenter.tokenize import from_text
 from joint_parser.tasks import annotations, counterpart, extra_only
 from joint_parser.tasks.base import NO_LABEL, Annotation, Task
 from joint_parser.tasks.tag import soften
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
-from joint_parser.text.tokenize import from_text
 from joint_parser.training.data.corpora import Corpora
-from joint_parser.training.data.entries import learn_entries
+from joint_parser.training.data.entry_counts import learn_entries
 from joint_parser.training.data.labelled_text import GRAPH_EVERY
 from joint_parser.training.recipe.schema import Recipe
-from joint_parser.transitions.configuration import Array
 
 logger = logging.getLogger(__name__)
 

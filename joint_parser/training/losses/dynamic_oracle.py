@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.model.config import Vocabulary
 from joint_parser.model.nn.dropout import noise
 from joint_parser.model.nn.heads import WordVectors
@@ -9,9 +10,9 @@ from joint_parser.model.nn.network import Network
 from joint_parser.runtime.backend import WordArrays
 from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.training.losses.oracle import OracleBatch, Policy, static_policy
-from joint_parser.transitions.configuration import Array, Configurations
+from joint_parser.transitions.configuration import Configurations
+from joint_parser.transitions.gold import Gold
 from joint_parser.transitions.oracles.dynamic import DynamicOracle
-from joint_parser.transitions.oracles.gold import Gold
 from joint_parser.transitions.system import Choices, System
 
 

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.model.features.decoder import Features, pointer_features, step_features
 from joint_parser.search.beam import advance
 from joint_parser.search.hypotheses import Beam
 from joint_parser.search.scorer import Scorer
 from joint_parser.training.losses.oracle import Derivations, OracleBatch, concatenated
-from joint_parser.transitions.configuration import ACTION, NONE, Array, Configurations
+from joint_parser.transitions.configuration import ACTION, Configurations
 from joint_parser.transitions.system import Rules
 
 Action = tuple[int, int, int, int, int]  # as ACTION

@@ -12,8 +12,9 @@ from datasets import Dataset
 from torch import Tensor, nn
 from torch.nn import functional
 
+from joint_parser.arrays import NONE, Array
+from joint_parser.expressions.entries import with_matches
 from joint_parser.model.features.decoder import Features, relation_features, stride_of
-from joint_parser.model.features.matches import with_matches
 from joint_parser.model.nn.dropout import noise
 from joint_parser.model.nn.heads import Decision, WordVectors, pair_terms, place_terms
 from joint_parser.model.nn.network import Network
@@ -30,8 +31,8 @@ from joint_parser.training.losses.early_update import early_update, replayed, sc
 from joint_parser.training.losses.matches import MatchLoss
 from joint_parser.training.losses.oracle import Derivations, OracleBatch, derive
 from joint_parser.training.recipe.schema import Recipe
-from joint_parser.transitions.configuration import FRONT, NONE, Array
-from joint_parser.transitions.oracles.gold import Analysis
+from joint_parser.transitions.configuration import FRONT
+from joint_parser.transitions.gold import Analysis
 
 
 def _flat(rows: Rows, column: str) -> Array:

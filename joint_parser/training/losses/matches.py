@@ -9,11 +9,10 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.lexicon import matching as m
-from joint_parser.lexicon.matching import Matches
-from joint_parser.model.config import Vocabulary
-from joint_parser.model.features.matches import (
+from joint_parser.expressions import trie_walk as m
+from joint_parser.expressions.entries import (
     CATEGORIES,
     COUNTS,
     HAS_ARTICLES,
@@ -23,11 +22,12 @@ from joint_parser.model.features.matches import (
     match_features,
     times_met,
 )
+from joint_parser.expressions.trie_walk import Matches
+from joint_parser.model.config import Vocabulary
 from joint_parser.model.nn.dropout import noise
 from joint_parser.model.nn.network import Network
-from joint_parser.training.data.entries import label
+from joint_parser.training.data.entry_counts import label
 from joint_parser.training.losses.criterion import Criterion
-from joint_parser.transitions.configuration import Array
 
 _FORGETTING = 0.5  # of an entry's counts, so that the scorer also learns from entries that are new
 _WEIGHT = 2.0  # a sentence has few matches beside its words

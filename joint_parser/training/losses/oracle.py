@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import Array
 from joint_parser.model.features.decoder import Features, pointer_features, step_features
-from joint_parser.transitions.configuration import Array, Configurations, Limits
-from joint_parser.transitions.oracles.gold import Analysis, Gold
+from joint_parser.transitions.configuration import Configurations, Limits
+from joint_parser.transitions.gold import Analysis, Gold
 from joint_parser.transitions.system import Choices, System
 
 # The actions to take, and [active, moves] which moves would be right.

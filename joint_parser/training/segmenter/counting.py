@@ -7,11 +7,11 @@ from math import log
 import numpy as np
 import regex
 
+from joint_parser.arrays import Array
+from joint_parser.corpus.normalize import lower, plain
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.text import word_counts
-from joint_parser.text.normalize import lower, plain
-from joint_parser.text.word_counts import WordCounts, pair_keys, word_keys
-from joint_parser.transitions.configuration import Array
+from joint_parser.segmenter import word_counts
+from joint_parser.segmenter.word_counts import WordCounts, pair_keys, word_keys
 
 _LEAST_ODDS = -3.5  # so that a sure opener can still follow a title: "Main St. It was dark."
 _RUN = r"[\p{L}\p{M}]"

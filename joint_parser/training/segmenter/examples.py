@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
+from joint_parser.corpus.detokenize import paragraphs
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.text import segmenter
-from joint_parser.text.characters import Characters
-from joint_parser.text.detokenize import paragraphs
-from joint_parser.transitions.configuration import NONE, Array
+from joint_parser.segmenter import monolingual
+from joint_parser.segmenter.characters import Characters
 
 _ACCENTS = str.maketrans("aeiounc", "áéïöüñç")
 _CURRENCIES = "€£¥₹"
@@ -35,14 +35,14 @@ def labelled(sentences: Iterable[Sentence]) -> list[Paragraph]:
         for sentence, token in tokens:
             start = token.start or 0
             end = last_before[start + len(token.form)]
-            gaps[end], finals[end] = segmenter.TOKEN_END, token.last == len(sentence.words)
+            gaps[end], finals[end] = monolingual.TOKEN_END, token.last == len(sentence.words)
             if token.first < token.last:
                 words = [word.form for word in sentence.words[token.first - 1 : token.last]]
                 if "".join(words) == token.form:
                     cuts = start + np.cumsum([len(word) for word in words[:-1]])
-                    gaps[last_before[cuts]] = segmenter.WORD_END
+                    gaps[last_before[cuts]] = monolingual.WORD_END
                 else:
-                    gaps[end] = segmenter.EXPANDED
+                    gaps[end] = monolingual.EXPANDED
         found.append(Paragraph(text, characters, gaps, finals))
     return found
 

@@ -8,11 +8,11 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.model.nn.dropout import Dropout, noise
 from joint_parser.notices import progress_bar
-from joint_parser.text.convolutions import DILATIONS, LANGUAGE
+from joint_parser.segmenter.convolutions import DILATIONS, LANGUAGE
 from joint_parser.training.schedule import rate_factor
-from joint_parser.transitions.configuration import NONE, Array
 
 WIDTH = 48
 _UNNAMED = 0.15  # of the stretches come without their language

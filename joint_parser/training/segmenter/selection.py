@@ -3,15 +3,16 @@
 import logging
 from typing import Any
 
+from joint_parser.arrays import Array
+from joint_parser.corpus.detokenize import paragraphs
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.io import saved
 from joint_parser.model.io.locate import locate
 from joint_parser.scoring.evaluation import Evaluation
-from joint_parser.text.conventions import with_abbreviations
-from joint_parser.text.detokenize import paragraphs
-from joint_parser.text.segmenter import Segmenting
-from joint_parser.text.segmenters import SharedSettings, arrays_of, open_segmenter
-from joint_parser.text.tokenize import from_text
+from joint_parser.segmenter.languages import with_abbreviations
+from joint_parser.segmenter.monolingual import Segmenting
+from joint_parser.segmenter.multilingual import SharedSettings, arrays_of, open_segmenter
+from joint_parser.segmenter.tokenize import from_text
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.training.segmenter.trainer import (
@@ -20,7 +21,6 @@ from joint_parser.training.segmenter.trainer import (
     train_segmenter,
     train_shared,
 )
-from joint_parser.transitions.configuration import Array
 
 logger = logging.getLogger(__name__)
 

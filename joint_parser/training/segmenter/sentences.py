@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.model.nn.dropout import noise
-from joint_parser.text import token_features
-from joint_parser.text.characters import Characters
-from joint_parser.text.convolutions import TOKENS
-from joint_parser.text.segmenter import TOKEN_END, Segmenter
-from joint_parser.text.token_features import CASE, CONTENT, FIRST_ROWS, SPACED, TokenFeatures
+from joint_parser.segmenter import token_features
+from joint_parser.segmenter.characters import Characters
+from joint_parser.segmenter.convolutions import TOKENS
+from joint_parser.segmenter.monolingual import TOKEN_END, Segmenter
+from joint_parser.segmenter.token_features import CASE, CONTENT, FIRST_ROWS, SPACED, TokenFeatures
 from joint_parser.training.segmenter.examples import Paragraph
 from joint_parser.training.segmenter.network import Arrays, Network, Phase, Stream, end_loss, fit
-from joint_parser.transitions.configuration import NONE, Array
 
 _MAX_SYMBOLS, _MAX_UNLABELLED = 5000, 3_000_000  # tokens
 _STRIP = 96

@@ -10,17 +10,18 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from joint_parser.text import segmenter
-from joint_parser.text.character_features import (
+from joint_parser.arrays import NONE, Array
+from joint_parser.segmenter import monolingual
+from joint_parser.segmenter.character_features import (
     CONTEXT_ROWS,
     GRADES,
     SHAPE_ROWS,
     CharacterFeatures,
     Index,
 )
-from joint_parser.text.characters import CONTEXTS
-from joint_parser.text.convolutions import CHARACTERS
-from joint_parser.text.segmenter import GAPS
+from joint_parser.segmenter.characters import CONTEXTS
+from joint_parser.segmenter.convolutions import CHARACTERS
+from joint_parser.segmenter.monolingual import GAPS
 from joint_parser.training.segmenter.examples import Paragraph
 from joint_parser.training.segmenter.network import (
     WIDTH,
@@ -31,7 +32,6 @@ from joint_parser.training.segmenter.network import (
     end_loss,
     fit,
 )
-from joint_parser.transitions.configuration import NONE, Array
 
 _GRADE_SHAPE = (4, 6, 4, 3)
 _MAX_SYMBOLS, _MAX_CONTEXTS, _MAX_STEPS = 6000, 220_000, 6000
@@ -64,7 +64,7 @@ def remember(folds: Folds, among_several: bool = False) -> tuple[Index, list[Ind
     keys, ids = np.unique(contexts, return_inverse=True)
     ids = ids.reshape(contexts.shape)
     gaps, finals = (np.concatenate([p[k] for p in every]) for k in (2, 3))
-    multiword = (gaps == segmenter.WORD_END) | (gaps == segmenter.EXPANDED)
+    multiword = (gaps == monolingual.WORD_END) | (gaps == monolingual.EXPANDED)
     events = (gaps >= 0, gaps > 0, finals == 1, multiword)
 
     def count(part: slice) -> Array:

@@ -9,18 +9,19 @@ from itertools import chain
 import numpy as np
 import torch
 
+from joint_parser.arrays import Array
+from joint_parser.corpus.normalize import plain
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.nn.dropout import seed_noise
-from joint_parser.text import segmenter, word_counts
-from joint_parser.text.cut_rules import HYPHENS, LETTERS, cut_sites
-from joint_parser.text.languages import profile
-from joint_parser.text.multiword_tokens import Expansions
-from joint_parser.text.normalize import plain
-from joint_parser.text.segmenter import Segmenter, Settings
-from joint_parser.text.segmenters import PROFILE, SharedSettings
-from joint_parser.text.sentence_rules import SentenceRules
-from joint_parser.text.token_rules import CONTINUING, token_rules
-from joint_parser.text.word_counts import TOTAL, WordCounts, as_bytes, word_grades
+from joint_parser.segmenter import monolingual, word_counts
+from joint_parser.segmenter.cut_rules import HYPHENS, LETTERS, cut_sites
+from joint_parser.segmenter.identification import profile
+from joint_parser.segmenter.monolingual import Segmenter, Settings
+from joint_parser.segmenter.multilingual import PROFILE, SharedSettings
+from joint_parser.segmenter.multiword_tokens import Expansions
+from joint_parser.segmenter.sentence_rules import SentenceRules
+from joint_parser.segmenter.token_rules import CONTINUING, token_rules
+from joint_parser.segmenter.word_counts import TOTAL, WordCounts, as_bytes, word_grades
 from joint_parser.training.data.private import Private
 from joint_parser.training.segmenter import counting
 from joint_parser.training.segmenter.examples import Paragraph, labelled, rearranged
@@ -32,7 +33,6 @@ from joint_parser.training.segmenter.sentences import (
 )
 from joint_parser.training.segmenter.tokens import context_arrays, remember, train_tokens
 from joint_parser.training.segmenter.typesetting import is_pretokenized, typeset
-from joint_parser.transitions.configuration import Array
 from joint_parser.transitions.labels import inventory
 
 logger = logging.getLogger(__name__)
@@ -200,7 +200,7 @@ def _try_rules(gold: Sequence[Paragraph], words: WordCounts, settings: Settings)
                 right = not (finals[first:last] == 1).any() and ends in (None, finals[last] == 1)
                 trials[rule, right] += 1
             if token is not None and rule == "abbreviations":
-                trials[segmenter.PERIODS, not gaps[before[token[0]] : last].any()] += 1
+                trials[monolingual.PERIODS, not gaps[before[token[0]] : last].any()] += 1
         for rule, start, end, cuts in token_rules(text, words, settings.clitics):
             first, last = before[start], before[end] - 1
             inside = (gaps[first:last].nonzero()[0] + first + 1).tolist()
@@ -215,7 +215,7 @@ def _try_rules(gold: Sequence[Paragraph], words: WordCounts, settings: Settings)
         for run, count in cut.items()
         if count > 1 and (20 * count > words.of(run)[TOTAL] or count >= 5)
     )
-    for rule in segmenter.RULES:
+    for rule in monolingual.RULES:
         hits, count = trials[rule, True], trials[rule, True] + trials[rule, False]
         logger.debug("The treebank agrees with the rule %s in %d of %d cases", rule, hits, count)
         if count < _TRIALS or hits >= (_FULL_AGREEMENT if rule == HYPHENS else _AGREEMENT) * count:

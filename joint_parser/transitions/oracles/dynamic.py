@@ -6,20 +6,19 @@ Neither is given here, so Eisner's algorithm finds that best tree among the stac
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled, inlined
 from joint_parser.transitions.classic import label
 from joint_parser.transitions.configuration import (
     ACTION,
-    NONE,
     ROOT,
     ROOT_AT_START,
-    Array,
     Configurations,
     Record,
     blank,
 )
+from joint_parser.transitions.gold import Gold
 from joint_parser.transitions.moves import is_gold
-from joint_parser.transitions.oracles.gold import Gold
 from joint_parser.transitions.system import Choices, Rules
 from joint_parser.transitions.systems.arc_eager import MOVES
 

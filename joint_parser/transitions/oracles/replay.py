@@ -9,18 +9,13 @@ from typing import ClassVar
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.nonprojective import deprojectivize, projectivize
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.trees import tree_errors
-from joint_parser.transitions.configuration import (
-    NONE,
-    ROOT,
-    Array,
-    Configurations,
-    Record,
-)
+from joint_parser.transitions.configuration import ROOT, Configurations, Record
+from joint_parser.transitions.gold import Gold
 from joint_parser.transitions.labels import Labels, limits_of
-from joint_parser.transitions.oracles.gold import Gold
 from joint_parser.transitions.system import Choices, System
 
 

@@ -4,18 +4,10 @@ The textbook system may end in several fragments. Here the last word leaves the 
 one tree would remain, so it takes the headless words on the stack first.
 """
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import inlined
 from joint_parser.transitions.classic import LINK, Classic
-from joint_parser.transitions.configuration import (
-    AT_FRONT,
-    FRONT,
-    NONE,
-    TOP,
-    Array,
-    Record,
-    add_arc,
-    item,
-)
+from joint_parser.transitions.configuration import AT_FRONT, FRONT, TOP, Record, add_arc, item
 from joint_parser.transitions.moves import at_last_word, attach, is_complete, is_gold, shift
 from joint_parser.transitions.system import Move, System
 

@@ -1,17 +1,9 @@
 """Arc-standard (Nivre 2004): arcs between the top two items of the stack, from the leaves up."""
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import inlined
 from joint_parser.transitions.classic import LINK, Classic
-from joint_parser.transitions.configuration import (
-    FRONT,
-    NONE,
-    ROOT,
-    SECOND,
-    TOP,
-    Array,
-    Record,
-    item,
-)
+from joint_parser.transitions.configuration import FRONT, ROOT, SECOND, TOP, Record, item
 from joint_parser.transitions.moves import attach, complete_under, shift
 from joint_parser.transitions.system import Move, System
 

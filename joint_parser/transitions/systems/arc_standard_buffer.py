@@ -1,18 +1,9 @@
 """Arc-standard as in Nivre (2008): arcs between the stack's top and the buffer's front."""
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import inlined
 from joint_parser.transitions.classic import LINK, Classic
-from joint_parser.transitions.configuration import (
-    AT_FRONT,
-    FRONT,
-    NONE,
-    ROOT,
-    TOP,
-    Array,
-    Record,
-    add_arc,
-    item,
-)
+from joint_parser.transitions.configuration import AT_FRONT, FRONT, ROOT, TOP, Record, add_arc, item
 from joint_parser.transitions.moves import (
     at_last_word,
     attach,

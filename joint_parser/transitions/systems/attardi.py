@@ -3,9 +3,10 @@
 Those may cross other arcs. The system derives most trees that occur, but not all.
 """
 
+from joint_parser.arrays import Array
 from joint_parser.jit import inlined
 from joint_parser.transitions.classic import LINK, Classic
-from joint_parser.transitions.configuration import DEEP, FOURTH, THIRD, TOP, Array, Record, item
+from joint_parser.transitions.configuration import DEEP, FOURTH, THIRD, TOP, Record, item
 from joint_parser.transitions.moves import attach, complete_under, shift
 from joint_parser.transitions.system import Move, System
 from joint_parser.transitions.systems import arc_standard

@@ -4,16 +4,15 @@ The stack holds every word read. `depth` moves down it as they are compared with
 and Shift brings back the ones passed. No move may leave the last word unable to finish one tree.
 """
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import inlined
 from joint_parser.transitions.classic import LINK, Classic
 from joint_parser.transitions.configuration import (
     AT_FRONT,
     FRONT,
-    NONE,
     ROOT,
     ROOT_AT_START,
     TOP,
-    Array,
     Record,
     add_arc,
     item,

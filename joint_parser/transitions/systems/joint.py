@@ -6,14 +6,13 @@ Tags and trees are joined as in Bohnet and Nivre (2012), and expressions after C
 
 import numpy as np
 
+from joint_parser.arrays import NONE, Array
 from joint_parser.jit import compiled, inlined
 from joint_parser.transitions.configuration import (
     ACTION,
     FRONT,
-    NONE,
     SECOND,
     TOP,
-    Array,
     Configurations,
     Record,
     add_arc,
@@ -23,8 +22,8 @@ from joint_parser.transitions.configuration import (
     join,
     stack_item,
 )
+from joint_parser.transitions.gold import Gold
 from joint_parser.transitions.moves import attach, complete_under, read, shift
-from joint_parser.transitions.oracles.gold import Gold
 from joint_parser.transitions.system import Choices, Move, Rules, System
 from joint_parser.transitions.systems.swap import can_swap, must_swap, swap
 

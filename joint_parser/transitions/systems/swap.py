@@ -1,8 +1,9 @@
 """Arc-standard with Swap (Nivre 2009), which reorders the words and so derives any tree."""
 
+from joint_parser.arrays import Array
 from joint_parser.jit import inlined
 from joint_parser.transitions.classic import LINK, Classic
-from joint_parser.transitions.configuration import FRONT, SECOND, TOP, Array, Record, item
+from joint_parser.transitions.configuration import FRONT, SECOND, TOP, Record, item
 from joint_parser.transitions.moves import give_back, remove
 from joint_parser.transitions.system import Move, System
 from joint_parser.transitions.systems import arc_standard

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from joint_parser.model.features.lexicon import Lexicon
+from joint_parser.expressions.pointer_evidence import Lexicon
 from joint_parser.model.features.subwords import MAX_SUBWORDS, Featurizer
 from joint_parser.model.nn.encoder import pretrained_tokenizer
 from tests.support import sentence

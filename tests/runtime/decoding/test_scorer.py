@@ -15,7 +15,7 @@ from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import FRONT, Limits
-from joint_parser.transitions.oracles.gold import Analysis, Gold
+from joint_parser.transitions.gold import Analysis, Gold
 from tests.support import forms, toy_treebank
 
 

@@ -9,7 +9,7 @@ import pytest
 from joint_parser import JointParserError, Parser
 from joint_parser.documents.treebanks import read_corpus
 from joint_parser.scoring.evaluation import Evaluation
-from joint_parser.text.characters import Characters
+from joint_parser.segmenter.characters import Characters
 from tests.support import COMMAND, SHARED, analysis, forms, needs_shared, output_of, toy_treebank
 
 TEXT = "She looked the word up."

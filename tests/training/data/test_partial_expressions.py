@@ -1,9 +1,9 @@
 import pytest
 
+from joint_parser.arrays import NONE
 from joint_parser.errors import InputError
 from joint_parser.training.data import magpie
 from joint_parser.training.data.partial import Verdicts, set_aside_rejected
-from joint_parser.transitions.configuration import NONE
 from tests.support import SHARED, needs_shared, read_string
 
 

@@ -1,7 +1,7 @@
 import json
 
 from joint_parser.training.data.corpora import load_corpora
-from joint_parser.training.data.entries import binding_relations
+from joint_parser.training.data.entry_counts import binding_relations
 from joint_parser.training.data.examples import learn_vocabulary
 from joint_parser.training.data.statistics import with_statistics
 from joint_parser.training.recipe.load import load_recipe

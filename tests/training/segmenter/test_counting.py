@@ -6,8 +6,8 @@ import pytest
 
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.errors import InputError
-from joint_parser.text.segmenter import Segmenter
-from joint_parser.text.tokenize import from_text
+from joint_parser.segmenter.monolingual import Segmenter
+from joint_parser.segmenter.tokenize import from_text
 from joint_parser.training.data.unlabelled import Texts
 from joint_parser.training.recipe.schema import Text
 from joint_parser.training.segmenter.trainer import train_segmenter

@@ -3,9 +3,9 @@ import itertools
 import pytest
 
 from joint_parser.corpus.sentence import Sentence, Token, Word
-from joint_parser.text.multiword_tokens import Expansions
-from joint_parser.text.segmenter import Segmenter
-from joint_parser.text.tokenize import from_text
+from joint_parser.segmenter.monolingual import Segmenter
+from joint_parser.segmenter.multiword_tokens import Expansions
+from joint_parser.segmenter.tokenize import from_text
 from joint_parser.training.segmenter.trainer import train_segmenter
 from tests.support import forms, rebuild
 

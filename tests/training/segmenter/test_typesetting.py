@@ -3,8 +3,8 @@ import itertools
 import pytest
 
 from joint_parser.corpus.sentence import Sentence, Word
-from joint_parser.text.segmenter import Segmenter
-from joint_parser.text.tokenize import from_text
+from joint_parser.segmenter.monolingual import Segmenter
+from joint_parser.segmenter.tokenize import from_text
 from joint_parser.training.segmenter.trainer import train_segmenter
 from joint_parser.training.segmenter.typesetting import is_pretokenized, typeset
 from tests.support import forms, toy_treebank

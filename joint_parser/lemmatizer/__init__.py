@@ -1,0 +1,1 @@
+"""Lemmas: edits of a form, the candidates for a word, and dictionaries."""

@@ -1,0 +1,42 @@
+"""Multiword tokens whose words are not simply their parts: `du` is `de le`."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from os.path import commonprefix
+
+from pydantic import BaseModel
+
+from joint_parser.corpus.normalize import lower, plain
+
+
+class Expansions(BaseModel):
+    tokens: dict[str, list[str]]
+    endings: dict[str, list[str]]  # for unseen tokens; the first part goes on after the stem
+
+    @classmethod
+    def learn(cls, examples: Iterable[tuple[str, list[str]]]) -> "Expansions":
+        tokens: dict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
+        endings: dict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
+        for token, words in examples:
+            token, words = lower(plain(token)), [lower(word) for word in words]
+            tokens[token][tuple(words)] += 1
+            if 2 <= (stem := len(commonprefix([token, words[0]]))) < len(token):
+                endings[token[stem:]][(words[0][stem:], *words[1:])] += 1
+
+        def commonest(table: dict[str, Counter[tuple[str, ...]]]) -> dict[str, list[str]]:
+            return {key: list(table[key].most_common(1)[0][0]) for key in sorted(table)}
+
+        return cls(tokens=commonest(tokens), endings=commonest(endings))
+
+    def expand(self, token: str) -> list[str] | None:
+        token = plain(token)
+        key = lower(token)
+        words = self.tokens.get(key)
+        for stem in range(max(2, len(key) - 20), len(key)):
+            if words is None and (parts := self.endings.get(key[stem:])):
+                words = [key[:stem] + parts[0], *parts[1:]]
+        if words is None or token == key:
+            return words
+        if token.isupper() and len(token) > 1:
+            return [word.upper() for word in words]
+        return [words[0].capitalize() if token[0].isupper() else words[0], *words[1:]]

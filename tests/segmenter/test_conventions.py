@@ -1,0 +1,80 @@
+"""The segmenter of `multi` on everyday text. It needs no encoder."""
+
+import pytest
+
+from joint_parser.model.io import saved
+from joint_parser.model.io.locate import BUNDLED
+from joint_parser.segmenter.multilingual import open_segmenter
+from joint_parser.segmenter.tokenize import from_text
+from tests.support import rebuild
+
+
+@pytest.fixture(scope="module")
+def segmenter():
+    return open_segmenter(*saved.SavedModel(BUNDLED / "multi").tensors(saved.SEGMENTER))
+
+
+@pytest.fixture
+def segment(segmenter):
+    return lambda text: list(from_text([text], segmenter))
+
+
+@pytest.mark.parametrize(
+    ("text", "foreign"),
+    [
+        ("고양이들이 지붕에서 낮잠을 즐기다가 소나기에 놀라서 헛간으로 뛰어들었다", False),
+        ("tegnap délután hosszú sétát tettünk folyóparton gyerekekkel együtt", True),
+    ],
+)
+def test_unknown_words_alone_do_not_make_a_text_foreign(segmenter, text, foreign):
+    assert segmenter.is_foreign(text.split() * 10) == foreign
+
+
+@pytest.mark.parametrize(
+    ("language", "text"),
+    [
+        ("de", "Das hat Prof. Lange bzw. Dr. Roth gesagt. |Wir kaufen Brot usw. |Dann gehen wir."),
+        ("es", "La Sra. Vidal y el Sr. Mora viven en la Avda. Colón. |No tienen hijos."),
+        ("it", "Il dott. Ferri parla con il prof. Galli della scuola. |Poi torna a casa."),
+        ("ru", "Вчера проф. Орлов был на ул. Мира. |Он купил хлеб, сыр и т. д. |Мы его ждали."),
+        ("zh", "今天真热！|你要喝水吗？|他说：“谢谢！”"),
+        ("zh", "你好！"),
+        ("ja", "雨が降っていますか？|彼は「はい。」と答えた。|寒い。"),
+    ],
+)
+def test_sentences(segment, language, text):
+    found = segment(text.replace("|", ""))
+    assert [(s.language, s.text) for s in found] == [(language, s.strip()) for s in text.split("|")]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Voudrais-tu un porte-clés pour le rendez-vous ?", "Voudrais -tu un porte-clés pour"),
+        ("Il a un rendez-vous, c'est-à-dire une visite.", "un rendez-vous , c'est-à-dire une"),
+        ("Rends-le-lui avant la fin de la semaine.", "Rends -le -lui avant"),
+        ("Des voisins vendent des fleurs au marché.", "Des voisins vendent des fleurs à le"),
+        ("Elle veut acheter des timbres avec des pièces.", "acheter des timbres avec des pièces"),
+        ("Nous parlons des vacances près des arbres.", "parlons de les vacances près de les"),
+        ("La couleur des murs plaît aux enfants.", "couleur de les murs plaît à les"),
+        ("Зови кого-нибудь: кое-что упало из-за ветра.", "кого-нибудь : кое-что упало из-за"),
+        ("Morgen gibt's wieder Kuchen für die Kinder.", "gibt 's wieder"),
+        ("Voy a vendérselo y quiero cobrarlo hoy.", "vender se lo y quiero cobrar lo hoy"),
+        (
+            "Cuéntamelo todo, que sigo esperándote en el hotel.",
+            "Cuenta me lo todo , que sigo esperando te",
+        ),
+        ("Cómpralo mañana y llámame, pero hazlo ya.", "Compra lo mañana y llama me , pero haz lo"),
+        ("Siéntate aquí y dame el libro de la mesa.", "Sienta te aquí y da me el libro"),
+        ("Los ángeles hicieron un escándalo con los pétalos.", "ángeles hicieron un escándalo con"),
+        ("妈妈打电话和我聊天，弟弟喜欢踢足球。", "妈妈 打 电话 和 我 聊天 ， 弟弟 喜欢 踢 足球 。"),
+        ("El intérprete nos dio el pésame en la sala.", "El intérprete nos dio el pésame en"),
+        ("Carlos dio una charla sobre las perlas.", "Carlos dio una charla sobre las perlas"),
+        ("O livro do meu irmão está na mesa.", "livro de o meu irmão está em a mesa"),
+        ("What do they do at the weekend?", "What do they do at"),
+    ],
+)
+def test_words(segment, text, words):
+    (found,) = segment(text)
+    assert words in " ".join(word.form for word in found.words)
+    assert rebuild([found]) == text
