@@ -6,16 +6,8 @@ The names in `__all__` are the public interface. The modules below are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from joint_parser.corpus.sentence import (
-    Argument,
-    Document,
-    Expression,
-    Node,
-    Predicate,
-    Sentence,
-    Token,
-    Word,
-)
+from joint_parser.corpus.annotation import Argument, Expression, Node, Predicate, Token, Word
+from joint_parser.corpus.sentence import Document, Sentence
 from joint_parser.errors import JointParserError
 
 if TYPE_CHECKING:
@@ -42,16 +34,6 @@ __all__ = [
     "read_treebank",
     "train",
 ]
-
-
-def _repr_html(shown: Sentence | Document) -> str:
-    from joint_parser.display.notebook import html
-
-    return html(shown)
-
-
-# Attached here, above both packages, so that `corpus` need not know of `display`.
-Sentence._repr_html_ = Document._repr_html_ = _repr_html  # type: ignore[attr-defined]
 
 _ON_DEMAND = {
     "Parser": "parser",

@@ -15,10 +15,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import caching, cgutils, event, runtime, types
 from numba.extending import intrinsic, overload_method
 
+from joint_parser.arrays import Array
 from joint_parser.files import is_sealed, seal
 from joint_parser.interpreter import Interpreter
 from joint_parser.notices import notify
@@ -177,6 +179,22 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, index), generate
+
+
+@interpreted_as(lambda total, factors, matrix: np.add(total, factors @ matrix, out=total))
+@inlined
+def add_matmul(total: Array, factors: Array, matrix: Array) -> None:
+    """Four rows to a pass, since storing the sum takes longer than adding to it."""
+    whole = len(factors) // 4 * 4
+    for row in range(0, whole, 4):
+        a, b, c, d = factors[row], factors[row + 1], factors[row + 2], factors[row + 3]
+        w, x, y, z = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
+        for k in range(len(total)):
+            total[k] += a * w[k] + b * x[k] + c * y[k] + d * z[k]
+    for row in range(whole, len(factors)):
+        a, w = factors[row], matrix[row]
+        for k in range(len(total)):
+            total[k] += a * w[k]
 
 
 def compiled_methods(*names: str) -> None:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable
 
 from joint_parser.corpus import misc
-from joint_parser.corpus.sentence import Sentence, Token
+from joint_parser.corpus.annotation import Annotated, Token
 from joint_parser.corpus.trees import dependents, has_relation, subtree
 
 REPARANDUM = "reparandum"
@@ -17,7 +17,7 @@ _PAUSE = re.compile(r"[,…–—-]+|\.\.+")
 _ASIDES = ("discourse", "parataxis")
 
 
-def reparanda(sentence: Sentence) -> set[int]:
+def reparanda(sentence: Annotated) -> set[int]:
     """The ids of the words that a repair replaces, without punctuation and fillers among them."""
     tops = [word.id for word in sentence.words if has_relation(word, REPARANDUM)]
     below = dependents(sentence) if tops else []
@@ -27,7 +27,7 @@ def reparanda(sentence: Sentence) -> set[int]:
     return {id_ for top in tops for id_ in subtree(below, top, without)}
 
 
-def unsignalled(sentence: Sentence, phrases: Iterable[str]) -> list[int]:
+def unsignalled(sentence: Annotated, phrases: Iterable[str]) -> list[int]:
     """The reparanda that neither a repetition nor a filler or one of these phrases follows."""
     below, found = dependents(sentence), []
     forms = [word.form.lower() for word in sentence.words]
@@ -45,7 +45,7 @@ def unsignalled(sentence: Sentence, phrases: Iterable[str]) -> list[int]:
     return found
 
 
-def disfluent(sentence: Sentence) -> set[int]:
+def disfluent(sentence: Annotated) -> set[int]:
     """The ids of all words that the fluent text lacks."""
     words, below = sentence.words, dependents(sentence)
     asides = {
@@ -82,7 +82,7 @@ def disfluent(sentence: Sentence) -> set[int]:
     )
 
 
-def fluent_text(sentence: Sentence) -> str:
+def fluent_text(sentence: Annotated) -> str:
     if not (dropped := disfluent(sentence)):
         return sentence.text
     parts: list[str] = []
@@ -97,7 +97,7 @@ def fluent_text(sentence: Sentence) -> str:
     return text[0].upper() + text[1:] if sentence.words[0].form[0].isupper() else text
 
 
-def _what_is_left(sentence: Sentence, token: Token, dropped: set[int]) -> str:
+def _what_is_left(sentence: Annotated, token: Token, dropped: set[int]) -> str:
     words = sentence.words[token.first - 1 : token.last]
     kept = [word.form for word in words if word.id not in dropped]
     return token.form if len(kept) == len(words) else " ".join(kept)

@@ -9,9 +9,10 @@ from conllu.exceptions import ParseException
 from conllu.parser import parse_id_value
 
 from joint_parser.corpus import columns, misc, propbank
+from joint_parser.corpus.annotation import EmptyNode
 from joint_parser.corpus.columns import CONLLU, Layout
 from joint_parser.corpus.lines import split_lines
-from joint_parser.corpus.sentence import NO_EXPRESSION, EmptyNode, Sentence, Token, Word
+from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence, Token, Word
 from joint_parser.errors import InputError
 
 MAX_WORDS = 2000

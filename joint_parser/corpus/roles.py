@@ -5,8 +5,8 @@ head, the span is `RoleSpans=7:ARG1:5` on its first word, and ends at word 5.
 """
 
 from joint_parser.corpus import misc
+from joint_parser.corpus.annotation import Annotated, Argument, Predicate, Word
 from joint_parser.corpus.graphs import Arc, read_arcs, write_arcs
-from joint_parser.corpus.sentence import Argument, Predicate, Sentence, Word
 from joint_parser.corpus.trees import dependents, has_relation, subtree
 
 ROLES, SPANS, PREDICATE, UNKNOWN = "Roles", "RoleSpans", "V", "?"
@@ -20,11 +20,11 @@ def role_arcs(word: Word, key: str = ROLES) -> list[Arc]:
         return []
 
 
-def has_spans(sentence: Sentence) -> bool:
+def has_spans(sentence: Annotated) -> bool:
     return any(misc.get(word.misc, SPANS) for word in sentence.words)
 
 
-def attach_spans(sentence: Sentence, tree: Sentence | None) -> None:
+def attach_spans(sentence: Annotated, tree: Annotated | None) -> None:
     """Give each span's role to its highest word in the `tree`. With none, the roles are unknown."""
     arcs: dict[int, dict[int, str]] = {word.id: {} for word in sentence.words}
     depths = _depths(tree) if tree else {}
@@ -39,7 +39,7 @@ def attach_spans(sentence: Sentence, tree: Sentence | None) -> None:
         word.misc = misc.put(misc.put(word.misc, SPANS, None), ROLES, value)
 
 
-def _depths(tree: Sentence) -> dict[int, tuple[bool, int]]:
+def _depths(tree: Annotated) -> dict[int, tuple[bool, int]]:
     """Punctuation counts as deepest."""
     depths: dict[int, tuple[bool, int]] = {}
     below, agenda = dependents(tree), [(0, 0)]
@@ -50,7 +50,7 @@ def _depths(tree: Sentence) -> dict[int, tuple[bool, int]]:
     return {word.id: depths.get(word.id, (True, 0)) for word in tree.words}
 
 
-def predicates(sentence: Sentence) -> list[Predicate]:
+def predicates(sentence: Annotated) -> list[Predicate]:
     found: dict[int, list[tuple[str, Word]]] = {}
     for word in sentence.words:
         for head, role in role_arcs(word):
@@ -74,7 +74,7 @@ def predicates(sentence: Sentence) -> list[Predicate]:
 
 
 def _span(
-    sentence: Sentence, below: list[list[Word]], head: Word, others: set[int], predicate: int
+    sentence: Annotated, below: list[list[Word]], head: Word, others: set[int], predicate: int
 ) -> tuple[Word, ...]:
     """The head's subtree, as far as it goes without meeting the predicate or another argument."""
     own = sentence.words[predicate - 1]

@@ -3,13 +3,13 @@
 from bisect import bisect
 from collections.abc import Collection, Iterator
 
-from joint_parser.corpus.sentence import Node, Sentence, Word
+from joint_parser.corpus.annotation import Annotated, Node, Word
 from joint_parser.errors import InputError
 
 EXPRESSION_RELATIONS = ("fixed", "flat", "compound:prt", "compound:lvc")
 
 
-def tree_errors(sentence: Sentence) -> Iterator[InputError]:
+def tree_errors(sentence: Annotated) -> Iterator[InputError]:
     """Heads outside the sentence, and cycles. Unknown heads and several roots are no errors."""
     words = sentence.words
 
@@ -28,7 +28,7 @@ def tree_errors(sentence: Sentence) -> Iterator[InputError]:
             yield error(words[at - 1], f"the heads form a cycle through word {at}; correct one")
 
 
-def crossing(sentence: Sentence) -> set[int]:
+def crossing(sentence: Annotated) -> set[int]:
     """The ids of the words whose arcs pass over a word that their head does not dominate."""
     dependents: dict[int, list[int]] = {}
     for word in sentence.words:
@@ -53,7 +53,7 @@ def crossing(sentence: Sentence) -> set[int]:
     }
 
 
-def mark_expressions(sentence: Sentence, relations: Collection[str]) -> None:
+def mark_expressions(sentence: Annotated, relations: Collection[str]) -> None:
     """Make an expression of each word and its dependents by one of `relations` or a subtype."""
     if any(w.head is None or w.deprel is None for w in sentence.words):
         return
@@ -70,7 +70,7 @@ def mark_expressions(sentence: Sentence, relations: Collection[str]) -> None:
     sentence.set_expressions((tuple(sorted(ids)), key[1]) for key, ids in groups.items())
 
 
-def contract(sentence: Sentence) -> list[Node]:
+def contract(sentence: Annotated) -> list[Node]:
     """One node per expression. Expressions that share a word share a node.
 
     A node attaches where its highest word does, which keeps the result a tree.
@@ -99,7 +99,7 @@ def contract(sentence: Sentence) -> list[Node]:
     return nodes
 
 
-def dependents(sentence: Sentence) -> list[list[Word]]:
+def dependents(sentence: Annotated) -> list[list[Word]]:
     """By the head's id. Those of 0 are the roots, and the words with no known head."""
     found: list[list[Word]] = [[] for _ in range(len(sentence.words) + 1)]
     for word in sentence.words:

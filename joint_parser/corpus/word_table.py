@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import IO, Any
 
-from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
+from joint_parser.corpus.annotation import NO_EXPRESSION, Annotated
 
 COLUMNS = "doc_id sent_id id form lemma upos xpos feats head deprel deps misc mwe start end".split()
 _NUMBERS = {
@@ -25,7 +25,7 @@ def inert(value: Any) -> Any:
     return f"'{value}" if runs else value
 
 
-def _records(sentence: Sentence) -> Iterator[dict[str, Any]]:
+def _records(sentence: Annotated) -> Iterator[dict[str, Any]]:
     shared = {"doc_id": sentence.doc_id, "sent_id": sentence.sent_id}
     ranked = {} if sentence.score is None else {"rank": sentence.rank, "score": sentence.score}
     for word in sentence.words:
@@ -39,7 +39,7 @@ def _records(sentence: Sentence) -> Iterator[dict[str, Any]]:
         yield record
 
 
-def csv_rows(sentences: Iterable[Sentence]) -> Iterator[str]:
+def csv_rows(sentences: Iterable[Annotated]) -> Iterator[str]:
     """The first word decides which further columns there are. All text is in quotes."""
     buffer, names = io.StringIO(), list[str]()
     writer = csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
@@ -56,7 +56,7 @@ def csv_rows(sentences: Iterable[Sentence]) -> Iterator[str]:
         yield ",".join(COLUMNS) + "\n"
 
 
-def write_parquet(stream: IO[bytes], sentences: Iterable[Sentence]) -> None:
+def write_parquet(stream: IO[bytes], sentences: Iterable[Annotated]) -> None:
     """With the columns of CSV, and every value as it is."""
     import pyarrow as pa
     import pyarrow.parquet

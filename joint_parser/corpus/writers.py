@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Any, TextIO
 
 from joint_parser.corpus import columns, misc
+from joint_parser.corpus.annotation import NO_EXPRESSION, PLAIN, Annotated, Word
 from joint_parser.corpus.columns import CONLLU, CUPT, Layout
-from joint_parser.corpus.sentence import NO_EXPRESSION, PLAIN, Sentence, Word
+from joint_parser.corpus.disfluencies import fluent_text
 from joint_parser.corpus.word_table import csv_rows, write_parquet
 
 FORMATS = ("conllu", "cupt", "jsonl", "csv", "parquet", "fluent")
@@ -27,17 +28,17 @@ _SENT_ID = re.compile(r"#\s*sent_id\s*=")
 RANK, SCORE = "# analysis_rank = ", "# analysis_score = "
 
 
-def write(stream: TextIO, sentences: Iterable[Sentence], format: str) -> None:
+def write(stream: TextIO, sentences: Iterable[Annotated], format: str) -> None:
     if format == "parquet":
         write_parquet(stream.buffer, _with_alternatives(sentences))
     else:
         stream.writelines(render(sentences, format))
 
 
-def render(sentences: Iterable[Sentence], format: str | None = None) -> Iterator[str]:
+def render(sentences: Iterable[Annotated], format: str | None = None) -> Iterator[str]:
     """The text of each sentence in turn. With no `format`, in the columns it was read from."""
     if format == "fluent":
-        yield from (" ".join(_printable(s.fluent_text).split()) + "\n" for s in sentences)
+        yield from (" ".join(_printable(fluent_text(s)).split()) + "\n" for s in sentences)
         return
     if format == "csv":
         yield from csv_rows(_with_alternatives(sentences))
@@ -59,7 +60,7 @@ def render(sentences: Iterable[Sentence], format: str | None = None) -> Iterator
         yield _printable("\n".join(lines)) + "\n\n"
 
 
-def _for_parseme(sentence: Sentence) -> Sentence:
+def _for_parseme(sentence: Annotated) -> Annotated:
     """Its validator wants `source_sent_id` in place of `sent_id`, and `*` on lines of no word."""
     comments = [line for line in sentence.comments if not _SENT_ID.match(line)]
     if sentence.comment("source_sent_id") is None:
@@ -74,7 +75,7 @@ def _printable(text: str) -> str:
     return _CONTROL.sub(lambda match: f"\\u{ord(match[0]):04X}", text)
 
 
-def _with_alternatives(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+def _with_alternatives(sentences: Iterable[Annotated]) -> Iterator[Annotated]:
     """Each of a sentence's n best analyses is written as a sentence, with an id of its own."""
     for sentence in sentences:
         if sentence.score is None:
@@ -89,7 +90,7 @@ def _with_alternatives(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
             yield replace(analysis, comments=comments + notes)
 
 
-def _table(sentence: Sentence, layout: Layout) -> list[str]:
+def _table(sentence: Annotated, layout: Layout) -> list[str]:
     names = layout.columns
     in_misc = columns.MWE not in names and columns.STRONG_MWE not in names
     others: dict[int, list[dict[str, str]]] = {}  # the lines that stand before each word
@@ -146,11 +147,11 @@ def _cells(word: Word, expressions_in_misc: bool) -> tuple[str, ...]:
     )
 
 
-def json_records(sentences: Iterable[Sentence]) -> list[dict[str, Any]]:
+def json_records(sentences: Iterable[Annotated]) -> list[dict[str, Any]]:
     return list(map(_json_record, _with_alternatives(sentences)))
 
 
-def _json_record(sentence: Sentence) -> dict[str, Any]:
+def _json_record(sentence: Annotated) -> dict[str, Any]:
     tokens, expressions = sentence.tokens, sentence.expressions
     fields = "id form lemma upos xpos feats head deprel misc start end".split()
     record: dict[str, Any] = {
@@ -197,7 +198,7 @@ def _json_record(sentence: Sentence) -> dict[str, Any]:
     return record
 
 
-def _json_line(sentence: Sentence) -> str:
+def _json_line(sentence: Annotated) -> str:
     # Some readers of JSON lines also break at these three characters.
     breaks = {ord(character): f"\\u{ord(character):04x}" for character in "\x85\u2028\u2029"}
     line = json.dumps(_json_record(sentence), ensure_ascii=False)

@@ -3,9 +3,9 @@
 from contextlib import suppress
 from typing import NamedTuple
 
+from joint_parser.corpus.annotation import Annotated, Expression
 from joint_parser.corpus.graphs import Arcs, read_arcs
 from joint_parser.corpus.roles import role_arcs
-from joint_parser.corpus.sentence import Expression, Sentence
 from joint_parser.corpus.trees import crossing, tree_errors
 
 
@@ -27,7 +27,7 @@ class Band(NamedTuple):
     lane: int  # from 0
 
 
-def arcs(sentence: Sentence) -> list[Arc]:
+def arcs(sentence: Annotated) -> list[Arc]:
     for error in tree_errors(sentence):
         raise error
     attached = [(word.head, word.id, word.deprel or "") for word in sentence.words if word.head]
@@ -35,7 +35,7 @@ def arcs(sentence: Sentence) -> list[Arc]:
 
 
 def _levelled(
-    sentence: Sentence, attached: list[tuple[int, int, str]], crosses: set[int]
+    sentence: Annotated, attached: list[tuple[int, int, str]], crosses: set[int]
 ) -> list[Arc]:
     heights, found = [0] * len(sentence.words), []
     for head, id_, label in sorted(attached, key=lambda arc: abs(arc[0] - arc[1])):
@@ -46,7 +46,7 @@ def _levelled(
     return found
 
 
-def graph_arcs(sentence: Sentence) -> list[Arc]:
+def graph_arcs(sentence: Annotated) -> list[Arc]:
     """Those of DEPS, of roles and of any graph task, as far as they add to the tree."""
     found = {}
     for word in sentence.words:
@@ -65,7 +65,7 @@ def graph_arcs(sentence: Sentence) -> list[Arc]:
     return _levelled(sentence, list(found), set())
 
 
-def bands(sentence: Sentence) -> list[Band]:
+def bands(sentence: Annotated) -> list[Band]:
     ends: list[int] = []
     found = []
     for expression in sorted(sentence.expressions, key=lambda e: e.ids):
@@ -76,7 +76,7 @@ def bands(sentence: Sentence) -> list[Band]:
     return found
 
 
-def extra_labels(sentence: Sentence) -> list[list[str]]:
+def extra_labels(sentence: Annotated) -> list[list[str]]:
     """For each extra task but the graphs, the label of each word."""
     items = [item for word in sentence.words for item in word.extra.items()]
     graphs = {name for name, value in items if isinstance(value, Arcs)}

@@ -4,7 +4,7 @@ import base64
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 
-from joint_parser.corpus.sentence import Sentence
+from joint_parser.corpus.annotation import Annotated
 from joint_parser.display import svg
 from joint_parser.display.text import markup, right_to_left
 from joint_parser.transitions.oracles.replay import Step
@@ -61,7 +61,7 @@ def scrolling(picture: svg.Picture) -> str:
     return f'<div dir="{way}" tabindex="0" style="overflow-x:auto">{inner}</div>'
 
 
-def figure(sentence: Sentence, picture: svg.Picture, note: str = "") -> str:
+def figure(sentence: Annotated, picture: svg.Picture, note: str = "") -> str:
     names = " · ".join(markup(part) for part in (sentence.sent_id, note) if part)
     caption = f'<figcaption>{names}<div dir="auto">{markup(sentence.text)}</div></figcaption>'
     return f"<figure>{caption}{scrolling(picture)}</figure>"
@@ -81,7 +81,7 @@ def table(title: str, rows: Sequence[Sequence[str]], labels: int) -> str:
     return f"<table>{caption}<thead>{head}</thead><tbody>{body}</tbody></table>"
 
 
-def stepper(sentence: Sentence, steps: Sequence[Step]) -> str:
+def stepper(sentence: Annotated, steps: Sequence[Step]) -> str:
     """The picture, which grows as the reader goes through the derivation."""
 
     def row(step: Step) -> str:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from joint_parser.corpus.sentence import Sentence
+from joint_parser.corpus.annotation import Annotated
 from joint_parser.display import layout
 from joint_parser.display.text import markup, pixels, right_to_left
 
@@ -56,7 +56,7 @@ def stacked(pictures: Sequence[Picture], from_right: bool = False) -> Picture:
     return Picture("".join(parts), width, height or 1, " ".join(p.title for p in pictures))
 
 
-def _feet(sentence: Sentence | None, arcs: list[layout.Arc]) -> dict[int, list[layout.Arc | None]]:
+def _feet(sentence: Annotated | None, arcs: list[layout.Arc]) -> dict[int, list[layout.Arc | None]]:
     """The arcs that touch each word, in an order in which they do not cross. None is the root's."""
     feet: dict[int, list[layout.Arc | None]] = defaultdict(list)
     for word in sentence.words if sentence else ():
@@ -68,7 +68,7 @@ def _feet(sentence: Sentence | None, arcs: list[layout.Arc]) -> dict[int, list[l
     return feet
 
 
-def columns(*sentences: Sentence) -> list[tuple[float, float]]:
+def columns(*sentences: Annotated) -> list[tuple[float, float]]:
     """Each word's left and right edge, with room for what any of these analyses puts there."""
     widths = [0.0] * len(sentences[0].words)
     spans: dict[int, list[tuple[int, float]]] = defaultdict(list)
@@ -100,7 +100,7 @@ def columns(*sentences: Sentence) -> list[tuple[float, float]]:
 
 class _Drawing:
     def __init__(
-        self, sentence: Sentence, edges: list[tuple[float, float]], highlights: Highlights
+        self, sentence: Annotated, edges: list[tuple[float, float]], highlights: Highlights
     ) -> None:
         self._sentence, self._highlights, self.width = sentence, highlights, edges[-1][1] + _MARGIN
         self._reversed = right_to_left("".join(word.form for word in sentence.words))
@@ -225,7 +225,7 @@ class _Drawing:
 
 
 def draw(
-    sentence: Sentence,
+    sentence: Annotated,
     highlights: Highlights | None = None,
     edges: list[tuple[float, float]] | None = None,
 ) -> Picture:

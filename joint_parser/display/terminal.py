@@ -3,7 +3,7 @@
 The word comes last, so neither its width nor its direction can move the drawing.
 """
 
-from joint_parser.corpus.sentence import Sentence
+from joint_parser.corpus.annotation import Annotated
 from joint_parser.display import layout
 from joint_parser.display.text import cells, visible
 
@@ -12,7 +12,7 @@ _LINES = " ╵╷│╴╯╮┤╶╰╭├─┴┬┼"  # by the sum of their
 _COLOURS = (34, 32, 35, 36, 33, 31)
 
 
-def _tree(sentence: Sentence) -> list[str]:
+def _tree(sentence: Annotated) -> list[str]:
     arcs = layout.arcs(sentence)
     levels = [0] * len(sentence.words)
     columns = []
@@ -37,7 +37,7 @@ def _tree(sentence: Sentence) -> list[str]:
     ]
 
 
-def _bands(sentence: Sentence, colour: bool) -> tuple[list[str], list[str]]:
+def _bands(sentence: Annotated, colour: bool) -> tuple[list[str], list[str]]:
     """Each word's marks, and the categories of the expressions that start at it."""
     bands = layout.bands(sentence)
     lanes = max((band.lane + 1 for band in bands), default=0)
@@ -57,7 +57,7 @@ def _padded(column: list[str]) -> list[str]:
     return [cell + " " * (width - cells(cell)) for cell in column]
 
 
-def draw(sentence: Sentence, colour: bool = False) -> str:
+def draw(sentence: Annotated, colour: bool = False) -> str:
     words = sentence.words
     marks, categories = _bands(sentence, colour)
     heads = ["" if word.head is None else str(word.head) for word in words]

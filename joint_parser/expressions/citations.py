@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from joint_parser.corpus.sentence import Expression, Sentence, Word
+from joint_parser.corpus.annotation import Expression
+from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.expressions.notation import ARTICLES, lexeme
 
 

@@ -1,5 +1,6 @@
 """The entries that a model knows, and what its match scorer sees of a match."""
 
+from functools import cached_property
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
@@ -7,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from joint_parser.arrays import NONE, Array
 from joint_parser.expressions import trie_walk as m
+from joint_parser.expressions.matcher import Matcher
 from joint_parser.expressions.pointer_evidence import GRADES
 from joint_parser.expressions.trie_walk import Matches
 from joint_parser.jit import compiled, inlined
@@ -70,6 +72,10 @@ class Entries(BaseModel):
             masks=[self.masks[at] for at in kept],
             counts={new: self.counts[at] for new, at in enumerate(kept)},
         )
+
+    @cached_property
+    def matcher(self) -> Matcher:
+        return Matcher(self.patterns, self.lemmas, self.masks)
 
     def count_table(self) -> Array:
         table = np.zeros((len(self.patterns), COUNTS), np.int64)

@@ -14,6 +14,7 @@ from joint_parser.expressions.entries import (
     HAS_ARTICLES,
     IS_EXPRESSION,
     Binding,
+    Entries,
     Pooled,
     count_column,
     match_features,
@@ -21,9 +22,7 @@ from joint_parser.expressions.entries import (
 )
 from joint_parser.expressions.matcher import Match, core_ids, listed
 from joint_parser.expressions.trie_walk import Matches
-from joint_parser.jit import compiled
-from joint_parser.model.config import Vocabulary
-from joint_parser.runtime.decoding.scorer import WordScorer, add_matmul
+from joint_parser.jit import add_matmul, compiled
 
 _LAYER = ("words.weight", "words.bias", "features", "output.weight", "output.bias")
 _BLOCK = 64  # rows of weights that stay in the cache while all matches use them
@@ -52,30 +51,33 @@ class Weighing(NamedTuple):
 class MatchScorer:
     """`model.nn.heads.MatchScorer` is the same in torch."""
 
-    def __init__(self, vocabulary: Vocabulary, weights: dict[str, Array]) -> None:
-        self._categories = vocabulary.labels.categories
-        self._citations = vocabulary.entries.citations
-        self._matcher = vocabulary.matcher
-        self._counts = vocabulary.entries.capped(vocabulary.entries.count_table())
+    def __init__(self, entries: Entries, categories: list[str], weights: dict[str, Array]) -> None:
+        self._categories, self._citations = categories, entries.citations
+        self._matcher, self._counts = entries.matcher, entries.capped(entries.count_table())
         own = (np.array(weights[f"decoder.match.{name}"], np.float32) for name in _LAYER)
         self._layer = tuple(
             a.T.copy() if "weight" in n else a for n, a in zip(_LAYER, own, strict=True)
         )
 
     def __call__(
-        self, sentences: Sequence[Sentence], tags: Sequence[str | None], scorer: WordScorer
+        self,
+        sentences: Sequence[Sentence],
+        tags: Sequence[str | None],
+        arcs: Array,
+        vectors: Array,
+        evidence: Array,
     ) -> tuple[Array, list[Weighing]]:
         """The pointer's evidence, and each sentence's matches.
 
         There is no tree yet, so each word has the biaffine head's likeliest head.
         """
         lengths = np.array([len(sentence.words) for sentence in sentences])
-        words = self._matcher.encode(sentences, tags, _likeliest_heads(scorer.arcs, lengths))
+        words = self._matcher.encode(sentences, tags, _likeliest_heads(arcs, lengths))
         matches = self._matcher(words, lengths)
         counts = self._counts[matches.rows[:, trie_walk.ENTRY]]
         seen = match_features(matches, words, counts, count_column(matches.rows))
-        scores = _score(matches, np.ascontiguousarray(scorer.words.pointer), seen, *self._layer)
-        evidence = with_matches(scorer.evidence, matches, scores)
+        scores = _score(matches, np.ascontiguousarray(vectors), seen, *self._layer)
+        evidence = with_matches(evidence, matches, scores)
         logits = scores[:, IS_EXPRESSION]
         # Of two that share a word, the longer wins: *throw in the towel* over *throw in*.
         order = np.lexsort((-logits, -matches.rows[:, trie_walk.SIZE]))
@@ -90,10 +92,8 @@ class MatchScorer:
 
         def pair(row: int, *ids: int) -> Weighed | None:
             chosen = (matches.rows[:, trie_walk.SIZE] == 2).nonzero()[0]
-            starts, wanted = (
-                matches.rows[chosen, trie_walk.START],
-                scorer.offsets[row] - 1 + np.array(ids),
-            )
+            starts = matches.rows[chosen, trie_walk.START]
+            wanted = lengths[:row].sum() - 1 + np.array(ids)
             cores = np.sort(matches.words[starts[:, None] + [0, 1]], 1)
             if not len(chosen := chosen[(cores == np.sort(wanted)).all(1)]):
                 return None

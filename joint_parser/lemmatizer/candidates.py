@@ -7,7 +7,7 @@ The network chooses among those. Left alone, it would apply any edit that fits, 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict
@@ -169,9 +169,13 @@ class Candidates(NamedTuple):
 
 
 class Lemmatizer:
-    def __init__(self, statistics: LemmaStatistics, dictionary: Dictionary) -> None:
+    def __init__(
+        self, statistics: LemmaStatistics, dictionary: Dictionary, edits: Sequence[Edit] = ()
+    ) -> None:
+        """The `edits` serve a tag that has none of its own, as all do with no statistics."""
         self._statistics, self._dictionary = statistics, dictionary
-        self._indexes = {tag: EditIndex(edits) for tag, edits in statistics.productive.items()}
+        self._edits = cache(lambda tag: EditIndex(statistics.productive.get(tag, edits)))
+        self.without_lemma = set(statistics.without_lemma)
 
     def candidates(self, form: str, tag: str | None, feats: str | None) -> Candidates:
         statistics, form, tag = self._statistics, plain(form), tag or ""
@@ -221,8 +225,8 @@ class Lemmatizer:
         if inflected is False:
             return {form: 0.0}
         listed = [lemma for lemma, own in entries if not own]
-        ids = self._indexes[tag].fitting(form) if tag in self._indexes else []
-        edited = (self._statistics.productive[tag][id_].apply(form, LOWER) for id_ in ids)
+        index = self._edits(tag)
+        edited = (index.edits[id_].apply(form, LOWER) for id_ in index.fitting(form))
         return {
             lemma: _LISTED * (lemma in listed) + _KNOWN * self._is_lemma(lemma, tag, listed)
             for lemma in dict.fromkeys([*listed, form, *edited])

@@ -54,6 +54,7 @@ class EditIndex:
     """Finds the edits that fit a form."""
 
     def __init__(self, edits: Sequence[Edit]) -> None:
+        self.edits = edits
         # By old suffix, then by the old prefix's length, then by the old prefix.
         self._by_ends: dict[str, dict[int, dict[str, list[int]]]] = {}
         for id_, edit in sorted(enumerate(edits), key=lambda item: len(item[1].old_prefix)):

@@ -8,7 +8,6 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from joint_parser.errors import ModelError
 from joint_parser.expressions.citations import key_of
 from joint_parser.expressions.entries import Entries
-from joint_parser.expressions.matcher import Matcher
 from joint_parser.lemmatizer.dictionaries import Dictionary, DictionarySpec
 from joint_parser.search.options import MAX_WIDTH, DecoderName
 from joint_parser.search.validity import TreeStatistics
@@ -168,10 +167,6 @@ class Vocabulary(_Strict):
     def known_citations(self) -> dict[str, str]:
         """By key. Earlier formats have only the lemmas."""
         return self.citations or {key_of(lemmas): " ".join(lemmas) for lemmas, _ in self.lexicon}
-
-    @cached_property
-    def matcher(self) -> Matcher:
-        return Matcher(self.entries.patterns, self.entries.lemmas, self.entries.masks)
 
     @cached_property
     def open_dictionary(self) -> Dictionary:

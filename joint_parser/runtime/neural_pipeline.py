@@ -34,7 +34,8 @@ class NeuralPipeline(Pipeline[list[Form], WordArrays]):
         self.batch_size = backend.batch_pieces
         self._weights = DecoderWeights.of(weights, vocabulary)
         weighs = config.sizes.match and EXPRESSIONS.name in config.tasks
-        self._match_scorer = MatchScorer(vocabulary, weights) if weighs else None
+        entries, categories = vocabulary.entries, vocabulary.labels.categories
+        self._match_scorer = MatchScorer(entries, categories, weights) if weighs else None
 
     def scorer(self, sentences: list[list[str]], **settings: float) -> WordScorer:
         """The scores of sentences given as forms, with no lexicon and no search."""
@@ -61,5 +62,7 @@ class NeuralPipeline(Pipeline[list[Form], WordArrays]):
         scorer = WordScorer.of(self._weights, words, lengths, evidence, self._config)
         if self._match_scorer is None:
             return scorer, []
-        evidence, weighings = self._match_scorer(sentences, tags, scorer)
+        evidence, weighings = self._match_scorer(
+            sentences, tags, scorer.arcs, words.pointer, evidence
+        )
         return scorer._replace(evidence=evidence), weighings

@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from joint_parser.corpus.sentence import Expression, Sentence
+from joint_parser.corpus.annotation import Expression
+from joint_parser.corpus.sentence import Sentence
 from joint_parser.scoring.alignment import Side
 from joint_parser.scoring.score import Score
 

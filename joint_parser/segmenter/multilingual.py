@@ -11,8 +11,7 @@ from joint_parser.arrays import Array
 from joint_parser.lemmatizer.dictionaries import Dictionary
 from joint_parser.segmenter.convolutions import Layers
 from joint_parser.segmenter.identification import Identifier, is_chinese
-from joint_parser.segmenter.languages import mended, with_abbreviations
-from joint_parser.segmenter.languages.zh import word_end_odds
+from joint_parser.segmenter.languages import conventions, mended, with_abbreviations
 from joint_parser.segmenter.monolingual import Segmenter, Segmenting, Settings, Span
 
 PROFILE = "profile"
@@ -60,7 +59,7 @@ class Segmenters:
         if language not in self._opened:
             own = arrays_of(self._arrays, language)
             settings = with_abbreviations(self._settings[language], language)
-            odds = word_end_odds if language == "zh" else None
+            odds = conventions(language).get("word_end_odds")
             self._opened[language] = Segmenter(own, settings, self._layers, word_end_odds=odds)
         return self._opened[language]
 

@@ -5,7 +5,7 @@ The task's rows score the case. The edits are many and few fit a word, so they a
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -26,12 +26,6 @@ if TYPE_CHECKING:
 _CACHED_FORMS, _LONGEST_CACHED = 1 << 15, 96
 
 
-class _Fitting(NamedTuple):
-    plain: str
-    edits: Array  # those that fit
-    lemmas: dict[int, str]  # those made so far, by edit and case
-
-
 class LemmaTask(Task):
     name, description, title = "lemmas", "lemmas", FeaturesTask.title
     spec = TaskSpec(type="lemma", column="LEMMA", blank="unknown")
@@ -41,21 +35,16 @@ class LemmaTask(Task):
 
     def __init__(self, name: str, spec: TaskSpec, labels: Sequence[Any] = ()) -> None:
         super().__init__(name, spec, labels)
-        self._index = EditIndex(self.labels)
-        self._cached = lru_cache(_CACHED_FORMS)(self._describe)
+        self._lemmatizer = Lemmatizer(LemmaStatistics(), Dictionary(), self.labels)
+        index = EditIndex(self.labels)
+        self._fitting = lru_cache(_CACHED_FORMS)(
+            lambda form: np.array(index.fitting(plain(form)), np.int32)
+        )
         self._target = lru_cache(_CACHED_FORMS)(self._find_target)
-        self._lemmatizer: Lemmatizer | None = None
         self._choices: dict[tuple[str, str | None, str | None], Any] = {}
 
-    def _describe(self, form: str) -> _Fitting:
-        form = plain(form)
-        return _Fitting(form, np.array(self._index.fitting(form), np.int32), {})
-
-    def _fitting(self, forms: Sequence[str]) -> list[_Fitting]:
-        return [self._cached(f) if len(f) <= _LONGEST_CACHED else self._describe(f) for f in forms]
-
     def fitting_edits(self, forms: Sequence[str]) -> list[Array]:
-        return [own.edits for own in self._fitting(forms)]
+        return list(map(self._fitting, forms))
 
     def learn_labels(self, sentences: Sequence[Sentence]) -> list[Edit]:
         words = (word for sentence in sentences for word in sentence.words)
@@ -76,11 +65,10 @@ class LemmaTask(Task):
         return LemmaStatistics.learn(sentences, LemmaStatistics(**earlier or {})).model_dump()
 
     def use(self, statistics: Any, dictionary: Dictionary) -> None:
-        own = LemmaStatistics.model_validate(statistics)
-        self._lemmatizer, self._without_lemma = Lemmatizer(own, dictionary), set(own.without_lemma)
+        self._lemmatizer = Lemmatizer(LemmaStatistics.model_validate(statistics), dictionary)
 
     def bare_lemma(self, form: str) -> str:
-        return self._lemmatizer.bare_lemma(form) if self._lemmatizer else form
+        return self._lemmatizer.bare_lemma(form)
 
     @property
     def rows(self) -> int:
@@ -107,48 +95,28 @@ class LemmaTask(Task):
 
     def decode(self, outputs: Outputs[Array], sentences: Sequence[Sentence]) -> Values:
         words = [word for sentence in sentences for word in sentence.words]
-        if self._lemmatizer is not None:
-            return self._lemmatize(self._lemmatizer, words, outputs.tags, outputs)
-        # With no statistics, any edit that fits will do.
-        forms = self._fitting([word.form for word in words])
-        ids, counts = (
-            np.concatenate([f.edits for f in forms]),
-            np.array([len(f.edits) for f in forms]),
-        )
-        bonuses = np.zeros(len(ids), np.float32)
-        places = _best_edits(outputs.hidden, outputs.tables["edits"], ids, bonuses, counts)
-        cases, lemmas = outputs.logits.argmax(1), []
-        for form, place, case in zip(forms, places.tolist(), cases.tolist(), strict=True):
-            if (key := place * len(CASES) + case) not in form.lemmas and place != NONE:
-                edit = self.labels[form.edits[place]]
-                form.lemmas[key] = edit.apply(form.plain, case).strip() or form.plain
-            lemmas.append(form.lemmas.get(key))
-        return lemmas
+        return self._lemmatize(words, outputs.tags, outputs)
 
     def revise(self, outputs: Outputs[Array], sentences: Sequence[Sentence]) -> None:
         """A word that ends with another tag than it was lemmatised for gets a new lemma."""
-        if self._lemmatizer is None:
-            return
         words = [word for sentence in sentences for word in sentence.words]
         places = [at for at, tag in enumerate(outputs.tags) if words[at].upos != tag]
         changed = [words[at] for at in places]
         own = outputs._replace(logits=outputs.logits[places], hidden=outputs.hidden[places])
-        lemmas = self._lemmatize(self._lemmatizer, changed, [w.upos for w in changed], own)
+        lemmas = self._lemmatize(changed, [w.upos for w in changed], own)
         for word, lemma in zip(changed, lemmas, strict=True):
             word.lemma = lemma
-        for word in (word for word in words if word.deprel in self._without_lemma):
+        for word in (word for word in words if word.deprel in self._lemmatizer.without_lemma):
             word.lemma = None
 
-    def _lemmatize(
-        self, lemmatizer: Lemmatizer, words: list[Word], tags: Values, outputs: Outputs[Array]
-    ) -> list[str]:
+    def _lemmatize(self, words: list[Word], tags: Values, outputs: Outputs[Array]) -> list[str]:
         # A plain dictionary, since keeping an LRU cache in order costs 1% of a parse.
         if len(self._choices) > _CACHED_FORMS:
             self._choices = {}
         keys = [(word.form, tag, word.feats) for word, tag in zip(words, tags, strict=True)]
         found: list[Any] = list(map(self._choices.get, keys))
         for at in [at for at, choice in enumerate(found) if choice is None]:
-            found[at] = self._choose(lemmatizer, *keys[at])
+            found[at] = self._choose(*keys[at])
             if len(keys[at][0]) <= _LONGEST_CACHED:
                 self._choices[keys[at]] = found[at]
         if open_ := [at for at, choice in enumerate(found) if not isinstance(choice, str)]:
@@ -161,10 +129,10 @@ class LemmaTask(Task):
         return found
 
     def _choose(
-        self, lemmatizer: Lemmatizer, form: str, tag: str | None, feats: str | None
+        self, form: str, tag: str | None, feats: str | None
     ) -> str | tuple[Candidates, Array, Array]:
         """The lemma, if the network has no say; or else the candidates, their ids and bonuses."""
-        own = lemmatizer.candidates(form, tag, feats)
+        own = self._lemmatizer.candidates(form, tag, feats)
         if len(own.edits) == 1 and own.case is not None:
             return own.lemma(0, own.case)
         ids = np.array([self.ids.get(edit, NONE) for edit in own.edits], np.int32)

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from joint_parser.arrays import NONE, Array
+from joint_parser.corpus.annotation import Confidence
 from joint_parser.corpus.nonprojective import projectivize
-from joint_parser.corpus.sentence import Confidence, Sentence
+from joint_parser.corpus.sentence import Sentence
 from joint_parser.model.config import ConfidenceWeights, ModelConfig
 from joint_parser.search.scorer import BatchScorer, StepScores
 from joint_parser.transitions import find_system

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from joint_parser.arrays import NONE, Array
-from joint_parser.jit import compiled, inlined, interpreted_as
+from joint_parser.jit import add_matmul, compiled, inlined, interpreted_as
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features import decoder as features
 from joint_parser.model.features.decoder import Features, distance_bucket
@@ -91,12 +91,10 @@ class WordScorer(NamedTuple):
 
     def for_beam(self, batch: Configurations, heads: Array) -> Scorer:
         """The biaffine head is made sure of the given heads, since the transitions follow it."""
-        from joint_parser.runtime.decoding.beam_scorer import BeamScorer
-
         rows, words = (heads != NONE).nonzero()
         self.arcs[rows, words] = 0
         self.arcs[rows, words, np.where(heads[rows, words] == ROOT, words, heads[rows, words])] = 1
-        return BeamScorer.of(self, batch)
+        return BeamScorer(self.fork(), self.arcs, batch.links.copy())
 
     def arc_probabilities(self, rows: Array | int, dependents: Array, heads: Array) -> Array:
         probabilities: Array = self.arcs[rows, dependents, heads]
@@ -141,22 +139,6 @@ def _dot(one: Array, other: Array) -> np.float32:
     for k in range(len(one)):
         total += one[k] * other[k]
     return total
-
-
-@interpreted_as(lambda total, factors, matrix: np.add(total, factors @ matrix, out=total))
-@inlined
-def add_matmul(total: Array, factors: Array, matrix: Array) -> None:
-    """Four rows to a pass, since storing the sum takes longer than adding to it."""
-    whole = len(factors) // 4 * 4
-    for row in range(0, whole, 4):
-        a, b, c, d = factors[row], factors[row + 1], factors[row + 2], factors[row + 3]
-        w, x, y, z = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
-        for k in range(len(total)):
-            total[k] += a * w[k] + b * x[k] + c * y[k] + d * z[k]
-    for row in range(whole, len(factors)):
-        a, w = factors[row], matrix[row]
-        for k in range(len(total)):
-            total[k] += a * w[k]
 
 
 @interpreted_as(lambda total, vector: np.add(total, vector[: len(total)], out=total))
@@ -279,3 +261,51 @@ def _follow_links(batch: Configurations, followed: Array, odds: Array, arcs: Arr
             for word in (link.word, link.anchor):
                 follow_link(link, word, odds, arcs[row, word, : batch.state[row].length])
         followed[row] = batch.state[row].links
+
+
+class BeamScorer(NamedTuple):
+    """Links change a scorer's arc probabilities. This one takes back those of other derivations."""
+
+    inner: WordScorer
+    plain: Array  # the arcs before any link
+    links: Array  # those that `inner` has followed
+
+    @compiled
+    def step(self, batch: Configurations, choices: Choices) -> StepScores:
+        inner = self.inner
+        _switch(batch, self.links, inner.followed, inner.weights.link_odds, self.plain, inner.arcs)
+        return inner.step(batch, choices)
+
+    @compiled
+    def categories(self, batch: Configurations, rows: Array, targets: Array) -> Array:
+        return self.inner.categories(batch, rows, targets)
+
+    @compiled
+    def relations(self, rows: Array, heads: Array, dependents: Array) -> Array:
+        return self.inner.relations(rows, heads, dependents)
+
+
+@inlined
+def _alike(one: Record, other: Record) -> bool:
+    same_words = one.word == other.word and one.anchor == other.anchor
+    return bool(same_words and one.category == other.category)
+
+
+@compiled
+def _switch(
+    batch: Configurations, links: Array, followed: Array, odds: Array, plain: Array, arcs: Array
+) -> None:
+    """Derivations in a beam share most links, so only the words of the others start anew."""
+    for row in range(len(followed)):
+        state, own, old, shared = batch.state[row], batch.links[row], links[row], 0
+        while shared < min(followed[row], state.links) and _alike(own[shared], old[shared]):
+            shared += 1
+        for gone in old[shared : followed[row]]:
+            for word in (gone.word, gone.anchor):
+                for head in range(state.length):
+                    arcs[row, word, head] = plain[row, word, head]
+                for link in own[:shared]:
+                    follow_link(link, word, odds, arcs[row, word, : state.length])
+        for k in range(shared, state.links):
+            old[k] = own[k]
+        followed[row] = shared

@@ -6,6 +6,8 @@ import regex
 
 from joint_parser.segmenter.monolingual import Span
 
+LEADING = "MM Mme Mlle dr Pr Mgr Ste av bd cf env chap fig éd tél apr p.ex"
+CLOSING = "etc"
 _COMPOUND = regex.compile(r"(?i)\b(?:c['’](?=est-à-dire))?\p{L}++(?:-\p{L}++)++")
 _PRONOUNS = regex.compile(
     r"(?i)(?!rendez-vous$)\p{L}+"
@@ -62,3 +64,6 @@ def articles(text: str) -> Iterator[list[Span]]:
         if contracted is not None:
             words = [match[0][:2], "LES" if match[0].isupper() else "les"]
             yield [Span.whole(match.start(), match.end(), words if contracted else None)]
+
+
+RULES = [hyphens, articles]

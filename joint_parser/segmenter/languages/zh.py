@@ -11,6 +11,7 @@ import regex
 
 from joint_parser.arrays import Array
 
+WIDE_STOPS = True
 _HAN = regex.compile(r"\p{Han}{2,}")
 _BETWEEN_WORDS, _BETWEEN_CHARACTERS = 6.0, 3.0
 _WITHIN = {2: (-3.5,), 3: (-2.5, 0.5), 4: (-4.0, 1.5, -4.0)}  # by the word's length

@@ -160,10 +160,8 @@ def _origins(row: Row) -> list[str]:
 
 def _with_counts(entries: Entries, sentences: Iterable[Sentence], earlier: Entries) -> Entries:
     """An `earlier` entry is counted anew if the sentences have it: they may be its source."""
-    matcher, counts = (
-        Matcher(entries.patterns, entries.lemmas, entries.masks),
-        entries.count_table(),
-    )
+    matcher = Matcher(entries.patterns, entries.lemmas, entries.masks)
+    counts = entries.count_table()
     for sentence in sentences:
         for entry, column in label(matcher, sentence, {}).counted():
             counts[entry, column] += 1

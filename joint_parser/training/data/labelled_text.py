@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Protocol
 
 from joint_parser.corpus import misc
-from joint_parser.corpus.sentence import Confidence, Sentence
+from joint_parser.corpus.annotation import Confidence
+from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.writers import render
 from joint_parser.documents.treebanks import read_corpus
 from joint_parser.files import cache_folder, open_output

@@ -44,7 +44,7 @@ class MatchLoss:
     def __init__(self, sentences: Sequence[Sentence], vocabulary: Vocabulary) -> None:
         table, self._examples = vocabulary.entries.count_table(), []
         for sentence in sentences:
-            own = label(vocabulary.matcher, sentence, vocabulary.labels.ids[2])
+            own = label(vocabulary.entries.matcher, sentence, vocabulary.labels.ids[2])
             rows, added = own.matches.rows, Counter(own.counted())
             entries = rows[:, m.ENTRY].tolist()
             counts = table[entries] - np.array(

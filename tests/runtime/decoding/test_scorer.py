@@ -10,8 +10,7 @@ from joint_parser.model.io.locate import locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.nn.heads import pair_terms, place_terms
 from joint_parser.model.nn.loading import load_network
-from joint_parser.runtime.decoding.beam_scorer import BeamScorer
-from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
+from joint_parser.runtime.decoding.scorer import BeamScorer, DecoderWeights, WordScorer
 from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import FRONT, Limits

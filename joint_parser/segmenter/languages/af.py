@@ -1,0 +1,4 @@
+"""Afrikaans."""
+
+LEADING = "mnr mev mej dr prof ds adv genl bv bl nr ong"
+CLOSING = "ens"

@@ -1,0 +1,4 @@
+"""Welsh."""
+
+LEADING = "dr mr mrs ms Parch e.e h.y tud"
+CLOSING = "ayb ayyb"

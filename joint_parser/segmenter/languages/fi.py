@@ -1,0 +1,4 @@
+"""Finnish."""
+
+LEADING = "esim ns ks vrt nk prof tri puh"
+CLOSING = "jne ym yms tms milj mrd eKr jKr"

@@ -1,0 +1,4 @@
+"""Irish."""
+
+LEADING = "Uas dr m.sh lch uimh"
+CLOSING = "srl"

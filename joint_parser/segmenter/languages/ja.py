@@ -1,0 +1,3 @@
+"""Japanese."""
+
+WIDE_STOPS = True

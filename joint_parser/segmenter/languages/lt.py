@@ -1,0 +1,4 @@
+"""Lithuanian."""
+
+LEADING = "dr doc prof gerb pvz šv nr žr"
+CLOSING = "kt tūkst mln mlrd proc"

@@ -1,0 +1,4 @@
+"""Turkish."""
+
+LEADING = "dr prof doç yrd Av Sn Cad Mah bkz örn"
+CLOSING = "vb vs vd"
