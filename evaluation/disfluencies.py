@@ -6,10 +6,9 @@ it as `evaluate` scores a parser. `cases` scores the model-written cases in `dis
 """
 
 import argparse
-import subprocess
-import sys
 from pathlib import Path
 
+from evaluation.training import trained
 from joint_parser import Parser
 from joint_parser.corpus.disfluencies import disfluent, reparanda
 from joint_parser.corpus.writers import render
@@ -24,7 +23,7 @@ COLUMN = Column("MISC:Reparandum")
 
 
 def tagger(data: Path, folder: Path, settings: list[str]) -> None:
-    recipe, files = load_recipe("fr-speech"), []
+    recipe = load_recipe("fr-speech")
     folder.mkdir(parents=True, exist_ok=True)
     for part, corpora in {"train": recipe.train, "dev": recipe.dev}.items():
         sentences = [s for corpus in corpora for s in read_corpus(str(data / corpus.source))]
@@ -34,18 +33,15 @@ def tagger(data: Path, folder: Path, settings: list[str]) -> None:
                 sentence, ["OBI"[(w.id in ids) * (1 + (w.id - 1 in ids))] for w in sentence.words]
             )
         (folder / part).write_text("".join(render(sentences)), "utf-8")
-        files.append(f"--{part}={folder / part}")
     keys = [
         f"extra_tasks.reparandum={{type: bio, column: '{COLUMN.name}'}}",
         "optimizer.warmup=0.25",
     ]
     keys += [f"weights.{task.name}=0" for task in annotations(make_tasks({}))]
     keys += ["disfluencies.rate=0", "segmenter.epochs=1", *settings]
-    command = [sys.executable, "-m", "joint_parser", "train", "fr-speech", "--resume", *files]
-    subprocess.run(
-        [*command, f"--output={folder / 'model'}", *(f"--set={key}" for key in keys)], check=True
+    parser = trained(
+        "fr-speech", folder / "model", train=folder / "train", dev=folder / "dev", set=keys
     )
-    parser = Parser.from_pretrained(folder / "model")
     for corpus in recipe.dev:
         gold = read_corpus(str(data / corpus.source.replace("-dev.", "-test.")))
         wanted = {(n, id_) for n, sentence in enumerate(gold) for id_ in reparanda(sentence)}

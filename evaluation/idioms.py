@@ -16,7 +16,7 @@ from joint_parser.training.data.magpie import labelled, marked_words, read_uses
 
 def magpie(parser: Parser, path: Path, split: str) -> str:
     uses = read_uses(path, split)
-    given, counts = labelled(uses, str(path)), Counter[tuple[bool, bool]]()
+    given, counts = labelled(uses, str(path), "en"), Counter[tuple[bool, bool]]()
     parsed = parser.parse_words([word.form for word in sentence.words] for sentence in given)
     for use, sentence, own in zip(uses, given, parsed, strict=True):
         gold = {word.id for word in marked_words(use, sentence)}

@@ -4,12 +4,11 @@ Each system trains on STREUSLE alone with the recipe `small`. A stopped run goes
 """
 
 import argparse
-import subprocess
-import sys
 from collections.abc import Iterable
 from pathlib import Path
 
 from evaluation import bio
+from evaluation.training import trained
 from joint_parser import Parser, Sentence
 from joint_parser.corpus.writers import render
 from joint_parser.documents.treebanks import read_corpus
@@ -69,10 +68,7 @@ def main() -> None:
         for name in arguments.only or SYSTEMS:
             (train, dev), model = tagged if name == "bio" else plain, folder / f"{name}-{seed}"
             keys = [f"seed={seed}", *SYSTEMS[name], "segmenter.epochs=1", *arguments.set]
-            command = [sys.executable, "-m", "joint_parser", "train", "small", "--resume"]
-            command += [f"--train={train}", f"--dev={dev}", f"--output={model}"]
-            if not (model / "README.md").exists():
-                subprocess.run([*command, *(f"--set={key}" for key in keys)], check=True)
+            trained("small", model, train=train, dev=dev, set=keys)
             if name == "bio":
                 tag(model, corpus / "test.cupt")
 

@@ -1,17 +1,15 @@
 """A multilingual model on each of its test sets: `python -m evaluation.languages FOLDER`.
 
-FOLDER has UD_NAME/test.conllu.gz for each treebank. The model is never told the language.
+FOLDER has UD_NAME/test.conllu.gz for each treebank. The model is told the language only by a
+file's own `# lang` comments.
 """
 
 import argparse
 import statistics
-from dataclasses import replace
+from collections.abc import Iterator
 from pathlib import Path
 
-from joint_parser import Parser, Sentence
-from joint_parser.corpus.detokenize import paragraphs
-from joint_parser.documents.treebanks import read_corpus
-from joint_parser.scoring.evaluation import Evaluation
+from joint_parser import evaluate
 
 # LAS from gold words and from raw text, as published for UDPipe 2's models of UD 2.17.
 UDPIPE = {
@@ -52,22 +50,22 @@ TITLES = ("UPOS", "UFeats", "Lemmas", "LAS", "UDPipe 2")
 RAW_TITLES = ("Words, raw", "Sentences, raw", "LAS, raw", "UDPipe 2, raw")
 
 
-def scores(parser: Parser, gold: list[Sentence], peer: tuple[float, float]) -> list[float | None]:
+NEARLY_NO_FEATURES = ("Japanese-GSD", "Korean-Kaist", "Thai-TUD")
+
+
+def rows_of(model: str, files: list[Path]) -> Iterator[tuple[str, list[float | None]]]:
     """None where the treebank has no such annotation."""
-    words = [word for sentence in gold for word in sentence.words]
-    untold = [replace(sentence, comments=[]) for sentence in gold]  # some have `# lang`
-    given = Evaluation(gold, parser.parse_sentences(untold)).scores
-    documents = parser.pipe(text for text, _ in paragraphs(gold))
-    raw = Evaluation(gold, [sentence for own in documents for sentence in own.sentences]).scores
-    return [
-        given["UPOS"].f1,
-        given["UFeats"].f1 if 10 * sum(bool(w.feats) for w in words) > len(words) else None,
-        given["Lemmas"].f1 if any(word.lemma for word in words) else None,
-        given["LAS"].f1,
-        peer[0],
-        *(raw[name].f1 for name in ("Words", "Sentences", "LAS")),
-        peer[1],
-    ]
+    reports = [evaluate(files, models=model, raw=raw, resamples=1) for raw in (False, True)]
+    if errors := reports[0].errors:
+        raise SystemExit("\n".join(errors))
+    for (name, peer), *results in zip(
+        UDPIPE.items(), *(own.results for own in reports), strict=True
+    ):
+        given, raw = ({k: score["f1"] for k, score in own["scores"].items()} for own in results)
+        if name in NEARLY_NO_FEATURES:
+            given.pop("UFeats", None)
+        from_text = map(raw.get, ("Words", "Sentences", "LAS"))
+        yield name, [*map(given.get, TITLES[:-1]), peer[0], *from_text, peer[1]]
 
 
 def show(title: str, row: list[float | None]) -> None:
@@ -81,12 +79,12 @@ def main() -> None:
     options.add_argument("-m", "--model", default="multi")
     options.add_argument("--part", choices=("dev", "test"), default="test")
     arguments = options.parse_args()
-    parser, titles, rows = Parser.from_pretrained(arguments.model), TITLES + RAW_TITLES, []
+    titles, rows = TITLES + RAW_TITLES, []
+    files = [arguments.folder / f"UD_{name}" / f"{arguments.part}.conllu.gz" for name in UDPIPE]
     print(f"| Treebank | {' | '.join(titles)} |\n|---|" + "---:|" * len(titles))
-    for name, peer in UDPIPE.items():
-        gold = read_corpus(str(arguments.folder / f"UD_{name}" / f"{arguments.part}.conllu.gz"))
-        rows.append(scores(parser, gold, peer))
-        show(name.replace("-", " "), rows[-1])
+    for name, row in rows_of(arguments.model, files):
+        rows.append(row)
+        show(name.replace("-", " "), row)
     known = ([score for score in column if score is not None] for column in zip(*rows, strict=True))
     show("Mean", list(map(statistics.mean, known)))
 

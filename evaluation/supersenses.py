@@ -5,11 +5,10 @@ its commonest label in the training part, and an unseen lemma none.
 """
 
 import argparse
-import subprocess
-import sys
 from collections import Counter, defaultdict
 from pathlib import Path
 
+from evaluation.training import trained
 from joint_parser import evaluate
 from joint_parser.corpus.writers import render
 from joint_parser.documents.treebanks import read_corpus
@@ -40,8 +39,7 @@ def main() -> None:
     for file, part in zip(files, parts.values(), strict=True):
         file.write_text("".join(render(part)), "utf-8")
     model = folder / "model"
-    command = [sys.executable, "-m", "joint_parser", "train", str(RECIPE), "--resume"]
-    subprocess.run([*command, f"--train={train}", f"--output={model}"], check=True)
+    trained(RECIPE, model, train=train)
     print(evaluate(test, models=model, predicted=baseline, recipe=RECIPE))
 
 

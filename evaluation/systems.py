@@ -5,12 +5,11 @@ A stopped run goes on where it was. The dev sentences are those that training ho
 
 import argparse
 import statistics
-import subprocess
-import sys
 from pathlib import Path
 from typing import Any
 
 from evaluation.search import timed
+from evaluation.training import trained
 from joint_parser import Parser, Sentence
 from joint_parser.corpus.trees import crossing
 from joint_parser.documents.treebanks import read_corpus
@@ -47,13 +46,6 @@ MODELS = {
 TITLES = "Recipe keys|Decoder|Trees rebuilt, %|Dev LAS|LAS|Crossing arcs, LAS|Words/s".split("|")
 
 
-def train(keys: list[str], source: Path, folder: Path) -> None:
-    command = [sys.executable, "-m", "joint_parser", "train", "small", "--resume"]
-    command += [f"--train={source}", f"--output={folder}", *(f"--set={key}" for key in keys)]
-    if not (folder / "README.md").exists():
-        subprocess.run(command, check=True)
-
-
 def crossing_las(gold: list[Sentence], parsed: list[Sentence]) -> float:
     """The percentage of the gold crossing arcs that get the right head and relation."""
     return 100 * statistics.mean(
@@ -73,7 +65,7 @@ def main() -> None:
     keys = {name: [*COMMON, *name.split(), *arguments.set] for name in MODELS}
     folders = {name: arguments.output / name.replace(" ", ",") for name in MODELS}
     for name in MODELS:
-        train(keys[name], arguments.train, folders[name])
+        trained("small", folders[name], train=arguments.train, set=keys[name])
 
     trees, test = read_corpus(str(arguments.train)), read_corpus(arguments.test)
     print(f"| {' | '.join(TITLES)} |\n|---|---|" + "---:|" * (len(TITLES) - 2))

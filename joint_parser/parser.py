@@ -18,8 +18,8 @@ from joint_parser.documents.inputs import identified
 from joint_parser.errors import InputError, ModelError
 from joint_parser.expressions.user_lexicon import UserLexicon
 from joint_parser.model.io.download import Access
-from joint_parser.model.io.locate import BUNDLED, locate
-from joint_parser.model.io.saved import SavedModel
+from joint_parser.model.io.locate import locate
+from joint_parser.model.io.saved import BUNDLED, SavedModel
 from joint_parser.runtime.decoding.kept_annotation import check_heads
 from joint_parser.runtime.language_check import LanguageCheck
 from joint_parser.runtime.loading import Runtime, load_runtime

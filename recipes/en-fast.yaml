@@ -7,5 +7,3 @@ epochs: 3
 encoder_dropout: 0.05
 optimizer:
   encoder_rate: 7.0e-4
-segmenter:
-  epochs: 0  # keep that of `en`

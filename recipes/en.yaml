@@ -1,5 +1,9 @@
 # The bundled English model, distilled from `en-large`. Paths start at --data-dir.
 extends: english
+labeller: en-seed
+tables: en-large
+segmenter:
+  model: en-large
 teacher:
   model: en-large
   weight: 0            # soft targets on the corpora gain nothing

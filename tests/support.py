@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import strategies as st
 
 from joint_parser.corpus import misc
 from joint_parser.corpus.readers import read_blocks
@@ -122,25 +121,6 @@ def official_scores(table):
     }
 
 
-@st.composite
-def annotated(draw, longest=12):
-    """Any tree, crossing arcs and all, with any set of expressions."""
-    length = draw(st.integers(1, longest))
-    order = draw(st.permutations(range(1, length + 1)))
-    heads = {word: draw(st.sampled_from(order[:i])) if i else 0 for i, word in enumerate(order)}
-    label = st.sampled_from("abc")
-    words = [
-        Word(
-            i, f"w{i}", upos=draw(label), head=heads[i], deprel=draw(label) if heads[i] else "root"
-        )
-        for i in range(1, length + 1)
-    ]
-    ids = st.sets(st.integers(1, length), min_size=1, max_size=4).map(lambda s: tuple(sorted(s)))
-    built = Sentence(words)
-    built.set_expressions(sorted(draw(st.sets(st.tuples(ids, label), max_size=5))))
-    return built
-
-
 def toy_treebank():
     """Enough to learn in seconds: a gap, a Chunk, a crossing arc, and no expression at all."""
     lemmas = {"looked": "look", "gave": "give", "found": "find", "came": "come", "I": "I"}
@@ -188,6 +168,17 @@ def toy_with_extra_tasks():
             word.extra = {"sense": sense, "phrase": phrases.get(word.upos, "O")}
             word.cells = {"TOY:SENSE": sense or "_"}
             word.misc = misc.put(word.misc, "Phrase", word.extra["phrase"])
+    return sentences
+
+
+def with_graphs():
+    sentences = toy_treebank()
+    for word in (word for made in sentences for word in made.words):
+        word.deps_column = f"{word.head}:{word.deprel}" + ":for" * (word.deprel == "nmod")
+        if word.deprel == "nmod":
+            word.deps_column += "|3:extra"
+        role = {"root": "V", "nsubj": "ARG0", "obj": "ARG1"}.get(word.deprel)
+        word.misc = misc.put(word.misc, "Roles", role and f"{word.head}:{role}")
     return sentences
 
 

@@ -6,7 +6,7 @@ import datasets
 import pytest
 
 from joint_parser import JointParserError, Parser
-from joint_parser.model.io.locate import BUNDLED
+from joint_parser.model.io.saved import BUNDLED
 
 TEXTS = ["She looked the word up.", "He gave up.", "", "Dogs bark. Cats don't."]
 

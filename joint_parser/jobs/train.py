@@ -13,10 +13,12 @@ from joint_parser.distributed import ProcessGroup
 from joint_parser.errors import InputError, JointParserError
 from joint_parser.jit import stop_interpreting
 from joint_parser.linear.templates import read_templates
+from joint_parser.model.io.locate import bundled_names
+from joint_parser.model.io.saved import CARD
 from joint_parser.parser import Parser
 from joint_parser.training.data.corpora import load_corpora
-from joint_parser.training.recipe.load import inherit_tasks, load_recipe
-from joint_parser.training.recipe.schema import Corpus
+from joint_parser.training.recipe.load import RECIPES, inherit_tasks, load_recipe
+from joint_parser.training.recipe.schema import Corpus, Recipe
 from joint_parser.training.run_directory import check_free
 from joint_parser.transitions import find_system
 
@@ -54,6 +56,8 @@ def train(
             given["train"] or settings.train,
             given["dev"] or settings.dev,
         )
+        if not Path(settings.labeller).is_dir() and settings.labeller not in bundled_names():
+            settings.labeller = _labeller(settings, folder, data_dir, device)
         load = partial(load_corpora, settings, data_dir, encoding)
         if settings.templates:
             if group.size > 1 or device not in (None, "auto", "cpu"):
@@ -73,6 +77,16 @@ def train(
             with accelerated(settings, folder, group, device) as accelerator:
                 NeuralRun(settings, corpora, folder, group, accelerator).run()
     return Parser(folder.absolute(), "auto", device, None)
+
+
+def _labeller(recipe: Recipe, folder: Path, data_dir: Path, device: str | None) -> str:
+    """One that is a bundled recipe is trained first, beside the run's folder, if it is needed."""
+    needed = any(own.format and (data_dir / own.source).exists() for own in recipe.train)
+    if not (needed and (RECIPES / f"{recipe.labeller}.yaml").is_file()):
+        return recipe.labeller
+    if not ((own := folder.absolute().with_name(recipe.labeller)) / CARD).exists():
+        train(recipe.labeller, own, data_dir=data_dir, resume=True, device=device)
+    return str(own)
 
 
 def _corpora(given: Any, part: str, data_dir: Path) -> list[Corpus]:

@@ -1,7 +1,7 @@
 """What a saved model says of itself in JSON."""
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -17,7 +17,9 @@ from joint_parser.tasks.lemmas import LemmaTask
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
 
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
+Sha256 = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
+TABLES = {"task_statistics", "constraints", "dictionary", "languages"}  # what decoding counted
 
 
 class _Strict(BaseModel):
@@ -66,6 +68,7 @@ class Credit(_Strict):
     name: str
     language: str | None = None
     license: str | None = None
+    sha256: dict[str, str] = {}  # by file; formats before 8 have none
 
 
 class ConfidenceWeights(_Strict):
@@ -97,6 +100,7 @@ class ModelConfig(_Strict):
     recipe: dict[str, Any]
     data: list[Credit] = []
     inherited: list[Credit] = []  # the data of the model that it continues, and of its teacher
+    shared: dict[str, Sha256] = {}  # a bundled model's files that its family stores once
 
     @property
     def pretrained(self) -> EncoderConfig:

@@ -18,10 +18,13 @@ _FREE_TO_CHANGE = (
     "checkpoint_minutes",
     "constraints",
     "decoder",
+    "dev",  # its sentences are in the fingerprint
     "dictionary",
     "gradient_checkpointing",
+    "labeller",
     "lexicon",  # its entries are in the fingerprint
     "reach",
+    "tables",
     "trackers",
     "unpublished",
 )
@@ -33,17 +36,10 @@ def portable(recipe: Recipe) -> dict[str, Any]:
     corpora = [*settings["train"], *settings["dev"]]
     for corpus in (corpus for corpus in corpora if corpus["tasks"] is None):
         corpus["tasks"] = list(recipe.weights)
-    places = [
-        (settings, "encoder"),
-        (settings, "from"),
-        (settings, "templates"),
-        (settings["teacher"], "model"),
-        (settings["segmenter"], "model"),
-    ]
-    for section, key in (
-        *places,
-        *((corpus, k) for corpus in corpora for k in ("path", "dataset")),
-    ):
+    places = [(settings, key) for key in ("encoder", "from", "labeller", "tables", "templates")]
+    places += [(settings[section], "model") for section in ("teacher", "segmenter")]
+    places += [(corpus, key) for corpus in corpora for key in ("path", "dataset")]
+    for section, key in places:
         if (name := section[key]) and (
             key == "path" or Path(name).is_absolute() or Path(name).is_dir()
         ):
@@ -103,7 +99,7 @@ def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
         return run
     before, data = recorded["recipe"], recorded["data"]
     now = portable(recipe)
-    for key in ("text", "model"):  # a saved segmenter stays in any case
+    for key in ("text", "model", "epochs"):  # a saved segmenter stays in any case
         before["segmenter"][key] = now["segmenter"][key]
     for settings in (before, now):  # whether an optional file was there shows in the fingerprint
         settings["train"] = [corpus for corpus in settings["train"] if not corpus["optional"]]

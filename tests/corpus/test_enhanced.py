@@ -2,7 +2,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from joint_parser.corpus.enhanced import Templates, make_valid
-from tests.support import annotated, sentence
+from tests.strategies import annotated
+from tests.support import sentence
 
 
 def clause(case, conjunction):

@@ -2,7 +2,8 @@ from hypothesis import given
 
 from joint_parser.corpus.nonprojective import SEPARATOR, deprojectivize, projectivize
 from joint_parser.corpus.trees import crossing
-from tests.support import analysis, annotated, assert_tree, sentence
+from tests.strategies import annotated
+from tests.support import analysis, assert_tree, sentence
 
 
 def test_a_projectivized_arc_names_its_head_and_finds_it_again():

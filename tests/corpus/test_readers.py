@@ -15,7 +15,8 @@ from joint_parser.documents.formats import text_format
 from joint_parser.documents.opening import read_text
 from joint_parser.documents.treebanks import read_corpus, sentences_in
 from joint_parser.errors import InputError
-from tests.support import SHARED, annotated, forms, needs_shared, read_string, shared_files
+from tests.strategies import annotated
+from tests.support import SHARED, forms, needs_shared, read_string, shared_files
 
 AWKWARD = """\
 # a plain comment

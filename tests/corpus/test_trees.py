@@ -1,7 +1,8 @@
 from hypothesis import given
 
 from joint_parser.corpus.trees import EXPRESSION_RELATIONS, mark_expressions, tree_errors
-from tests.support import annotated, sentence
+from tests.strategies import annotated
+from tests.support import sentence
 
 
 def test_cycles_and_bad_heads_are_errors():

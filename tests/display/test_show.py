@@ -5,7 +5,8 @@ from hypothesis import given
 
 from joint_parser.display import layout, terminal
 from joint_parser.display.text import cells
-from tests.support import annotated, sentence, toy_treebank, write
+from tests.strategies import annotated
+from tests.support import sentence, toy_treebank, write
 
 
 def test_the_terminal_shows_a_crossing_arc_a_gap_and_an_overlap():

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from joint_parser.expressions import trie_walk
 from joint_parser.expressions.matcher import Matcher, listed
 from joint_parser.expressions.notation import pattern_of
-from tests.support import annotated, sentence
+from tests.strategies import annotated
+from tests.support import sentence
 
 LEMMAS = {"spilled": "spill", "beans": "bean", "pulled": "pull", "made": "make", "relied": "rely"}
 

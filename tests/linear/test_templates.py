@@ -12,7 +12,8 @@ from joint_parser.linear.svmlight import Instances
 from joint_parser.linear.templates import name_of, parse_templates, read_templates
 from joint_parser.transitions import SYSTEMS, find_system
 from joint_parser.transitions.oracles.replay import trace, traceable
-from tests.support import annotated, sentence, toy_treebank, write
+from tests.strategies import annotated
+from tests.support import sentence, toy_treebank, write
 
 OWLS = sentence(
     "Two/NUM/4/nummod old/ADJ/4/amod Barn-7/X/4/compound owls/NOUN/5/nsubj hunt/VERB/0/root "

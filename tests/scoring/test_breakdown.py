@@ -11,7 +11,8 @@ from joint_parser.corpus.trees import crossing
 from joint_parser.scoring import significance
 from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.scoring.score import Score
-from tests.support import annotated, sentence
+from tests.strategies import annotated
+from tests.support import sentence
 
 LOOKED = "She/PRON/2/nsubj looked/VERB/0/root it/PRON/2/obj up/ADP/2/compound:prt"
 HEARING = "hearing/NOUN/2/nsubj starts/VERB/0/root on/ADP/4/case this/PRON/1/nmod"

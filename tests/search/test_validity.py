@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from joint_parser.corpus.detokenize import paragraphs
@@ -69,18 +69,33 @@ def test_the_cheapest_change_is_taken():
     assert tree.tolist() == expected.tolist()
 
 
-@given(st.integers(0, 10_000))
-def test_a_repair_leaves_a_tree_with_fewer_violations_and_all_that_is_fixed(seed):
-    random, length = np.random.default_rng(seed), 7
+def random_tree(random, length):
     heads = [-1, *(random.integers(word) for word in range(1, length))]
     labels = (random.integers(len(own), size=length) for own in (LABELS.relations, LABELS.tags))
-    before, fixed = np.array([heads, *labels]), random.random((3, length)) < 0.3
+    return np.array([heads, *labels])
+
+
+@given(st.sampled_from(toy_treebank()), st.integers(0, 10_000))
+def test_a_wrong_tag_is_mended_where_the_right_one_is_likeliest(made, seed):
+    gold, random = np.array(LABELS.encode(made)[:3]), np.random.default_rng(seed)
+    tree, logits = gold.copy(), logits_of(length := len(made.words), seed)
+    word, nothing = random.integers(length), np.empty((0, 2), np.int64)
+    tree[2, word] = random.integers(len(LABELS.tags))
+    assume(violations(RULES, tree, nothing))
+    logits.tags[np.arange(length), gold[2]] = 50
+    repair(RULES, tree, logits, np.array([[True], [True], [False]]).repeat(length, 1))
+    assert tree.tolist() == gold.tolist()
+
+
+@given(st.integers(0, 10_000))
+def test_a_repair_changes_only_what_helps_and_is_free(seed):
+    random, length = np.random.default_rng(seed), 7
+    before, fixed = random_tree(random, length), random.random((3, length)) < 0.3
     tree, nothing = before.copy(), np.empty((0, 2), np.int64)
     repair(RULES, tree, logits_of(length, seed), fixed)
     assert (tree[fixed] == before[fixed]).all()
-    assert (tree == before).all() or violations(RULES, tree, nothing) < violations(
-        RULES, before, nothing
-    )
+    gain = violations(RULES, before, nothing) - violations(RULES, tree, nothing)
+    assert gain >= (tree != before).any(0).sum()
     words = [
         Word(i, "w", head=h + 1, deprel="root" if h < 0 else "x") for i, h in enumerate(tree[0], 1)
     ]

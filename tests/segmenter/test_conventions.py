@@ -3,7 +3,7 @@
 import pytest
 
 from joint_parser.model.io import saved
-from joint_parser.model.io.locate import BUNDLED
+from joint_parser.model.io.saved import BUNDLED
 from joint_parser.segmenter.multilingual import open_segmenter
 from joint_parser.segmenter.tokenize import from_text
 from tests.support import rebuild

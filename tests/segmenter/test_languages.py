@@ -40,6 +40,11 @@ def english():
 
 
 @pytest.fixture(scope="module")
+def multi():
+    return Parser.from_pretrained("multi")
+
+
+@pytest.fixture(scope="module")
 def both(tmp_path_factory):
     folder = tmp_path_factory.mktemp("languages")
     data = [
@@ -105,14 +110,14 @@ def test_a_short_run_from_several_languages_hastens_the_word_labels(both, tmp_pa
 
 
 @pytest.mark.slow
-def test_the_bundled_model_parses_a_mixed_text():
+def test_the_bundled_model_parses_a_mixed_text(multi):
     roots = {
         "Die Kinder spielten lange im Garten.": ("de", "spielen"),
         "Los niños llegaron tarde al colegio.": ("es", "llegar"),
         "Мы долго читали эту книгу.": ("ru", "читать"),
         "The children do their homework.": ("en", "do"),
     }
-    found = Parser.from_pretrained("multi")("\n\n".join(roots)).sentences
+    found = multi("\n\n".join(roots)).sentences
     assert [(s.language, w.lemma) for s in found for w in s.words if not w.head] == [
         *roots.values()
     ]
@@ -121,10 +126,20 @@ def test_the_bundled_model_parses_a_mixed_text():
 
 
 @pytest.mark.slow
-def test_the_bundled_model_looks_irregular_words_up():
-    text = "Der Nachbar hat uns gestern das Brot gebracht.\n\nAyer nadie quiso salir de la casa."
-    found = Parser.from_pretrained("multi")(text).sentences
-    assert [w.lemma for s in found for w in s.words if not w.head] == ["bringen", "querer"]
+@pytest.mark.parametrize(
+    ("text", "lemma"),
+    [
+        ("Der Nachbar hat uns gestern das Brot gebracht.", "bringen"),
+        ("Ayer nadie quiso salir de la casa.", "querer"),
+        pytest.param(
+            "Daran hatte niemand von uns gedacht.",
+            "denken",
+            marks=pytest.mark.xfail(strict=True, reason="simplemma lists it only under gedenken"),
+        ),
+    ],
+)
+def test_the_bundled_model_looks_irregular_words_up(multi, text, lemma):
+    assert [word.lemma for word in multi(text).sentences[0].words if not word.head] == [lemma]
 
 
 @pytest.mark.parametrize(

@@ -151,5 +151,7 @@ def test_the_conformance_cases():
     script = SHARED / "conformance/ordinary.py"
     report = subprocess.run([sys.executable, script], capture_output=True, text=True).stdout
     counts = dict(part.split() for part in report.splitlines()[-1].split(", "))
-    kinds = "abbreviation quotation footnote list token lemma pdf".split()
-    assert sum(int(counts[kind].partition("/")[0]) for kind in kinds) >= 48
+    least = {"abbreviation": 24, "quotation": 8, "footnote": 6, "list": 12, "token": 20}
+    least |= {"lemma": 25, "pdf": 6, "idiom": 24, "literal": 6}
+    passed = {kind: int(counts[kind].partition("/")[0]) for kind in least}
+    assert all(passed[kind] >= least[kind] for kind in least), passed

@@ -4,7 +4,6 @@ import random
 import pytest
 
 from joint_parser import JointParserError, Parser
-from joint_parser.corpus import misc
 from joint_parser.documents.treebanks import read_corpus
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.scoring.evaluation import Evaluation
@@ -16,6 +15,7 @@ from tests.support import (
     official_scores,
     settings_of,
     toy_treebank,
+    with_graphs,
     write,
 )
 
@@ -23,17 +23,6 @@ TASKS = {
     "enhanced": {"type": "graph", "column": "DEPS", "optional": True},
     "roles": {"type": "graph", "column": "MISC:Roles"},
 }
-
-
-def with_graphs():
-    sentences = toy_treebank()
-    for word in (word for made in sentences for word in made.words):
-        word.deps_column = f"{word.head}:{word.deprel}" + ":for" * (word.deprel == "nmod")
-        if word.deprel == "nmod":
-            word.deps_column += "|3:extra"
-        role = {"root": "V", "nsubj": "ARG0", "obj": "ARG1"}.get(word.deprel)
-        word.misc = misc.put(word.misc, "Roles", role and f"{word.head}:{role}")
-    return sentences
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from joint_parser import Parser, evaluate
-from joint_parser.model.io.locate import BUNDLED
-from joint_parser.model.io.saved import SavedModel
+from joint_parser.model.io.saved import BUNDLED, SavedModel
 from joint_parser.training.recipe.load import load_recipe
 from joint_parser.training.validation import Validation
 from tests.support import analysis, forms, toy_treebank, trial, write

@@ -8,7 +8,7 @@ from joint_parser.transitions.configuration import ROOTS, Limits
 from joint_parser.transitions.gold import Analysis
 from joint_parser.transitions.oracles.dynamic import DynamicOracle
 from tests.exhaustive import heads_of, picked, reachable_trees, successors
-from tests.support import annotated
+from tests.strategies import annotated
 
 
 @pytest.mark.parametrize("root", ROOTS)

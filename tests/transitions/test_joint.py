@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.oracles.replay import coverage, trace
-from tests.support import annotated, sentence, shared_files, write
+from tests.strategies import annotated
+from tests.support import sentence, shared_files, write
 
 JOINT = SYSTEMS["joint"]
 LOOKED_UP = sentence(

@@ -15,7 +15,8 @@ from joint_parser.transitions.configuration import ACTION, Limits
 from joint_parser.transitions.labels import Labels
 from joint_parser.transitions.oracles.replay import coverage, trace
 from tests.exhaustive import VARIANTS, all_trees, heads_of, is_projective, reachable_trees
-from tests.support import SHARED, annotated, assert_tree, needs_shared, sentence, write
+from tests.strategies import annotated
+from tests.support import SHARED, assert_tree, needs_shared, sentence, write
 
 TOLD = sentence("They/P/2/nsubj told/V/0/root him/P/2/iobj a/D/5/det story/N/2/obj")
 HEARING = sentence(

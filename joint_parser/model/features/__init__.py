@@ -1,1 +1,1 @@
-"""What the network sees: subwords, configurations and the expression lexicon."""
+"""What the network sees: subwords and configurations."""

@@ -99,10 +99,11 @@ def _metadata(
     return yaml.safe_dump(data.to_dict(), sort_keys=False)
 
 
-def _credit(credit: Credit) -> str:
+def credit_line(credit: Credit) -> str:
     licence = _code(credit.license) if credit.license else "not stated"
     language = f", language {_code(credit.language)}" if credit.language else ""
-    return f"- {_code(credit.name)}{language}, licence {licence}"
+    files = (f"\n  - {_code(name)}, SHA-256 {_code(own)}" for name, own in credit.sha256.items())
+    return f"- {_code(credit.name)}{language}, licence {licence}{''.join(files)}"
 
 
 def write_card(folder: Path, scores: dict[str, float], dev: str) -> None:
@@ -139,8 +140,8 @@ def card_text(name: str, model: saved.SavedModel, scores: dict[str, float], dev:
         'print(parser("Your text."))\n```\n',
         *(_table(scores, dev) if scores else []),
         "## Data\n",
-        *map(_credit, config.data),
-        *(["", *inherited, *map(_credit, config.inherited)] if config.inherited else []),
+        *map(credit_line, config.data),
+        *(["", *inherited, *map(credit_line, config.inherited)] if config.inherited else []),
         f"\n## Recipe\n\n{_fence(recipe, 3)}yaml\n{recipe}{_fence(recipe, 3)}\n",
     ]
     return "\n".join(lines)

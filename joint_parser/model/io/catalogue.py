@@ -6,7 +6,8 @@ from huggingface_hub import ModelCard
 
 from joint_parser.model.io import saved
 from joint_parser.model.io.base_encoder import missing_bytes
-from joint_parser.model.io.locate import BUNDLED, bundled_names
+from joint_parser.model.io.locate import bundled_names
+from joint_parser.model.io.saved import BUNDLED
 
 
 class Entry(NamedTuple):

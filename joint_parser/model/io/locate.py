@@ -6,8 +6,7 @@ from pathlib import Path
 from joint_parser.errors import ModelError
 from joint_parser.model.io.base_encoder import HUB_ID
 from joint_parser.model.io.download import Access
-
-BUNDLED = Path(__file__).parents[2] / "bundled"
+from joint_parser.model.io.saved import BUNDLED
 
 
 def bundled_names() -> list[str]:

@@ -28,8 +28,10 @@ from joint_parser.transitions import find_system
 CONFIG, VOCABULARY, CARD = "config.json", "vocabulary.json", "README.md"
 WEIGHTS, SEGMENTER = "model.safetensors", "segmenter.safetensors"
 ENCODER, TOKENIZER, FROZEN = "encoder.json", "tokenizer.json", "frozen.safetensors"
-CALIBRATION = "calibration.safetensors"
-FILES = (VOCABULARY, WEIGHTS, SEGMENTER, CALIBRATION, ENCODER, TOKENIZER, FROZEN, CARD, CONFIG)
+CALIBRATION, TABLES = "calibration.safetensors", "tables.json"
+_PARTS = (CONFIG, VOCABULARY, ENCODER, WEIGHTS, SEGMENTER, TOKENIZER, FROZEN, CALIBRATION, TABLES)
+FILES = (CARD, *_PARTS)
+BUNDLED, SHARED = Path(__file__).parents[2] / "bundled", "shared"
 
 Schema = TypeVar("Schema", bound=BaseModel)
 
@@ -56,8 +58,8 @@ def _validated(path: Path, content: dict[str, Any], schema: type[Schema]) -> Sch
         raise damaged(path, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from error
 
 
-def read_vocabulary(path: Path) -> Vocabulary:
-    return _validated(path, migrate_vocabulary(_json(path)), Vocabulary)
+def read_vocabulary(path: Path, tables: dict[str, Any] | None = None) -> Vocabulary:
+    return _validated(path, migrate_vocabulary(_json(path)) | (tables or {}), Vocabulary)
 
 
 def read_weights(path: Path) -> dict[str, Array]:
@@ -84,8 +86,7 @@ def check_version(folder: Path, name: str) -> None:
 def digest_of(folder: Path) -> str:
     """A hash of a model. The head of a weights file has the checksum of the rest."""
     digest = hashlib.sha256()
-    names = (CONFIG, VOCABULARY, ENCODER, WEIGHTS, SEGMENTER, TOKENIZER, FROZEN, CALIBRATION)
-    for path in filter(Path.is_file, map(folder.joinpath, names)):
+    for path in filter(Path.is_file, map(folder.joinpath, _PARTS)):
         with path.open("rb") as file:
             digest.update(file.read(1 << 16 if path.suffix == ".safetensors" else -1))
         digest.update(str(path.stat().st_size).encode())
@@ -96,18 +97,26 @@ class SavedModel:
     def __init__(self, folder: Path, access: Access | None = None) -> None:
         self.folder, self.access = folder, access or Access()
         check_version(folder, str(folder))
-        self.config = _validated(folder / CONFIG, self.json(CONFIG), ModelConfig)
-        self.vocabulary = read_vocabulary(self.path(VOCABULARY))
+        self.config = _validated(folder / CONFIG, _json(self._inside(folder / CONFIG)), ModelConfig)
+        tables = self.json(TABLES) if self.has(TABLES) else None
+        self.vocabulary = read_vocabulary(self.path(VOCABULARY), tables)
         try:
             find_system(self.config.system, self.config.root, self.config.recipe.get("oracle"))
         except JointParserError as error:
             raise damaged(folder / CONFIG, error) from error
 
     def path(self, name: str) -> Path:
-        """One of the model's files, which must not be a link out of its folder."""
+        """One of the model's files, or the copy that its family shares."""
         path = self.folder / name
         if not path.is_file():
+            for home in (self.folder.parent, BUNDLED) if name in self.config.shared else ():
+                if (path := home / SHARED / f"{self.config.shared[name]}.{name}").is_file():
+                    return path
             raise damaged(self.folder, f"{name} is missing")
+        return self._inside(path)
+
+    def _inside(self, path: Path) -> Path:
+        """It must not be a link out of the folder."""
         home = self.folder.resolve()
         allowed, place = [home], path.resolve().parent
         if home.parent.name == "snapshots":
@@ -124,11 +133,11 @@ class SavedModel:
         if self.config.encoder is None:
             return [CONFIG, VOCABULARY, WEIGHTS, SEGMENTER]
         needed = () if self.config.base else (TOKENIZER, FROZEN)
-        own = [n for n in (TOKENIZER, FROZEN, CALIBRATION) if n in needed or self.has(n)]
+        own = [n for n in (TOKENIZER, FROZEN, CALIBRATION, TABLES) if n in needed or self.has(n)]
         return [CONFIG, VOCABULARY, ENCODER, WEIGHTS, SEGMENTER, *own]
 
     def has(self, name: str) -> bool:
-        return (self.folder / name).exists()
+        return name in self.config.shared or (self.folder / name).exists()
 
     def digest(self) -> str:
         return digest_of(self.folder)
@@ -173,6 +182,5 @@ class SavedModel:
         folder.parent.mkdir(parents=True, exist_ok=True)
         with replacing(folder) as temporary:
             temporary.mkdir()
-            for name in FILES:
-                if (self.folder / name).exists():
-                    shutil.copyfile(self.path(name), temporary / name)
+            for name in filter(self.has, FILES):
+                shutil.copyfile(self.path(name), temporary / name)

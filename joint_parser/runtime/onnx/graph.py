@@ -91,7 +91,7 @@ def heads_graph(
 
 
 def segmenter_graph(arrays: dict[str, Array], network: str) -> onnx.ModelProto:
-    """`text.convolutions.Convolutions`, from `embedded` to `scores`."""
+    """`segmenter.convolutions.Convolutions`, from `embedded` to `scores`."""
     graph = Graph()
     kernels, biases, output, output_bias = (
         arrays[network + name].astype(np.float32) for name in LAYERS

@@ -126,7 +126,7 @@ class Corpora:
 def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) -> Corpora:
     if not recipe.train:
         raise RecipeError("the recipe names no training data; give --train FILE")
-    sources = Sources(data_dir, encoding, extra_only(recipe.tasks))
+    sources = Sources(data_dir, encoding, recipe)
     train = [_read(sources, recipe, corpus, "train") for corpus in _present(recipe.train, data_dir)]
     dev = [_read(sources, recipe, corpus, "dev") for corpus in _present(recipe.dev, data_dir)]
     _raise(sources.errors)

@@ -27,6 +27,7 @@ from joint_parser.expressions.notation import lemmas_of, patterns_of, why_unusab
 from joint_parser.expressions.trie_walk import Matches
 from joint_parser.model.config import Credit, Vocabulary
 from joint_parser.segmenter.monolingual import Segmenting
+from joint_parser.training.data.credits import credit_of
 from joint_parser.training.data.partial import Verdicts, is_partial, with_tree
 from joint_parser.training.recipe.schema import LexiconFile
 
@@ -70,11 +71,7 @@ def read_lexicons(
             )
             continue
         rows += read_lexicon(str(data_dir / file.path), encoding)
-        credits.append(
-            Credit(
-                name=file.name or Path(file.path).name, language=file.language, license=file.license
-            )
-        )
+        credits.append(credit_of(file, [data_dir / file.path]))
     return rows, credits
 
 

@@ -1,6 +1,6 @@
 """MAGPIE's idioms in context (Haagsma et al. 2020), in the table of Dankers et al. (2022).
 
-Each row marks one candidate as figurative or literal. The bundled English model supplies words and
+Each row marks one candidate as figurative or literal. The recipe's labeller supplies words and
 trees, and spans and categories are made to agree with STREUSLE's.
 """
 
@@ -21,7 +21,6 @@ from joint_parser.runtime.loading import load_runtime
 from joint_parser.segmenter.tokenize import from_lines
 from joint_parser.training.data.partial import NOT_AN_EXPRESSION
 
-LABELLER = "en"
 # A tenth of the idioms is in each of dev and test. Of the others, a tenth of the sentences is in
 # each of seen-dev and seen-test. `all-idioms` has every idiom, but for those two tenths.
 SPLITS = ("train", "dev", "test", "seen-dev", "seen-test", "all-idioms")
@@ -132,9 +131,9 @@ def _category(core: list[Word]) -> str:
     return _CATEGORIES.get(leader.upos or "", "DISC")
 
 
-def labelled(uses: Sequence[Use], source: str) -> list[Sentence]:
+def labelled(uses: Sequence[Use], source: str, labeller: str) -> list[Sentence]:
     """A sentence for each use, with the labeller's analysis."""
-    runtime = load_runtime(SavedModel(locate(LABELLER)), "auto", "cpu", None)
+    runtime = load_runtime(SavedModel(locate(labeller)), "auto", "cpu", None)
     lines = from_lines([use.text + "\n" for use in uses], source, runtime.segmenter())
     sentences = list(runtime.pipeline.analyse(lines))
     for sentence in sentences:
@@ -144,9 +143,9 @@ def labelled(uses: Sequence[Use], source: str) -> list[Sentence]:
     return sentences
 
 
-def read_magpie(path: Path, split: str, encoding: str | None) -> list[Sentence]:
+def read_magpie(path: Path, split: str, encoding: str | None, labeller: str) -> list[Sentence]:
     uses = read_uses(path, split, encoding)
-    pairs = zip(uses, labelled(uses, str(path)), strict=True)
+    pairs = zip(uses, labelled(uses, str(path), labeller), strict=True)
     rows = [(use, s, core) for use, s in pairs if len(core := marked_words(use, s)) > 1]
     votes: dict[str, Counter[str]] = defaultdict(Counter)
     for use, _, core in rows:
@@ -159,7 +158,7 @@ def read_magpie(path: Path, split: str, encoding: str | None) -> list[Sentence]:
             .replace(" yourself ", " oneself ")
             .strip()
         }
-        sentence.labelled_by = LABELLER
+        sentence.labelled_by = labeller
         for word in (word for word in sentence.words if word.mwe == NO_EXPRESSION):
             word.mwe = None
     return [sentence for _, sentence, _ in rows]

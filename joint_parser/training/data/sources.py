@@ -12,11 +12,12 @@ from joint_parser.corpus.writers import annotation_record, render
 from joint_parser.documents.treebanks import read_corpus
 from joint_parser.errors import InputError
 from joint_parser.model.config import Credit
-from joint_parser.tasks.base import Task
+from joint_parser.tasks import extra_only
 from joint_parser.training.data import hf_datasets
+from joint_parser.training.data.credits import checksums
 from joint_parser.training.data.magpie import read_magpie
 from joint_parser.training.data.ud_download import find_treebank, split_files
-from joint_parser.training.recipe.schema import Corpus
+from joint_parser.training.recipe.schema import Corpus, Recipe
 
 logger = logging.getLogger(__name__)
 
@@ -29,9 +30,9 @@ def _forms(sentence: Sentence) -> tuple[str, ...]:
 
 
 class Sources:
-    def __init__(self, data_dir: Path, encoding: str | None, tasks: list[Task]) -> None:
-        """`tasks` are the extra ones, whose columns a dataset may have."""
-        self._data_dir, self._encoding, self._tasks = data_dir, encoding, tasks
+    def __init__(self, data_dir: Path, encoding: str | None, recipe: Recipe) -> None:
+        self._data_dir, self._encoding, self._labeller = data_dir, encoding, recipe.labeller
+        self._tasks = extra_only(recipe.tasks)  # a dataset may have their columns
         self._find_treebank = cache(find_treebank)
         self._trees: list[Sentence] = []
         self.errors: list[InputError] = []
@@ -51,7 +52,9 @@ class Sources:
             elif corpus.ud:
                 sentences = self._treebank(corpus.ud, split, credit)
             elif corpus.format == "magpie":
-                sentences = read_magpie(self._data_dir / corpus.source, split, self._encoding)
+                path = self._data_dir / corpus.source
+                sentences = read_magpie(path, split, self._encoding, self._labeller)
+                credit.sha256 = checksums([path])
             else:
                 sentences = self._file(self._data_dir / corpus.source, credit)
             if sentences is None and not optional:
@@ -95,6 +98,7 @@ class Sources:
                 text = readme.read_text("utf-8", "replace") if readme.is_file() else ""
                 if match := _LICENCE.search(text.partition("Machine-readable metadata")[2]):
                     credit.license = match[1]
+        credit.sha256 |= checksums([path])
         return read_corpus(str(path), self._encoding, self.errors)
 
     def _treebank(self, spec: str, split: str, credit: Credit) -> list[Sentence] | None:

@@ -5,7 +5,9 @@ from typing import Any
 
 from joint_parser.corpus.nonprojective import deprojectivize
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.model.config import Language, Vocabulary
+from joint_parser.model.config import TABLES, Language, Vocabulary
+from joint_parser.model.io.locate import locate
+from joint_parser.model.io.saved import SavedModel
 from joint_parser.search.validity import TreeStatistics, as_table
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.data.disfluencies import AUGMENTATION, INSERTED
@@ -15,6 +17,11 @@ from joint_parser.training.recipe.schema import Recipe
 def with_statistics(
     vocabulary: Vocabulary, recipe: Recipe, corpora: Corpora, earlier: Vocabulary | None
 ) -> Vocabulary:
+    if recipe.tables:
+        taken = SavedModel(locate(recipe.tables)).vocabulary.model_dump(include=TABLES)
+        return Vocabulary.model_validate(
+            corpora.private.left_out_of(vocabulary).model_dump() | taken
+        )
     # Counts from the new data alone would rule out much of what an older model knows.
     older = earlier if earlier and not (earlier.constraints or earlier.languages) else None
     uncounted = [task.name for task in older.tasks if task.labels] if older else []

@@ -11,6 +11,7 @@ from joint_parser.documents.opening import read_text
 from joint_parser.errors import InputError
 from joint_parser.model.config import Credit
 from joint_parser.segmenter.cleaning import CleanText
+from joint_parser.training.data.credits import credit_of
 from joint_parser.training.recipe.schema import Text
 
 logger = logging.getLogger(__name__)
@@ -30,9 +31,13 @@ def _parts(blocks: Iterable[str]) -> Iterator[str]:
     yield rest
 
 
+def files_of(path: Path) -> list[Path]:
+    return sorted(path.glob("*.txt*")) if path.is_dir() else [path]
+
+
 def paragraphs_of(path: Path, encoding: str | None = None) -> Iterator[str]:
     """Of a file or a folder, each on one line."""
-    for file in sorted(path.glob("*.txt*")) if path.is_dir() else [path]:
+    for file in files_of(path):
         parts = _parts(read_text(str(file), encoding))
         yield from filter(None, (" ".join(CleanText(part).text.split()) for part in parts))
 
@@ -49,8 +54,7 @@ class Texts:
             path = data_dir / text.path
             if path.exists() and next(paragraphs_of(path, encoding), None):
                 self._files.append((path, text.skip_every))
-                name = text.name or path.name
-                self.credits.append(Credit(name=name, language=text.language, license=text.license))
+                self.credits.append(credit_of(text, files_of(path)))
             elif text.optional:
                 logger.warning("%s has no text, so %s", path, loss)
             else:

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from joint_parser.errors import JointParserError, RecipeError
 from joint_parser.tasks import annotations, make_tasks
 from joint_parser.tasks.base import TaskSpec
-from joint_parser.training.recipe.schema import SECTIONS, Recipe
+from joint_parser.training.recipe.schema import SECTIONS, Corpus, Recipe
 from joint_parser.transitions import find_system
 from joint_parser.yaml_files import parse_yaml
 
@@ -134,13 +134,25 @@ def _check_tasks(recipe: Recipe, name: str) -> None:
             )
 
 
-def _locate(name: str, beside: Path) -> Path:
-    bundled = {path.stem: path for path in sorted(RECIPES.glob("*.yaml"))}
+def _listed(entry: Any, part: str, recipe: Path) -> list[Any]:
+    """`list: NAME` stands for the corpora of that file, with the entry's other keys."""
+    if not (isinstance(entry, dict) and "list" in entry):
+        return [entry]
+    path = _locate(str(entry["list"]), recipe.parent, RECIPES / "corpora", "list")
+    corpora = parse_yaml(path.read_bytes().replace(b"SPLIT", part.encode()), str(path))
+    keys = {key: value for key, value in entry.items() if key != "list"}
+    if not (isinstance(corpora, list) and all(isinstance(own, str | dict) for own in corpora)):
+        raise RecipeError(f"{path}: write a list of corpora, as under 'train'")
+    return [Corpus.keys_of(corpus) | keys for corpus in corpora]
+
+
+def _locate(name: str, beside: Path, home: Path = RECIPES, kind: str = "recipe") -> Path:
+    bundled = {path.stem: path for path in sorted(home.glob("*.yaml"))}
     if name in bundled:
         return bundled[name]
     if (beside / name).is_file():
         return beside / name
-    raise RecipeError(f"no recipe {name!r}: give a YAML file or one of {', '.join(bundled)}")
+    raise RecipeError(f"no {kind} {name!r}: give a YAML file or one of {', '.join(bundled)}")
 
 
 def _read(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
@@ -150,6 +162,8 @@ def _read(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
     if not isinstance(settings, dict):
         raise RecipeError(f"{path}: a recipe is a mapping of keys to values, such as 'epochs: 3'")
     parents = settings.pop("extends", None) or []
+    for part in (part for part in ("train", "dev") if isinstance(settings.get(part), list)):
+        settings[part] = [own for entry in settings[part] for own in _listed(entry, part, path)]
     inherited: dict[str, Any] = {}
     for parent in parents if isinstance(parents, list) else [parents]:
         own = _read(_locate(str(parent), path.parent), (*heirs, path.resolve()))

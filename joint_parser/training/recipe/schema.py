@@ -76,6 +76,10 @@ class Corpus(_Credited):
     @model_validator(mode="before")
     @classmethod
     def _from_string(cls, value: Any) -> Any:
+        return cls.keys_of(value)
+
+    @staticmethod
+    def keys_of(value: Any) -> Any:
         if not isinstance(value, str):
             return value
         kind, colon, rest = value.partition(":")
@@ -107,7 +111,7 @@ class Optimizer(_Section):
     clip: Rate = 2.0
 
 
-class _Resource(_Credited):
+class Resource(_Credited):
     path: str
 
     @model_validator(mode="before")
@@ -116,13 +120,13 @@ class _Resource(_Credited):
         return {"path": value} if isinstance(value, str) else value
 
 
-class Text(_Resource):
+class Text(Resource):
     """Unlabelled text: a file, or a folder of `.txt` files, compressed or not."""
 
     skip_every: PositiveInt | None = None  # such paragraphs stay unseen, for checking the result
 
 
-class LexiconFile(_Resource):
+class LexiconFile(Resource):
     """Expressions, each perhaps with its kind and its source."""
 
 
@@ -179,6 +183,8 @@ class Recipe(_Section):
     sampling_temperature: Annotated[float, Field(ge=1)] = 2.0
     expression_relations: list[str] = list(EXPRESSION_RELATIONS)
     reach: PositiveInt | None = None  # of the saved model's pointer; None is as far as in training
+    labeller: str = "en"  # gives a corpus of the format magpie its words and trees
+    tables: str | None = None  # a model whose constraints and known lemmas to take
     constraints: bool = True
     dictionary: Names | None = None  # None keeps that of the model which the run continues
     lexicon: Annotated[list[LexiconFile], BeforeValidator(_as_list)] | None = None  # likewise

@@ -51,7 +51,7 @@ class Stream:
 
 
 class Network(nn.Module):
-    """`text.convolutions.Convolutions`. The last column of its input is the position's own word."""
+    """`segmenter.convolutions.Convolutions`. Its input's last column is the position's own word."""
 
     def __init__(
         self, name: str, rows: int, outputs: int, dropout: float, languages: int = 1

@@ -13,11 +13,12 @@ from huggingface_hub import constants
 from joint_parser import JointParserError, Parser
 from joint_parser.model.config import Base
 from joint_parser.model.io.base_encoder import BASE_FILES, fetch_base
-from joint_parser.model.io.compact import compacted, expanded
+from joint_parser.model.io.compact import expanded
 from joint_parser.model.io.download import Access
-from joint_parser.model.io.locate import BUNDLED, bundled_names
-from joint_parser.model.io.saved import SavedModel
+from joint_parser.model.io.locate import bundled_names
+from joint_parser.model.io.saved import BUNDLED, SavedModel
 from joint_parser.model.nn import encoder
+from scripts.bundle import compacted
 from tests.servers import TOKEN, Repository
 
 COMMIT = "0" * 40

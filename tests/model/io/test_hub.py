@@ -14,8 +14,7 @@ from joint_parser.model.io.base_encoder import BASE_FILES, cached_copy
 from joint_parser.model.io.card import card_text
 from joint_parser.model.io.download import Access
 from joint_parser.model.io.hub import pull
-from joint_parser.model.io.locate import BUNDLED
-from joint_parser.model.io.saved import SavedModel
+from joint_parser.model.io.saved import BUNDLED, SavedModel
 from joint_parser.model.nn.encoder import pretrained_encoder
 from joint_parser.training.recipe.load import load_recipe
 from joint_parser.training.run_directory import portable

@@ -6,8 +6,8 @@ import subprocess
 import pytest
 
 from joint_parser import JointParserError, Parser
-from joint_parser.model.io.locate import BUNDLED
-from joint_parser.model.io.saved import SavedModel
+from joint_parser.model.io.locate import bundled_names
+from joint_parser.model.io.saved import BUNDLED, SavedModel
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from tests.support import COMMAND
 
@@ -134,15 +134,17 @@ def test_offline_use(parser, toy_model, tmp_path):
     assert "once with a network connection" in result.stderr
 
 
-@pytest.mark.parametrize("model", sorted(BUNDLED.glob("*/")), ids=lambda path: path.name)
-def test_a_bundled_model_is_small_and_credits_its_data(model):
-    limit = {"en-large": 20, "multi": 40}.get(model.name, 15) * 1_000_000
-    assert sum(path.stat().st_size for path in model.iterdir()) <= limit
-    card = (model / "README.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize("name", bundled_names())
+def test_a_bundled_model_is_small_and_credits_its_data(name):
+    model = SavedModel(BUNDLED / name)
+    limit = {"en-large": 20, "multi": 40}.get(name, 15) * 1_000_000
+    assert sum(model.path(own).stat().st_size for own in model.files) <= limit
+    card = model.path("README.md").read_text(encoding="utf-8")
     credits = ["EWT", "STREUSLE"]
-    if model.name == "multi":
-        credits = [credit.name.split()[0] for credit in SavedModel(model).config.data]
+    if name == "multi":
+        credits = [credit.name.split()[0] for credit in model.config.data]
     assert credits and all(credit in card for credit in (*credits, "CC BY-SA 4.0"))
+    assert card.count("SHA-256") >= len(model.config.data)
 
 
 def test_an_existing_empty_folder_is_filled_on_windows_too(parser, tmp_path, monkeypatch):

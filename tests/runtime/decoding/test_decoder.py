@@ -13,10 +13,10 @@ from evaluation.search import calibration_error, judged
 from joint_parser import JointParserError
 from joint_parser.documents.treebanks import read_corpus
 from joint_parser.runtime.decoding.decoder import Decoder
+from tests.strategies import annotated
 from tests.support import (
     SHARED,
     analysis,
-    annotated,
     assert_tree,
     forms,
     needs_shared,

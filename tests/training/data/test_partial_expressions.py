@@ -24,7 +24,7 @@ def test_magpies_spans_get_their_articles_and_lose_their_slots(tmp_path):
         "The cat sat on the fence all night.\t0 0 0 1 0 1 0 0\ton the fence\tliteral",
     ]
     (path := tmp_path / "rows.tsv").write_text("\n".join(rows))
-    sentences = magpie.read_magpie(path, "all-idioms", None)
+    sentences = magpie.read_magpie(path, "all-idioms", None, "en")
     assert sorted((str(e), e.category, e.citation) for s in sentences for e in s.expressions) == [
         ("kicked the bucket", "V.VID", "kick the bucket"),
         ("on the fence", "NotMWE", "on the fence"),

@@ -148,7 +148,7 @@ def test_each_language_holds_out_its_own_dev_data(tmp_path):
     + ["en-roles", "fr-speech"],
 )
 def test_a_shipped_recipe_finds_its_data(name):
-    corpora = load_corpora(load_recipe(name), SHARED / "data")
+    corpora = load_corpora(load_recipe(name, ["labeller=en"]), SHARED / "data")
     assert corpora.train and corpora.dev and all(c.language and c.license for c in corpora.credits)
     assert len(set(corpora.languages)) == 1
 

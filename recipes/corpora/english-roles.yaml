@@ -1,0 +1,1 @@
+- {path: roles/propbank-ewt/SPLIT.conll.gz, tasks: [roles], name: PropBank for EWT, language: en, license: CC BY-SA 4.0}

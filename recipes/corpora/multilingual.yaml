@@ -1,0 +1,33 @@
+# A treebank for each of 32 languages. ../README.md says how the files were cut.
+- {path: multilingual/UD_Afrikaans-AfriBooms/SPLIT.conllu.gz, language: af, name: UD_Afrikaans-AfriBooms 2.16}
+- {path: multilingual/UD_Armenian-ArmTDP/SPLIT.conllu.gz, language: hy, name: UD_Armenian-ArmTDP 2.16}
+- {path: multilingual/UD_Chinese-GSDSimp/SPLIT.conllu.gz, language: zh, name: UD_Chinese-GSDSimp 2.16}
+- {path: multilingual/UD_Croatian-SET/SPLIT.conllu.gz, language: hr, name: UD_Croatian-SET 2.16}
+- {path: multilingual/UD_Czech-CAC/SPLIT.conllu.gz, language: cs, name: UD_Czech-CAC 2.16}
+- {path: multilingual/UD_Danish-DDT/SPLIT.conllu.gz, language: da, name: UD_Danish-DDT 2.16}
+- {path: multilingual/UD_Dutch-Alpino/SPLIT.conllu.gz, language: nl, name: UD_Dutch-Alpino 2.16}
+- {path: multilingual/UD_Finnish-TDT/SPLIT.conllu.gz, language: fi, name: UD_Finnish-TDT 2.16}
+- {path: multilingual/UD_French-GSD/SPLIT.conllu.gz, language: fr, name: UD_French-GSD 2.16}
+- {path: multilingual/UD_German-GSD/SPLIT.conllu.gz, language: de, name: UD_German-GSD 2.16}
+- {path: multilingual/UD_Hebrew-IAHLTwiki/SPLIT.conllu.gz, language: he, name: UD_Hebrew-IAHLTwiki 2.16}
+- {path: multilingual/UD_Indonesian-GSD/SPLIT.conllu.gz, language: id, name: UD_Indonesian-GSD 2.16}
+- {path: multilingual/UD_Irish-IDT/SPLIT.conllu.gz, language: ga, name: UD_Irish-IDT 2.16, license: CC BY-SA 3.0}
+- {path: multilingual/UD_Italian-MarkIT/SPLIT.conllu.gz, language: it, name: UD_Italian-MarkIT 2.16, license: CC BY 4.0}
+- {path: multilingual/UD_Japanese-GSD/SPLIT.conllu.gz, language: ja, name: UD_Japanese-GSD 2.16}
+- {path: multilingual/UD_Korean-Kaist/SPLIT.conllu.gz, language: ko, name: UD_Korean-Kaist 2.16}
+- {path: multilingual/UD_Lithuanian-ALKSNIS/SPLIT.conllu.gz, language: lt, name: UD_Lithuanian-ALKSNIS 2.16}
+- {path: multilingual/UD_Norwegian-Bokmaal/SPLIT.conllu.gz, language: nb, name: UD_Norwegian-Bokmaal 2.16}
+- {path: multilingual/UD_Persian-PerDT/SPLIT.conllu.gz, language: fa, name: UD_Persian-PerDT 2.16}
+- {path: multilingual/UD_Polish-MPDT/SPLIT.conllu.gz, language: pl, name: UD_Polish-MPDT 2.17}
+- {path: multilingual/UD_Portuguese-Bosque/SPLIT.conllu.gz, language: pt, name: UD_Portuguese-Bosque 2.16}
+- {path: multilingual/UD_Romanian-RRT/SPLIT.conllu.gz, language: ro, name: UD_Romanian-RRT 2.16}
+- {path: multilingual/UD_Russian-Taiga/SPLIT.conllu.gz, language: ru, name: UD_Russian-Taiga 2.16}
+- {path: multilingual/UD_Serbian-SET/SPLIT.conllu.gz, language: sr, name: UD_Serbian-SET 2.16}
+- {path: multilingual/UD_Slovak-SNK/SPLIT.conllu.gz, language: sk, name: UD_Slovak-SNK 2.16}
+- {path: multilingual/UD_Slovenian-SSJ/SPLIT.conllu.gz, language: sl, name: UD_Slovenian-SSJ 2.16}
+- {path: multilingual/UD_Spanish-GSD/SPLIT.conllu.gz, language: es, name: UD_Spanish-GSD 2.16}
+- {path: multilingual/UD_Swedish-Talbanken/SPLIT.conllu.gz, language: sv, name: UD_Swedish-Talbanken 2.16}
+- {path: multilingual/UD_Thai-TUD/SPLIT.conllu.gz, language: th, name: UD_Thai-TUD 2.17}
+- {path: multilingual/UD_Turkish-BOUN/SPLIT.conllu.gz, language: tr, name: UD_Turkish-BOUN 2.16}
+- {path: multilingual/UD_Ukrainian-ParlaMint/SPLIT.conllu.gz, language: uk, name: UD_Ukrainian-ParlaMint 2.16}
+- {path: multilingual/UD_Welsh-CCG/SPLIT.conllu.gz, language: cy, name: UD_Welsh-CCG 2.16}
