@@ -21,13 +21,14 @@ from joint_parser.model.io.download import Access
 from joint_parser.model.io.locate import locate
 from joint_parser.model.io.saved import BUNDLED, SavedModel
 from joint_parser.runtime.decoding.kept_annotation import check_heads
-from joint_parser.runtime.language_check import LanguageCheck
+from joint_parser.runtime.language_check import LanguageCheck, checked_language
 from joint_parser.runtime.loading import Runtime, load_runtime
 from joint_parser.runtime.pipeline import Pipeline
 from joint_parser.search.options import Options
 from joint_parser.segmenter.monolingual import Segmenting
 from joint_parser.segmenter.tokenize import from_lines, from_text, from_words
 
+_LANG = re.compile(r"^#\s*lang\s*=.*")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -87,18 +88,22 @@ class Parser:
         keep: str | Iterable[str] = (),
         lexicon: str | Path | Iterable[str | Path] = (),
         tasks: str | Iterable[str] = (),
+        language: str | None = None,
     ) -> "Parser":
         """A parser that shares this one's model, and decodes with these options alone."""
         pipeline = self._runtime.pipeline
         other = object.__new__(type(self))  # `copy` would go through the pickle
-        vars(other).update({name: own for name, own in vars(self).items() if name != "_check"})
+        vars(other).update(
+            {k: v for k, v in vars(self).items() if k not in ("_check", "_segmenter")}
+        )
+        code = None if language is None else checked_language(self._model, language)
         paths = [str(path) for path in ([lexicon] if isinstance(lexicon, str | Path) else lexicon)]
         files = tuple(map(os.path.abspath, paths))
         other._options = Options(
-            beam, decoder, n_best, confidence, _names(keep), files, _names(tasks)
+            beam, decoder, n_best, confidence, _names(keep), files, _names(tasks), code
         )
         lemma = self._model.vocabulary.bare_lemma
-        other._lexicon = UserLexicon(paths, self._segmenter, lemma) if paths else None
+        other._lexicon = UserLexicon(paths, other._segmenter, lemma) if paths else None
         other._pipeline = pipeline.with_options(other._options, other._lexicon)
         return other
 
@@ -106,6 +111,15 @@ class Parser:
     def folder(self) -> Path:
         """Where the model's files are."""
         return self._model.folder
+
+    @property
+    def languages(self) -> list[str]:
+        """Those that the model has learned, as far as its data states them."""
+        return self._model.languages
+
+    def language_notice(self, sentences: Sequence[Sentence]) -> str | None:
+        """What to tell a user, if these analysed sentences are plainly in another language."""
+        return self._check.notice(sentences)
 
     def save_pretrained(self, folder: str | Path) -> None:
         """Copy the model to a new or empty folder."""
@@ -203,9 +217,13 @@ class Parser:
         for word in sentence.words:
             word.confidence = None
         if languages := self._model.vocabulary.languages:
-            given = (sentence.language, sentence.comment("lang"))
-            known = next((code for code in given if code in languages), None)
-            sentence.language = known or self._segmenter.language_of(sentence.text)
+            noted = sentence.comment("lang")
+            known = self._options.language or sentence.language or (noted in languages and noted)
+            sentence.language = code = known or self._segmenter.language_of(sentence.text)
+            if self._options.language and noted not in (None, code):
+                sentence.comments = [
+                    _LANG.sub(f"# lang = {code}", own) for own in sentence.comments
+                ]
         if sentence.line:
             drop_stale(sentence)
         return check_heads(sentence) if "heads" in self._options.keep else sentence
@@ -216,7 +234,7 @@ class Parser:
 
     @cached_property
     def _segmenter(self) -> Segmenting:
-        return self._runtime.segmenter()
+        return self._runtime.segmenter().speaking(self._options.language)
 
     def _document(self, text: str, number: int) -> Document:
         place = f"text {number}"

@@ -16,17 +16,25 @@ optimizer:
   encoder_rate: 7.0e-4
   head_rate: 1.5e-3
   warmup: 0.09
-# Each language takes its own. That of Hebrew gains nothing on dev.
+# Each language takes its own.
 dictionary: [
   lemminflect,
+  "simplemma:ar",
   "simplemma:cs", "simplemma:cy", "simplemma:da", "simplemma:de", "simplemma:en", "simplemma:es",
-  "simplemma:fa", "simplemma:fi", "simplemma:fr", "simplemma:ga", "simplemma:hbs", "simplemma:hy",
+  "simplemma:fa", "simplemma:fi", "simplemma:fr", "simplemma:ga", "simplemma:hbs", "simplemma:he", "simplemma:hy",
   "simplemma:id", "simplemma:it", "simplemma:lt", "simplemma:nb", "simplemma:nl", "simplemma:pl",
   "simplemma:pt", "simplemma:ro", "simplemma:ru", "simplemma:sk", "simplemma:sl", "simplemma:sv",
   "simplemma:tr", "simplemma:uk",
 ]
 license: CC BY-SA 4.0
+segmenter:
+  train:
+    - list: multilingual-more
+  text:  # each file is named for its language
+    - {path: everyday, skip_every: 5, name: Tatoeba, license: CC BY 2.0 FR}
+    - {path: text-multilingual, name: Open text in 44 languages, license: CC BY-SA 4.0}
 train:
+  - list: everyday
   - {ud: UD_English-EWT@2.16, repeat: 0.15}
   - ud:UD_Vietnamese-VTB@2.16
   - list: multilingual

@@ -78,7 +78,9 @@ def models_named(recipe: Recipe) -> dict[str, str]:
 def missing_files(recipe: Recipe, tests: Sequence[Test], data: Path) -> Iterator[str]:
     """A run would go on without an optional one, and give another model than the card's."""
     entries = [*recipe.segmenter.text, *recipe.teacher.text, *(recipe.lexicon or ())]
-    for path in filter(None, (own.path for own in (*recipe.train, *recipe.dev, *entries))):
+    for path in filter(
+        None, (own.path for own in (*recipe.train, *recipe.dev, *recipe.segmenter.train, *entries))
+    ):
         if not any(map(Path.is_file, files_of(data / path))):
             yield path
     for corpus in (corpus for corpus in recipe.train if corpus.ud):
@@ -98,13 +100,12 @@ def write_card(target: Path, tests: Sequence[Test], data: Path) -> None:
     card = (saved.BUNDLED / target.name / saved.CARD).read_text("utf-8")
     _, header, prose = re.split(r"(?m)^---\n", card, maxsplit=2)
     fields = yaml.safe_load(header)
-    metrics = {
-        (result["dataset"]["name"], metric["name"]): metric
-        for result in fields["model-index"][0]["results"]
-        for metric in result["metrics"]
-    }
-    for test in tests:
-        metrics[test.dataset, test.metric]["value"] = _score(target, test, data)
+    for result in fields["model-index"][0]["results"]:
+        result["metrics"] = [
+            {"type": "f1", "name": test.metric, "value": _score(target, test, data)}
+            for test in tests
+            if test.dataset == result["dataset"]["name"]
+        ]
     credits = "\n".join(map(credit_line, saved.SavedModel(target).config.data))
     header = yaml.safe_dump(fields, sort_keys=False, default_flow_style=None, width=120)
     text = f"---\n{header}---\n{prose.partition(_CHECKSUMS)[0]}{_CHECKSUMS}{credits}\n"

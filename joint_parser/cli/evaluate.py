@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from joint_parser.cli.launch import run_on_main
-from joint_parser.cli.options import add_runtime, add_search, add_tasks, check_files
+from joint_parser.cli.options import add_language, add_runtime, add_search, add_tasks, check_files
 from joint_parser.errors import JointParserError
 from joint_parser.files import open_output
 
@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", metavar="N", type=int, default=0, help="of the resampling")
     add_search(parser)
     add_tasks(parser)
+    add_language(parser)
     add_runtime(parser)
 
 

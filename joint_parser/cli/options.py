@@ -34,7 +34,7 @@ def add_search(parser: argparse.ArgumentParser) -> None:
         help="mst takes the tree from the biaffine head, as its maximum spanning tree "
         "(default: the model's own; transition with a beam)",
     )
-    parser.set_defaults(n_best=None, confidence=False, keep=(), lexicon=[])
+    parser.set_defaults(n_best=None, confidence=False, keep=(), lexicon=[], language=None)
 
 
 def add_lexicon(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +44,14 @@ def add_lexicon(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         help="expressions to mark in all their forms: one per line, then a tab and its category",
+    )
+
+
+def add_language(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--language",
+        metavar="CODE",
+        help="of all the input, such as de (default: a model of several languages identifies it)",
     )
 
 

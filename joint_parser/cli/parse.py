@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from joint_parser.cli.launch import run_on_main
 from joint_parser.cli.options import (
     add_input,
+    add_language,
     add_lexicon,
     add_runtime,
     add_search,
@@ -50,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--keep", metavar="WHAT", default=(), help="of the input's annotation: upos,heads,mwe")
     add_lexicon(parser)
     add_tasks(parser)
+    add_language(parser)
     add_runtime(parser)
     add("--resume", action="store_true", help="skip a folder's files that are done")
     add("--ray", metavar="ADDRESS", help="run on that Ray cluster; local starts one")

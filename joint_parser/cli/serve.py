@@ -4,12 +4,18 @@ import argparse
 import logging
 import os
 import socket
+from collections.abc import Callable
+from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from joint_parser.cli.launch import load_parser
-from joint_parser.cli.options import add_lexicon, add_runtime, add_tasks
+from joint_parser.cli.options import add_language, add_lexicon, add_runtime, add_tasks
 from joint_parser.distributed import cores
 from joint_parser.errors import JointParserError, missing_extra
+
+if TYPE_CHECKING:
+    from joint_parser.parser import Parser
 
 _WARM_UP = "She looked the word up. Didn't he give up in New York?"
 _WORKERS = 4  # beyond that, threads mostly wait for each other's Python
@@ -28,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--cors", metavar="ORIGIN", action="append", default=[], help=help_)
     add_lexicon(parser)
     add_tasks(parser)
+    add_language(parser)
     add_runtime(parser)
 
 
@@ -61,8 +68,8 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.threads = 1  # each worker parses a batch of its own
     for given in dict.fromkeys(arguments.model or ["en"]):
         parser = load_parser(given, arguments)
-        parser = parser.with_options(lexicon=arguments.lexicon, tasks=arguments.tasks)
-        parser(_WARM_UP)
+        speaking = _speaking(parser, arguments)
+        speaking(None)(_WARM_UP)
         config = SavedModel(parser.folder).config
         credits = [
             ", ".join(filter(None, (c.name, c.license))) for c in config.data + config.inherited
@@ -71,9 +78,7 @@ def run(arguments: argparse.Namespace) -> None:
         name = Path(given).resolve().name if local else given  # clients need not know its place
         if name in models:
             raise JointParserError(f"two models are called {name}; rename one's folder")
-        models[name] = Served(
-            parser, credits, given, list({c.language for c in config.data if c.language})
-        )
+        models[name] = Served(speaking, credits, given, parser.languages)
     app = create_app(
         models, Limits(arguments.max_bytes, arguments.max_queue), workers, arguments.cors
     )
@@ -83,3 +88,17 @@ def run(arguments: argparse.Namespace) -> None:
         logging.getLogger(__name__).info("Serving %s at %s", ", ".join(models), address)
         settings = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=5)
         uvicorn.Server(settings).run([server])
+
+
+def _speaking(parser: "Parser", arguments: argparse.Namespace) -> Callable[[str | None], "Parser"]:
+    """One parser for each language, so that its requests are parsed together."""
+
+    @lru_cache(64)
+    def speaking(language: str | None) -> "Parser":
+        return parser.with_options(
+            lexicon=arguments.lexicon,
+            tasks=arguments.tasks,
+            language=language or arguments.language,
+        )
+
+    return speaking

@@ -10,6 +10,7 @@ from pathlib import Path
 from joint_parser.cli.launch import load_parser
 from joint_parser.cli.options import (
     add_input,
+    add_language,
     add_lexicon,
     add_runtime,
     add_system,
@@ -37,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input(parser)
     add_lexicon(parser)
     add_tasks(parser)
+    add_language(parser)
     add_runtime(parser)
 
 
@@ -87,7 +89,8 @@ def _sentences(arguments: argparse.Namespace) -> Iterator[Sentence]:
 
     from joint_parser.documents.inputs import read_inputs
 
-    model, options = arguments.model, {"lexicon": arguments.lexicon, "tasks": arguments.tasks}
+    model = arguments.model
+    options = {name: getattr(arguments, name) for name in ("lexicon", "tasks", "language")}
     parser = cache(lambda: load_parser(model or "en", arguments).with_options(**options))
     read = read_inputs(
         [arguments.input],

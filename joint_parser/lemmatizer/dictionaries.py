@@ -1,17 +1,18 @@
 """Dictionaries of forms and lemmas: a user's file, or those of lemminflect and simplemma.
 
-A library takes half a second to load its dictionary, so it is copied once into an SQLite file in
-the user's cache. A model only names the libraries, and holds the entries of a file.
+A library takes seconds to unpack its dictionary, so the result is kept in the user's cache. A model
+only names the libraries, and holds the entries of a file.
 """
 
 import gzip
-import logging
-import os
-import sqlite3
+import marshal
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, lru_cache
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, field_validator
 
@@ -19,11 +20,12 @@ from joint_parser.corpus.normalize import lower, plain
 from joint_parser.documents.tables import read_list
 from joint_parser.errors import InputError, JointParserError
 from joint_parser.files import cache_folder, is_sealed, seal, write_bytes
-from joint_parser.notices import notify
 
 Entry = tuple[str, str]  # a lemma, and its UPOS or nothing
 _LEMMINFLECT, _SIMPLEMMA = "lemminflect", "simplemma:"
 _SHARED = dict.fromkeys(("bs", "hr", "sr"), "hbs")  # simplemma has one dictionary for these
+_SMALL = 250_000  # forms; a larger dictionary stays packed, and is slower to search
+_LOADING = threading.Lock()
 _JOINERS = frozenset(",|_")  # in a library's lemma: of alternatives, or of an abbreviation's words
 
 
@@ -36,6 +38,7 @@ class DictionarySpec(BaseModel):
 
     libraries: list[str] = []
     entries: dict[str, list[Entry]] = {}  # by form, in lower case
+    language: str | None = None  # whose spelling its words have; formats before 9 state none
 
     @field_validator("libraries")
     @classmethod
@@ -50,7 +53,7 @@ class DictionarySpec(BaseModel):
         spec = cls()
         for name in names:
             if is_library(name):
-                next(_library_rows(name))
+                _library(name)
                 spec.libraries.append(name)
                 continue
             for form, *entry in _file_rows(str(data_dir / name), encoding):
@@ -61,9 +64,8 @@ class DictionarySpec(BaseModel):
     def for_language(self, code: str) -> "DictionarySpec":
         """A library's dictionary is of one language. A file serves all."""
         own = (f"{_SIMPLEMMA}{_SHARED.get(code, code)}", *[_LEMMINFLECT] * (code == "en"))
-        return DictionarySpec(
-            libraries=[n for n in self.libraries if n in own], entries=self.entries
-        )
+        libraries = [name for name in self.libraries if name in own]
+        return DictionarySpec(libraries=libraries, entries=self.entries, language=code)
 
 
 def _file_rows(path: str, encoding: str | None) -> Iterator[tuple[str, str, str]]:
@@ -76,62 +78,71 @@ def _file_rows(path: str, encoding: str | None) -> Iterator[tuple[str, str, str]
         yield lower(plain(cells[0])), plain(cells[1]), "".join(cells[2:])
 
 
-def _library_rows(name: str) -> Iterator[tuple[str, str, str]]:
+def _unpacked(name: str) -> tuple[dict[str, str], dict[str, Any]]:
+    """By form in lower case, lemmas and tags with tabs between them; or else a packed one."""
+    rows: list[tuple[str, str, str]] = []
     if name == _LEMMINFLECT:  # its calls cannot list the forms, and importing it would load spaCy
-        table = metadata.distribution(name).locate_file("lemminflect/resources/lemma_lu.csv.gz")
-        with gzip.open(str(table), "rt", encoding="utf-8") as lines:
+        path = metadata.distribution(name).locate_file("lemminflect/resources/lemma_lu.csv.gz")
+        with gzip.open(str(path), "rt", encoding="utf-8") as lines:
             for form, tag, lemmas in (line.strip().split(",") for line in lines):
-                yield from ((lower(form), lemma, tag.upper()) for lemma in lemmas.split("/"))
-        return
-    from simplemma.strategies import DefaultDictionaryFactory
+                rows += [(form, lemma, tag.upper()) for lemma in lemmas.split("/")]
+    else:
+        from simplemma.strategies import DefaultDictionaryFactory
+        from simplemma.strategies.dictionaries.stream_dictionary_factory import StreamMap
 
-    try:
-        entries = DefaultDictionaryFactory().get_dictionary(name.removeprefix(_SIMPLEMMA))
-    except ValueError:
-        cause = "simplemma lacks that language; give a code such as simplemma:de"
-        raise JointParserError(f"no dictionary {name!r}: {cause}") from None
-    yield from ((lower(form), lemma, "") for form, lemma in entries.items())
-
-
-def _fill(database: sqlite3.Connection, name: str) -> sqlite3.Connection:
-    with database:
-        database.execute("CREATE TABLE entries (form TEXT, lemma TEXT, tag TEXT)")
-        database.executemany("INSERT INTO entries VALUES (?, ?, ?)", _library_rows(name))
-        database.execute("CREATE INDEX forms ON entries (form)")
-    return database
-
-
-def _open(name: str) -> sqlite3.Connection:
-    version = metadata.version(name.partition(":")[0])
-    path = cache_folder().absolute() / f"{name.replace(':', '-')}-{version}.sqlite"
-    if not is_sealed(path):
-        if name.startswith(_SIMPLEMMA) and name != f"{_SIMPLEMMA}en":  # others are far larger
-            message = "Indexing the dictionary %s; this happens once"
-            notify(logging.getLogger(__name__), message, name)
-        database = _fill(sqlite3.connect(":memory:", check_same_thread=False), name)
         try:
+            packed = StreamMap(code := name.removeprefix(_SIMPLEMMA))
+        except ValueError:
+            cause = "simplemma lacks that language; give a code such as simplemma:de"
+            raise JointParserError(f"no dictionary {name!r}: {cause}") from None
+        if len(packed) > _SMALL:
+            return {}, {slot: getattr(packed, slot) for slot in StreamMap.__slots__}
+        rows = [(*pair, "") for pair in DefaultDictionaryFactory().get_dictionary(code).items()]
+    table: dict[str, str] = {}
+    for form, lemma, tag in rows:
+        table[lower(form)] = f"{table.get(lower(form), '')}{lemma}\t{tag}\t"
+    return table, {}
+
+
+@cache
+def _library(name: str) -> Callable[[str], list[Entry]]:
+    version = metadata.version(name.partition(":")[0])
+    path = cache_folder() / f"{name.replace(':', '-')}-{version}-{marshal.version}.dictionary"
+    if is_sealed(path):
+        table, slots = marshal.loads(path.read_bytes())
+    else:
+        table, slots = _unpacked(name)
+        with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
-            write_bytes(path, (content := database.serialize()) + seal(content))
-        except OSError:
-            return database
-    uri = f"{path.as_uri()}?mode=ro&immutable=1"
-    return sqlite3.connect(uri, uri=True, check_same_thread=False)
+            write_bytes(path, (content := marshal.dumps((table, slots))) + seal(content))
+    if table:
+        return lambda form: list(zip(*[iter(table.get(form, "").split("\t"))] * 2, strict=False))
+    from simplemma.strategies.dictionaries.stream_dictionary_factory import StreamMap
+
+    packed = object.__new__(StreamMap)
+    for slot, value in slots.items():
+        setattr(packed, slot, value)
+
+    @lru_cache(1 << 14)
+    def entries(form: str) -> list[Entry]:
+        spellings = dict.fromkeys((form, form.capitalize()))
+        return [(lemma, "") for lemma in map(packed.get, spellings) if lemma]
+
+    return entries
 
 
 class Dictionary:
     def __init__(self, spec: DictionarySpec | None = None) -> None:
-        self._spec = spec or DictionarySpec()
-        self._databases: dict[int, list[sqlite3.Connection]] = {}  # a fork must open its own
-        self._lock = threading.Lock()
+        self.spec = spec or DictionarySpec()
+        self.has_tags = _LEMMINFLECT in self.spec.libraries
+        self._libraries: list[Callable[[str], list[Entry]]] | None = None
 
     def entries(self, form: str) -> list[Entry]:
         """Of a form in lower case. A file's entries overrule those of the libraries."""
-        if (own := self._spec.entries.get(form)) or not self._spec.libraries:
-            return own or []
-        query = "SELECT lemma, tag FROM entries WHERE form = ? ORDER BY rowid"
-        with self._lock:
-            if os.getpid() not in self._databases:
-                self._databases[os.getpid()] = list(map(_open, self._spec.libraries))
-            databases = self._databases[os.getpid()]
-            rows = [row for own in databases for row in own.execute(query, (form,))]
+        if own := self.spec.entries.get(form):
+            return own
+        if self._libraries is None:
+            with _LOADING:
+                self._libraries = list(map(_library, self.spec.libraries))
+        rows = [row for library in self._libraries for row in library(form)]
         return [row for row in rows if _JOINERS.intersection(row[0]) <= set(form)]

@@ -17,7 +17,7 @@ from joint_parser.tasks.lemmas import LemmaTask
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
 
-FORMAT_VERSION = 8
+FORMAT_VERSION = 9
 Sha256 = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 TABLES = {"task_statistics", "constraints", "dictionary", "languages"}  # what decoding counted
 
@@ -60,6 +60,7 @@ class Sizes(_Strict):
     pointer: int = 96
     morphology: int = 256  # the hidden layer that tags and all tasks read
     match: int = 0  # the match scorer's hidden layer; 0 if there is none
+    languages: list[str] = []  # those that the heads are told of; formats before 9 have none
 
 
 class Credit(_Strict):
@@ -148,6 +149,7 @@ class Vocabulary(_Strict):
         fields = {name: getattr(self, name) for name in type(self).model_fields}
         if own := self.languages.get(code or ""):
             fields |= {k: getattr(own, k) for k in ("task_statistics", "constraints", "dictionary")}
+            fields["dictionary"] = own.dictionary.model_copy(update={"language": code})
         fields["languages"] = {}
         return Vocabulary.model_construct(**fields)
 

@@ -65,7 +65,7 @@ class LinearPipeline(Pipeline[bytes, Tagged]):
             raise damaged(model.folder / saved.WEIGHTS, error) from error
         return cls(config, vocabulary, features, parameters, workers)
 
-    def _describe(self, words: list[str]) -> tuple[bytes, int]:
+    def _describe(self, words: list[str], language: str | None) -> tuple[bytes, int]:
         return self._features.words.rows(words), len(words)
 
     def _score_words(self, sentences: Sequence[Sentence], forms: list[bytes]) -> Tagged:

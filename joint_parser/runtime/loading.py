@@ -69,7 +69,7 @@ def _on_onnx(model: SavedModel, threads: int, arrays: dict[str, Array]) -> Runti
 
 
 def _featurizer(model: SavedModel, tokenizer: Tokenizer) -> Featurizer:
-    return Featurizer(tokenizer, model.config.pretrained.framing)
+    return Featurizer(tokenizer, model.config.pretrained.framing, model.config.sizes.languages)
 
 
 def _has_gpu() -> bool:

@@ -44,8 +44,8 @@ class NeuralPipeline(Pipeline[list[Form], WordArrays]):
         config = self._config.model_copy(update=settings)
         return WordScorer.of(self._weights, arrays, lengths, evidence, config)
 
-    def _describe(self, words: list[str]) -> tuple[list[Form], int]:
-        forms = self._featurizer.forms(words)
+    def _describe(self, words: list[str], language: str | None) -> tuple[list[Form], int]:
+        forms = self._featurizer.forms(words, language)
         return forms, self._featurizer.width(forms)
 
     def _score_words(self, sentences: Sequence[Sentence], forms: list[list[Form]]) -> WordArrays:

@@ -70,7 +70,7 @@ class Pipeline(ABC, Generic[Forms, Words]):
         self._relations: set[str | None] | None = None  # one language's, among several
 
     @abstractmethod
-    def _describe(self, words: list[str]) -> tuple[Forms, int]:
+    def _describe(self, words: list[str], language: str | None) -> tuple[Forms, int]:
         """A sentence as the model reads it, and the room that it takes in a batch."""
 
     @abstractmethod
@@ -165,8 +165,17 @@ class Pipeline(ABC, Generic[Forms, Words]):
             extractor = FeatureExtractor(self._config, self._vocabulary.labels, scorer)
             yield batch, extractor.features(batch)
 
+    def lemma_choices(self, gold: list[Sentence]) -> Iterator[tuple[Array, int]]:
+        """As `LemmaTask.observe` gives them."""
+        for batch, forms in self._batches(gold):
+            own, copies = self._for(batch[0].language), list(map(Sentence.copy, batch))
+            arrays, task = own._encode(copies, forms)[0], own._vocabulary.lemma_task
+            outputs = own.outputs(task, arrays)._replace(tags=own._likeliest_tags(arrays))
+            words = [word for sentence in copies for word in sentence.words]
+            yield from task.observe(outputs, words, [w.lemma for s in batch for w in s.words])
+
     def _batches(self, sentences: list[Sentence]) -> list[tuple[list[Sentence], list[Forms]]]:
-        described = [self._describe([word.form for word in s.words]) for s in sentences]
+        described = [self._describe([word.form for word in s.words], s.language) for s in sentences]
         widths = [width for _, width in described]
         orders: dict[str | None, list[int]] = {}
         for at in sorted(range(len(widths)), key=widths.__getitem__, reverse=True):

@@ -20,6 +20,7 @@ class Options:
     keep: tuple[str, ...] = ()
     lexicon: tuple[str, ...] = ()  # files
     tasks: tuple[str, ...] = ()  # the optional ones to run
+    language: str | None = None  # of all input; None identifies it
 
     def __post_init__(self) -> None:
         for name, value in (("the beam's width", self.beam), ("n-best", self.n_best)):

@@ -33,6 +33,15 @@ class Index(NamedTuple):
 
 
 @compiled
+def find(index: Index, key: int) -> int:
+    """Its value, or 0."""
+    for place in range(index.starts[key >> _LOW_BITS], index.starts[(key >> _LOW_BITS) + 1]):
+        if index.keys[place] == key:
+            return int(index.values[place])
+    return 0
+
+
+@compiled
 def look_up(index: Index, wanted: Array) -> Array:
     """The value of each wanted key, or 0."""
     # Two passes with no branch come first, so that the processor overlaps their cache misses.
@@ -69,7 +78,7 @@ class CharacterFeatures(NamedTuple):
 
     @property
     def size(self) -> int:
-        """The rows of the table."""
+        """The rows of the table, which those of the hints follow."""
         return SHAPE_ROWS + CONTEXT_ROWS + len(self.symbols.keys) + 1
 
     def rows(self, characters: Characters) -> Array:

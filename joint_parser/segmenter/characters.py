@@ -27,15 +27,16 @@ _CHARACTER = regex.compile(r"[\s\x1c-\x1f]|\X(?<![\s\x1c-\x1f])\xad*|.", regex.D
 _CLUSTERING = re.compile(r"[^\x00-\xac\xae-\u02ff\u0370-\u0482\u2010-\u2027\u2030-\u205e\u20ac]")
 _EMOJI = regex.compile(r"[\p{Emoji_Presentation}\ufe0f\u20e3]|(?![©®™‼⁉])\p{Extended_Pictographic}")
 _TERMINAL = regex.compile(r"[\p{Sentence_Terminal}…]")
+_SCRIPT, SCRIPTS = regex.compile(r"(\p{Latin})|(\p{Han}|々)|(\p{Hiragana})|(\p{Katakana}|ー)"), 5
 _BY_CATEGORY = {"Ll": LOWER, "Lu": UPPER, "Lt": UPPER, "Ps": OPENING, "Pi": OPENING}
 _BY_CATEGORY |= {"Pe": CLOSING, "Pf": CLOSING, "L": LETTER, "M": LETTER, "N": DIGIT}
 _BY_CATEGORY |= {"P": PUNCTUATION, "S": SYMBOL}
 
 
 @lru_cache(1 << 14)
-def _describe(character: str) -> tuple[int, int]:
+def _describe(character: str) -> tuple[int, int, int]:
     if character.isspace():
-        return 0, _SPACE
+        return 0, _SPACE, 0
     character = plain(character)
     category = unicodedata.category(character[0])
     kind = _BY_CATEGORY.get(category, _BY_CATEGORY.get(category[0], OTHER))
@@ -43,7 +44,8 @@ def _describe(character: str) -> tuple[int, int]:
         kind = EMOJI
     elif _TERMINAL.match(character):
         kind = TERMINAL
-    return zlib.crc32(("0" if kind == DIGIT else lower(character)).encode()), kind
+    script = match.lastindex if (match := _SCRIPT.match(character)) else 0
+    return zlib.crc32(("0" if kind == DIGIT else lower(character)).encode()), kind, script or 0
 
 
 _ASCII = np.array([_describe(chr(code)) for code in range(128)])
@@ -55,6 +57,7 @@ class Characters(NamedTuple):
     codes: Array  # without case; all digits are alike
     kinds: Array
     spaced: Array  # whitespace, or the end, follows
+    scripts: Array  # only those that are written together are told apart
 
     @classmethod
     def of(cls, text: str) -> "Characters":
@@ -75,7 +78,7 @@ class Characters(NamedTuple):
         starts = ends - sizes[kept]
         spaced = np.ones(len(ends), bool)
         spaced[:-1] = starts[1:] > ends[:-1]
-        return cls(starts, ends, described[kept, 0], described[kept, 1], spaced)
+        return cls(starts, ends, described[kept, 0], described[kept, 1], spaced, described[kept, 2])
 
     def ending_by(self, size: int) -> Array:
         """For each offset of a text of that size, the last character that ends there or before."""

@@ -40,6 +40,19 @@ class _Cuts(NamedTuple):
         return "".join([*parts, text[at:]]), cuts
 
 
+_URL_PART = (
+    r"""[^\s<>"“”„«»()\[\]\p{Han}\p{Hiragana}\p{Katakana}\p{Extended_Pictographic}，。、！？]"""
+)
+_ADDRESS = regex.compile(
+    rf"(?:(?<![A-Za-z0-9])(?:(?:https?|ftps?|file)://|www\.|mailto:)"
+    rf"(?:{_URL_PART}|\({_URL_PART}{{0,200}}\))+(?<![.,;:!?'’‘…*])"
+    r"|(?<![\p{Latin}\p{M}\d_.+-])[\p{Latin}\d][\p{Latin}\p{M}\d_.+-]*+@[\p{Latin}\p{M}\d-]++"
+    r"(?:\.[\p{Latin}\p{M}\d-]++)+)",
+    regex.IGNORECASE,
+)
+_SIGN_OF_ADDRESS = ("@", ":/", "w.", "W.", "to:", "TO:")  # looking for these is far quicker
+
+
 class CleanText:
     def __init__(self, given: str, is_one_word: IsOneWord | None = None) -> None:
         self.given = self.text = given
@@ -70,3 +83,9 @@ class CleanText:
         for cuts in self._cuts:
             offset += cuts.shifts[bisect_left(cuts.places, offset)]
         return offset
+
+
+def addresses(text: str) -> list[tuple[int, int]]:
+    """The spans of its URLs and e-mail addresses."""
+    likely = any(sign in text for sign in _SIGN_OF_ADDRESS)
+    return [match.span() for match in _ADDRESS.finditer(text)] if likely else []

@@ -1,4 +1,4 @@
-"""Cuts that the network makes in words unlike its treebank's, and that no reader would."""
+"""Patterns against cuts that the network makes in words unlike its treebank's."""
 
 import zlib
 from collections.abc import Iterator

@@ -1,34 +1,41 @@
-"""Which of a model's languages a text is in, and whether it is in any.
+"""Which language a text is in, and whether it is a model's.
 
-The identifier is naive Bayes over hashed character n-grams.
+Two naive Bayes classifiers vote: the model's own over hashed character n-grams, and py3langid.
 """
 
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Mapping
+from functools import cache, lru_cache
 from math import sqrt
+from typing import Any
 
 import numpy as np
-import regex
 
 from joint_parser.arrays import Array
 from joint_parser.corpus.normalize import lower
 from joint_parser.lemmatizer.dictionaries import Dictionary
+from joint_parser.segmenter.cleaning import addresses
 from joint_parser.segmenter.word_counts import LOWERCASE, TOTAL, WordCounts, word_keys
 
 _BITS, _ORDERS = 15, 4
 _STEPS = 12  # to a nat, in a saved byte
 _SMOOTHING = 0.05
-_LOOKED_AT = 4000  # characters
+_LOOKED_AT = 1000  # characters
 _KNOWN = 5e-6  # of all words; a foreign word that a large text quotes is rarer
 _LONG = 6  # letters; a dictionary has many shorter words of other languages by chance
 _PLAINLY, _SIGMAS = 0.6, 4.5
-_UNUSUAL, _LEAD = 0.25, 0.5  # nats a character
-_ONLY_HAN = regex.compile(r"\P{L}*+(?:\p{Han}\P{L}*+)++")
+_NEIGHBOUR = 8.0  # nats, for the language on either side of a text
+_FOREIGN = 10.0  # nats by which a language that the model lacks must lead, and more in a long text
+# Of the library's classes, those that count as another, unless the model has them.
+_VARIETIES = {"no": "nb", "bs": "hr", "ms": "id", "wuu": "zh", "yue": "zh", "hbo": "he"}
+_VARIETIES |= {"ary": "ar", "arz": "ar"}
+_NO_LANGUAGE = "zxx"
 
 
-def is_chinese(text: str) -> bool:
-    """A small treebank lacks too many of its characters for a profile to tell a short text."""
-    return bool(_ONLY_HAN.fullmatch(text))
+@cache
+def _library() -> Any:
+    from py3langid.langid import MODEL_FILE, LanguageIdentifier
+
+    return LanguageIdentifier.from_model_file(MODEL_FILE)
 
 
 def _buckets(text: str) -> Array:
@@ -50,24 +57,55 @@ def profile(texts: Iterable[str]) -> Array:
 
 
 class Identifier:
-    def __init__(self, profiles: Sequence[Array]) -> None:
-        self._table = np.column_stack(list(profiles))
+    def __init__(self, profiles: Mapping[str, Array]) -> None:
+        self._own, self._table = list(profiles), np.column_stack(list(profiles.values()))
         if len(self._table) != 1 << _BITS:
             raise ValueError("its profiles of languages have the wrong size")
+        self.scores = lru_cache(4)(self._scores)  # a neighbour is asked about again
 
-    def __call__(self, text: str) -> Array:
-        """Each language's log likelihood. A character counts once, not once for each order."""
-        scores: Array = self._table[_buckets(text[:_LOOKED_AT])].sum(0) / -(_STEPS * _ORDERS)
+    def _scores(self, text: str) -> dict[str, float]:
+        """Nats behind the best, for the model's languages and the likeliest other."""
+        for start, end in reversed(addresses(text)):
+            text = f"{text[:start]} {text[end:]}"
+        if not any(map(str.isalpha, text)):
+            return dict.fromkeys(self._own, 0.0)
+        # A character counts once, not once for each order.
+        own = (self._table[_buckets(text)].sum(0) / -(_STEPS * _ORDERS)).tolist()
+        ranked = _library().rank(text)
+        votes: dict[str, float] = {}
+        for code, score in ranked:
+            if code != _NO_LANGUAGE:
+                votes.setdefault(
+                    code if code in self._own else _VARIETIES.get(code, code), score - ranked[0][1]
+                )
+        # The library says nothing against a language that it does not know.
+        found = {
+            code: score + votes.get(code, 0) for code, score in zip(self._own, own, strict=True)
+        }
+        best, lead = max(found.values()), -max(votes.get(code, 0) for code in self._own)
+        scores = {code: score - best for code, score in found.items()}
+        if (other := next(iter(votes))) not in scores:
+            scores[other] = (
+                votes[other] + lead - _FOREIGN - sqrt(len(text.encode(errors="replace")))
+            )
         return scores
 
-    def fits(self, text: str) -> bool:
-        """Whether it is spelled much as one language's own text is, or far more so than others'."""
-        surprisals = -self(text) / min(len(text), _LOOKED_AT)
-        best, *others = surprisals.argsort()
-        own = self._table[:, best] / _STEPS
-        usual = np.average(own, weights=np.exp(-own))
-        lead = surprisals[others[0]] - surprisals[best] if others else 0
-        return bool(surprisals[best] < usual + _UNUSUAL or lead > _LEAD)
+    def __call__(self, text: str, before: str | None = None, after: str = "") -> str:
+        scores = dict(self.scores(text[:_LOOKED_AT]))
+        weight = _NEIGHBOUR if before and after else 2 * _NEIGHBOUR  # one neighbour stands for both
+        if before in scores:
+            scores[before] += weight
+        first, second = [*sorted(scores.values(), reverse=True), -np.inf][:2]
+        if first - second < weight and after:
+            following = self.scores(after[:_LOOKED_AT])
+            top = max(following.values())
+            for code in scores:
+                scores[code] += max(-weight, following.get(code, -np.inf) - top)
+        return max(scores, key=scores.__getitem__)
+
+    def nearest(self, text: str) -> str:
+        """Of the model's own languages."""
+        return max(self._own, key=self.scores(text[:_LOOKED_AT]).__getitem__)
 
 
 @lru_cache(64)

@@ -1,26 +1,32 @@
 """A segmenter for several languages. They share the networks, and each has its own tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from itertools import groupby
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 from joint_parser.arrays import Array
 from joint_parser.lemmatizer.dictionaries import Dictionary
 from joint_parser.segmenter.convolutions import Layers
-from joint_parser.segmenter.identification import Identifier, is_chinese
-from joint_parser.segmenter.languages import conventions, mended, with_abbreviations
-from joint_parser.segmenter.monolingual import Segmenter, Segmenting, Settings, Span
+from joint_parser.segmenter.identification import Identifier
+from joint_parser.segmenter.monolingual import Segmenter, Segmenting, Span
+from joint_parser.segmenter.settings import Settings
 
 PROFILE = "profile"
-_MARGIN = 8.0  # nats by which a sentence must favour another language than its paragraph's
 
 
 class SharedSettings(BaseModel):
     languages: dict[str, Settings] = Field(min_length=1)
     tags: list[str]  # as the word counts number them
+
+    @model_validator(mode="after")
+    def _name_languages(self) -> Self:
+        for code, own in self.languages.items():
+            own.language = code
+        return self
 
 
 def arrays_of(arrays: Mapping[str, Array], language: str | None) -> dict[str, Array]:
@@ -51,56 +57,61 @@ class Segmenters:
         self._arrays = {
             n: a.astype(np.float32) if n.endswith("table") else a for n, a in arrays.items()
         }
-        self._languages = list(settings.languages)
-        self._identify = Identifier([arrays[f"{name}/{PROFILE}"] for name in self._languages])
+        self._identify = Identifier({code: arrays[f"{code}/{PROFILE}"] for code in self._settings})
         self._opened: dict[str, Segmenter] = {}
+        self._given: str | None = None
 
-    def _of(self, language: str) -> Segmenter:
+    def speaking(self, language: str | None) -> "Segmenters":
+        other = copy(self)
+        other._given = language
+        return other
+
+    def _of(self, language: str, text: str) -> Segmenter:
+        """A language that it lacks has the tables of the nearest."""
+        if language not in self._settings:
+            language = self._identify.nearest(text)
         if language not in self._opened:
             own = arrays_of(self._arrays, language)
-            settings = with_abbreviations(self._settings[language], language)
-            odds = conventions(language).get("word_end_odds")
-            self._opened[language] = Segmenter(own, settings, self._layers, word_end_odds=odds)
+            self._opened[language] = Segmenter(own, self._settings[language], self._layers)
         return self._opened[language]
 
-    def _tokens(
-        self, language: str, text: str, joined_lines: Sequence[int], column: int = 0
-    ) -> list[Span]:
-        return mended(self._of(language).tokens(text, joined_lines, column), text, language)
-
-    def language_of(self, text: str) -> str:
-        if "zh" in self._settings and is_chinese(text):
-            return "zh"
-        return self._languages[int(self._identify(text).argmax())]
+    def language_of(self, text: str, before: str | None = None, after: str = "") -> str:
+        return self._given or self._identify(text, before, after)
 
     def is_foreign(self, forms: Sequence[str]) -> bool:
-        """A small treebank knows few words of a richly inflected language, so spelling counts."""
-        text = " ".join(forms)
-        return self._of(self.language_of(text)).is_foreign(forms) and not self._identify.fits(text)
+        """Its sentences say so by their language."""
+        return False
 
     def is_one_word(self, first: str, second: str) -> bool:
-        return self._of(self.language_of(first + second)).is_one_word(first, second)
+        whole = first + second
+        return self._of(self.language_of(whole), whole).is_one_word(first, second)
 
-    def tokens(self, text: str, joined_lines: Sequence[int] = (), column: int = 0) -> list[Span]:
+    def tokens(
+        self,
+        text: str,
+        joined_lines: Sequence[int] = (),
+        column: int = 0,
+        language: str | None = None,
+    ) -> list[Span]:
         """In the paragraph's language; and anew for the sentences that are plainly in another."""
-        main = self.language_of(text)
-        found = _sentences(self._tokens(main, text, joined_lines, column))
+        main = language or self.language_of(text)
+        found = list(_sentences(self._of(main, text).tokens(text, joined_lines, column)))
 
         def language_of(spans: list[Span]) -> str:
-            scores = self._identify(text[spans[0].start : spans[-1].end])
-            scores[self._languages.index(main)] += _MARGIN
-            return self._languages[int(scores.argmax())]
+            if self._given or len(found) == 1:
+                return main
+            return self._identify(text[spans[0].start : spans[-1].end], main)
 
         result: list[Span] = []
-        for language, run in groupby(found, language_of):
+        for own, run in groupby(found, language_of):
             spans, start = [span for sentence in run for span in sentence], 0
-            if language != main:
+            if own != main:
                 start, last = spans[0].start, spans[-1]
                 lines = [at - start for at in joined_lines if start < at < last.end]
-                spans = self._tokens(language, text[start : last.end], lines)
+                spans = self._of(own, part := text[start : last.end]).tokens(part, lines)
                 spans[-1] = spans[-1]._replace(final=last.final)
             result += [
-                Span(start + a, start + b, tuple(start + at for at in cuts), words, final, language)
+                Span(start + a, start + b, tuple(start + at for at in cuts), words, final, own)
                 for a, b, cuts, words, final, _ in spans
             ]
         return result

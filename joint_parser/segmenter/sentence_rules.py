@@ -1,17 +1,26 @@
 """Whether a full stop, question mark or exclamation mark ends its sentence.
 
 As in Punkt (Kiss and Strunk 2006), abbreviations and the words that open sentences are learned
-from text. A case that these rules do not settle is left to the network.
+from text. Each verdict is evidence beside the network's.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import regex
 
+from joint_parser.segmenter.languages import conventions, with_listed
 from joint_parser.segmenter.word_counts import TOTAL, WordCounts
 
-SENTENCE_RULES = ("abbreviations", "pauses", "footnotes", "quotations", "stops", "asides")
+SENTENCE_RULES = (
+    "abbreviations",
+    "pauses",
+    "footnotes",
+    "quotations",
+    "stops",
+    "asides",
+    "wide stops",
+)
 _RAISED = "[⁰¹²³⁴-⁹*†‡]"
 _EMOJI = r"[\p{Emoji_Presentation}☹☺❤][\ufe0f\u200d]?"
 _NOTES = (
@@ -35,6 +44,10 @@ _WITHIN = regex.compile(
 _CLITIC, _NAME = regex.compile(r"\p{L}['’]$"), regex.compile(r"\b\p{Lu}\p{L}+ $")
 _SET_OFF = regex.compile(r"\p{Ll}[\xa0\u202f ]$")  # as French does with ? and !
 _ASIDE = regex.compile(r"\([^()\r\n.!?]{1,200}\)")
+_WIDE_STOP = regex.compile(
+    r"(?P<quoted>[“「『（《][^”」』）》]{0,200}?(?P<stop>[。！？]++)?[”」』）》]++)(?P<pause>[，、。；：])?"
+    r"|(?P<stop>[。！？]++)(?![”’」』）》，、])"
+)
 _DOTTED = regex.compile(r"(?:\p{L}{1,2}\.)+\p{L}{1,2}")
 _SPACED = regex.compile(r"\p{Ll} \p{Lu}|(\p{Lu})\1 (\p{Lu})\2")  # z. B. and EE. UU.
 _CLIPPED = regex.compile(r"[A-Za-z][a-z]{1,3}(?<![aeiouy])")  # as a word is when it is cut short
@@ -56,10 +69,15 @@ class Verdict(NamedTuple):
 
 class SentenceRules:
     def __init__(
-        self, words: WordCounts, abbreviations: Mapping[str, float], numbering: list[str]
+        self,
+        words: WordCounts,
+        abbreviations: dict[str, float],
+        numbering: list[str],
+        language: str | None,
     ) -> None:
         """Each abbreviation has the log odds that it ends a sentence, given a capital after it."""
-        self._words, self._abbreviations, self._numbering = words, abbreviations, set(numbering)
+        self._words, self._abbreviations = words, with_listed(abbreviations, language)
+        self._numbering, self._quotative = set(numbering), conventions(language).get("QUOTATIVE")
 
     def __call__(self, text: str) -> Iterator[Verdict]:
         for match in _STOP.finditer(text):
@@ -91,6 +109,7 @@ class SentenceRules:
                 yield Verdict("stops", start, end, None, alone)
             elif not _QUOTES.isdisjoint(closers):
                 ends = not (following[0].islower() or (not period and self._is_tag(text, match)))
+                ends = ends and not self._goes_on(text, end)
                 yield Verdict(
                     "quotations", start, end, None if following.isdigit() else ends, alone
                 )
@@ -102,6 +121,13 @@ class SentenceRules:
                 yield Verdict("stops", start, end, None, alone)
         for match in _ASIDE.finditer(text) if "(" in text else ():
             yield Verdict("asides", match.start(), match.end() - 1, False)
+        for match in () if text.isascii() else _WIDE_STOP.finditer(text):
+            if match["stop"] and not match["pause"]:
+                ends = not (match["quoted"] and self._goes_on(text, match.end()))
+                yield Verdict("wide stops", match.start("stop"), match.end(), ends)
+
+    def _goes_on(self, text: str, after_quotation: int) -> bool:
+        return bool(self._quotative and self._quotative.match(text, after_quotation))
 
     def _is_plain(self, before: str, stop: "regex.Match[str]", period: bool) -> bool:
         """Not an ordinal or an item's number; a name such as Yahoo!; or an ellipsis."""

@@ -1,4 +1,4 @@
-"""Tokens that a treebank has too few of for the network to learn."""
+"""Patterns for tokens that a treebank has too few of for the network to learn."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import regex
 
 from joint_parser.corpus.normalize import QUOTES
+from joint_parser.segmenter.languages import conventions
 from joint_parser.segmenter.word_counts import WordCounts
 
 _NAME = r"[\p{Latin}\d_]"
@@ -20,9 +21,26 @@ _SITES = regex.compile(
     r"|(?P<degrees>°(?<=\d°)[CF]?\b|°(?<=\d°))"
     r"|(?P<brackets>[\[\]](?<=[\w.!?\"”][\[\]]|\]\[)|\[(?=\w))"
     r"|(?P<raised>[⁰¹²³⁴-⁹]++(?<=[.,;:!?\"”)][⁰¹²³⁴-⁹]+))"
+    r"|(?P<marks>[¿¡]++|[，。、！？；：（）「」『』《》](?:(?=\p{L})|(?<=\p{L}.))"
+    r"|[<>〈〉\"“”](?:(?=\p{Hangul})|(?<=\p{Hangul}.)))"
+    r"|(?P<mixed>\d(?<=(?<![\w.,])(?P<stem>[A-Za-z]{1,8})\d)\d{0,3}[A-Za-z][A-Za-z\d]{0,12}\b"
+    r"|\d(?<![\w.,]\d)(?P<unit>[a-z]{3,9})\b)"
     r"|(?P<clitics>['’](?<=(?P<stem>[\p{L}\p{M}\d]{1,64}).)\p{L}++(?:['’]\p{L}++)*+)"
 )
-TOKEN_RULES = ("names", "currencies", "dashes", "degrees", "brackets", "raised", "clitics")
+_BESIDE_HAN = regex.compile(r"(?<=\p{Han})[A-Za-z]{2,}+\b|(?<![A-Za-z])[A-Za-z]{2,}+(?=\p{Han})")
+_NAMES = (
+    "names",
+    "currencies",
+    "dashes",
+    "degrees",
+    "brackets",
+    "raised",
+    "marks",
+    "mixed",
+    "clitics",
+)
+TOKEN_RULES = (*_NAMES, "scripts", "conventions", "multiword", "stems", "hosts")
+WITHIN = ("stems", "hosts")  # these say nothing of where their token starts and ends
 CONTINUING = ("names", "clitics")  # what comes before one of these may be part of its token
 
 
@@ -33,10 +51,12 @@ class Token(NamedTuple):
     cuts: tuple[int, ...] = ()  # where its words meet
 
 
-def token_rules(text: str, words: WordCounts, clitics: Sequence[str]) -> Iterator[Token]:
+def token_rules(
+    text: str, words: WordCounts, clitics: Sequence[str], language: str | None
+) -> Iterator[Token]:
     """`clitics` are the words that the treebank always parts from the word before."""
     for match in _SITES.finditer(text):
-        rule = next(kind for kind in TOKEN_RULES if match[kind])
+        rule = next(kind for kind in _NAMES if match[kind])
         start, end = match.start() - len(match["stem"] or ""), match.end()
         if rule == "clitics":
             if cuts := _clitic_cuts(text[start:end], clitics):
@@ -44,8 +64,17 @@ def token_rules(text: str, words: WordCounts, clitics: Sequence[str]) -> Iterato
         elif rule == "currencies":  # letters before the sign may be part of it, as in US$
             if not text[start - 1 : start].isalpha():
                 yield Token(rule, start, end)
+        elif unit := match["unit"]:  # 7zip, but not 5mph or 3days
+            if set(unit) & set("aeiou") and words.is_rare(unit, 1e-5):
+                yield Token(rule, start, end)
         elif not (match["ending"] and _is_prose(match["stem"], match["ending"], words)):
             yield Token(rule, start, end)
+    if not text.isascii():
+        yield from (Token("scripts", *match.span()) for match in _BESIDE_HAN.finditer(text))
+    for match in own.finditer(text) if (own := conventions(language).get("TOKENS")) else ():
+        yield from (Token("conventions", *span) for span in match.spans("token"))
+    for match in own.finditer(text) if (own := conventions(language).get("MULTIWORD")) else ():
+        yield Token("multiword", *match.span())
 
 
 def _is_prose(stem: str, ending: str, words: WordCounts) -> bool:

@@ -16,7 +16,7 @@ MAX_TOKENS = 200  # in a sentence that the segmenter makes
 MAX_SENTENCE = 1 << 18  # characters
 _MAX_GAP = 1_000_000  # characters, which one token's MISC would have to spell out
 _MIN_FORCED = 10  # tokens on each side of a forced boundary
-_VIEW, _MARGIN = 1 << 14, 256
+_VIEW, _MARGIN, _NEXT_LINE = 1 << 14, 256, 400
 
 _GAP = re.compile(rf"\s+|{CONTROL}")
 _LONGEST_CONTROL = 2048
@@ -44,6 +44,10 @@ class _Cursor:
         line = max(self._text.rfind(end, self._at, self._at + size) for end in "\r\n")
         self.column = self.column + size if line < 0 else self._at + size - line - 1
         self._at, self.offset = self._at + size, self.offset + size
+
+    def line_after(self, size: int) -> str:
+        """The start of the first line with text, so far ahead."""
+        return self.peek(size + _NEXT_LINE)[size:].lstrip().partition("\n")[0]
 
     def take_spaces(self) -> str:
         parts, start = [], self.offset
@@ -75,12 +79,13 @@ def _paragraph_end(text: str) -> re.Match[str] | None:
 def from_text(blocks: Iterable[str], segmenter: Segmenting, source: str = "") -> Iterator[Sentence]:
     """Running text. A blank line ends a paragraph."""
     cursor = _Cursor(blocks, source)
-    before, opens = cursor.take_spaces(), True
+    before, opens, language = cursor.take_spaces(), True, None
     while cursor.peek(1):
         for given, whole in cursor.views(_paragraph_end):
             clean = CleanText(given, segmenter.is_one_word)
             column = 0 if opens else cursor.column
-            found = _split(segmenter.tokens(clean.text, clean.joined_lines, column))
+            language = segmenter.language_of(clean.text, language, cursor.line_after(len(given)))
+            found = _split(segmenter.tokens(clean.text, clean.joined_lines, column, language))
             # The last tokens of a part lack their right context, so they are read again.
             settled = [s for s in found[:-1] if s[-1].end < len(clean.text) - _MARGIN]
             if settled and not whole:
@@ -102,7 +107,7 @@ def from_lines(
 ) -> Iterator[Sentence]:
     """One sentence per line. With no segmenter, whitespace alone separates the words."""
     cursor = _Cursor(blocks, source)
-    before, opens = cursor.take_spaces(), True
+    before, opens, language = cursor.take_spaces(), True, None
     line = 1 + count_line_breaks(before)
     while cursor.peek(1):
         text = next((text for text, whole in cursor.views(_LINE_END.search) if whole), None)
@@ -115,7 +120,8 @@ def from_lines(
             cause = f"the line has {MAX_SENTENCE:,} characters or more; use --input-format text"
             raise InputError(cause, source, line)
         if segmenter is not None:
-            spans = segmenter.tokens(clean.text)
+            language = segmenter.language_of(clean.text, language, cursor.line_after(len(text)))
+            spans = segmenter.tokens(clean.text, language=language)
         offset = cursor.offset
         cursor.skip(clean.end(spans[-1].end))
         after = cursor.take_spaces()

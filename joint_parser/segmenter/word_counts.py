@@ -89,9 +89,9 @@ class WordCounts:
         counts = self.of(word)
         return counts[LOWERCASE] > 2 * counts[CAPITALISED]
 
-    def is_rare(self, word: str) -> bool:
+    def is_rare(self, word: str, share: float = 5e-6) -> bool:
         """With little text, no word is known to be."""
-        return bool(self.of(word)[TOTAL] + 1 < 5e-6 * self._totals[TOTAL])
+        return bool(self.of(word)[TOTAL] + 1 < share * self._totals[TOTAL])
 
     def opens_sentences(self, word: str) -> bool:
         counts = self.of(word)

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 from typing import Any, NamedTuple
@@ -27,10 +27,12 @@ from joint_parser.server.batching import Batcher, Work
 from joint_parser.server.limits import Admission, Limits
 
 _STEPS = ["tokenizer", "tagger", "parser"]
+_NOTICE = "Joint-Parser-Notice"
 _FEW = 50  # sentences, which are written without leaving the event loop
 _PARAMETERS = {
     "data": "The input",
     "model": "One of /models, the start of one, or a language",
+    "language": "That of the data, which is otherwise identified",
     "tokenizer": "If present, data is raw text. It may hold presegmented, ranges and "
     "normalized_spaces, joined by semicolons.",
     "tagger": "If present and not none, lemmas, tags and features are filled in.",
@@ -57,7 +59,7 @@ _ERRORS: dict[int | str, dict[str, Any]] = {
 
 
 class Served(NamedTuple):
-    parser: Parser
+    parser: Callable[[str | None], Parser]  # for a language, or for any
     acknowledgements: list[str]
     alias: str  # as it was given at the start
     languages: list[str]
@@ -68,6 +70,7 @@ class Texts(BaseModel):
 
     texts: list[str]
     model: str | None = None
+    language: str | None = None
 
 
 async def _parameters(request: Request) -> dict[str, str]:
@@ -101,7 +104,13 @@ def create_app(
     )
     app.add_middleware(Admission, limits=limits)
     if origins:
-        app.add_middleware(CORSMiddleware, origins, allow_methods=["*"], allow_headers=["*"])
+        app.add_middleware(
+            CORSMiddleware,
+            origins,
+            allow_methods=["*"],
+            allow_headers=["*"],
+            expose_headers=[_NOTICE],
+        )
 
     @app.exception_handler(JointParserError)
     @app.exception_handler(HTTPException)
@@ -117,13 +126,16 @@ def create_app(
         body = f"{message}\n".encode(errors="replace")
         return PlainTextResponse(body, status, {"X-Content-Type-Options": "nosniff"})
 
-    def chosen(name: str | None) -> str:
-        for own, served in models.items():
-            if (name or default) in (own, served.alias):
-                return own
-        if found := udpipe.model_for(name or "", {k: own.languages for k, own in models.items()}):
-            return found
-        raise InputError(f"no model {name!r}; this server has {', '.join(models)}")
+    def chosen(name: str | None, language: str | None) -> tuple[str, Parser]:
+        """With no name, the first model is taken, unless the language asks for another."""
+        named = [own for own, served in models.items() if name in (own, served.alias)]
+        known = {own: served.languages for own, served in models.items()}
+        wanted = "" if named else name or language or ""
+        found = udpipe.model_for(wanted, known) if wanted else None
+        if name and not (named or found):
+            raise InputError(f"no model {name!r}; this server has {', '.join(models)}")
+        model, code = found or ([*named, default][0], None)
+        return model, models[model].parser(language or code)
 
     async def done(work: Work, request: Request) -> list[Any]:
         """The work is dropped if its client goes."""
@@ -134,11 +146,14 @@ def create_app(
                 raise InputError("the client has gone")
         return future.result()
 
-    async def answer(size: int, content: Any) -> Response:
+    async def answer(work: Work, content: Any) -> Response:
         def respond() -> Response:
-            return JSONResponse(content())
+            notice = (
+                {_NOTICE: work.notice.encode("ascii", "replace").decode()} if work.notice else {}
+            )
+            return JSONResponse(content(), headers=notice)
 
-        return respond() if size <= _FEW else await run_in_threadpool(respond)
+        return respond() if len(work.written) <= _FEW else await run_in_threadpool(respond)
 
     @app.get("/health")
     async def health() -> dict[str, str]:
@@ -155,16 +170,17 @@ def create_app(
     async def process(request: Request) -> Response:
         """As UDPipe's REST service. It gives `model`, `acknowledgements` and `result`."""
         parameters = await _parameters(request)
-        name = chosen(parameters.get("model"))
-        work, finished = udpipe.work_for(models[name].parser, parameters)
+        name, parser = chosen(parameters.get("model"), parameters.get("language"))
+        work, finished = udpipe.work_for(parser, parameters)
         sentences = await done(work, request)
         about = {"model": name, "acknowledgements": models[name].acknowledgements}
-        return await answer(len(sentences), lambda: about | {"result": finished(sentences)})
+        about |= {"notice": work.notice} if work.notice else {}
+        return await answer(work, lambda: about | {"result": finished(sentences)})
 
     @app.post("/parse", responses=_ERRORS)
     async def parse(given: Texts, request: Request) -> Response:
         """For each text, a list of its sentences as `--format jsonl` has them."""
-        parser, owners = models[chosen(given.model)].parser, deque[int]()
+        parser, owners = chosen(given.model, given.language)[1], deque[int]()
 
         def sentences() -> Iterator[Sentence]:
             for number, text in enumerate(given.texts):
@@ -172,24 +188,25 @@ def create_app(
                     owners.append(number)
                     yield sentence
 
-        records = await done(Work(parser, sentences(), lambda s: json_records([s])), request)
+        work = Work(parser, sentences(), lambda s: json_records([s]))
+        records = await done(work, request)
         by_text: list[list[Any]] = [[] for _ in given.texts]
         for number, own in zip(owners, records, strict=True):
             by_text[number] += own
-        return await answer(len(records), lambda: by_text)
+        return await answer(work, lambda: by_text)
 
     @app.api_route("/", methods=["GET", "POST"], include_in_schema=False)
     async def front(request: Request) -> Response:
         name, text = default, ""
         try:
             parameters = await _parameters(request)
-            name, text = chosen(parameters.get("model")), parameters.get("text", "")
+            name, parser = chosen(parameters.get("model"), parameters.get("language"))
+            text = parameters.get("text", "")
             if len(text) > page.LONGEST:
                 raise InputError(f"this page draws up to {page.LONGEST:,} characters")
-            parser = models[name].parser
-            figures = await done(Work(parser, parser.segment(text), page.drawn), request)
+            figures = await done(work := Work(parser, parser.segment(text), page.drawn), request)
         except InputError as error:
             return HTMLResponse(page.form(models, name, text, [], str(error)), 400)
-        return HTMLResponse(page.form(models, name, text, figures))
+        return HTMLResponse(page.form(models, name, text, figures, work.notice or ""))
 
     return app

@@ -26,6 +26,7 @@ class Work:
     write: Callable[[Sentence], Any]
     result: Future[list[Any]] = field(default_factory=Future)  # what `write` gave
     written: list[Any] = field(default_factory=list)
+    notice: str | None = None  # that it is in a language which the model lacks
 
     def take(self) -> tuple[list[Sentence], bool]:
         """A slice, and whether it is the last."""
@@ -99,7 +100,9 @@ class Batcher:
                 for part in own:  # one request's error must not become another's
                     part[0].finish(error) if len(own) == 1 else self._parse([part])
                 continue
-            for (work, _, last), results in zip(own, written, strict=True):
+            for (work, sentences, last), results in zip(own, written, strict=True):
+                if parser is not None and not work.notice:
+                    work.notice = parser.language_notice(sentences)
                 work.written += results
                 if last:
                     work.finish()

@@ -3,8 +3,6 @@
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
-from iso639 import Lang, is_language
-
 from joint_parser.corpus import misc
 from joint_parser.corpus.lines import LINE_BREAK
 from joint_parser.corpus.readers import MAX_WORDS, read_blocks, too_long
@@ -12,6 +10,7 @@ from joint_parser.corpus.sentence import Sentence, Token, Word
 from joint_parser.corpus.writers import render
 from joint_parser.documents.inputs import identified
 from joint_parser.errors import InputError
+from joint_parser.language_codes import code_of
 from joint_parser.parser import Parser
 from joint_parser.server.batching import Work
 
@@ -22,17 +21,16 @@ _TAGS = ("lemma", "upos", "xpos", "feats")
 _DATA = "data"
 
 
-def model_for(name: str, languages: Mapping[str, Collection[str]]) -> str | None:
-    """A client names a model by its start, or by a language: `en`, `eng` or `english-ewt`."""
-    name = name.lower()
-    begun = [own for own in languages if f"{own.lower()}-".startswith(f"{name}-")]
-    spellings = (name.partition("_")[0], name.partition("-")[0].replace("_", " ").title())
-    wanted = Lang(own) if (own := next(filter(is_language, spellings), None)) else None
-    codes = (
-        {wanted.pt1, wanted.pt3, *(one.pt1 for one in wanted.individuals())} if wanted else set()
-    )
-    speaking = [own for own, known in languages.items() if not codes.isdisjoint(known)]
-    return next(iter(begun + sorted(speaking, key=lambda own: len(languages[own]) > 1)), None)
+def model_for(name: str, languages: Mapping[str, Collection[str]]) -> tuple[str, str | None] | None:
+    """A client names a model by its start, or by a language, which it then has given too."""
+    for model in (own for own in languages if f"{own.lower()}-".startswith(f"{name.lower()}-")):
+        return model, None
+    if len(start := name.partition("-")[0]) <= 3 and start != name:  # en-fast is no language
+        return None
+    for model in sorted(languages, key=lambda own: len(languages[own]) > 1):
+        if (code := code_of(name, languages[model])) in languages[model]:
+            return model, code
+    return None
 
 
 def _format(parameters: Mapping[str, str], name: str, known: tuple[str, ...]) -> str:

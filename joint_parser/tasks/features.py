@@ -36,10 +36,16 @@ class _Statistics(BaseModel):
     relations: Table = {}
     # By the relation of a dependent: the heads' features, with "" for the number of heads.
     heads: Table = {}
+    # By tag: the names of features that go together. Formats before 9 have none.
+    templates: Table = {}
 
 
 def _names(bundle: str) -> set[str]:
     return {feature.partition("=")[0] for feature in bundle.split("|")}
+
+
+def _template(bundle: str) -> str:
+    return "|".join(sorted(_names(bundle)))
 
 
 class FeaturesTask(TagTask):
@@ -68,8 +74,12 @@ class FeaturesTask(TagTask):
                 for feature in word.feats.split("|") if word.feats else ():
                     pairs["tags"][word.upos or "", feature] += 1
                     pairs["relations"][relation, feature] += 1
+                if word.feats:
+                    pairs["templates"][word.upos or "", _template(word.feats)] += 1
                 if word.head and head.feats and relation in WORD_PARTS:
                     pairs["heads"].update((relation, name) for name in {"", *_names(head.feats)})
+        if earlier and not earlier.get("templates"):  # the new data's alone would rule out too much
+            pairs["templates"].clear()
         return {name: as_table(own, (earlier or {}).get(name, {})) for name, own in pairs.items()}
 
     def use(self, statistics: Any, dictionary: Dictionary) -> None:
@@ -86,6 +96,9 @@ class FeaturesTask(TagTask):
         self._by_tag = {
             tag: has[:, [f not in row for f in features]].any(1) for tag, row in own.tags.items()
         }
+        templates = list(map(_template, self.labels)) if own.templates else []
+        for tag in own.templates.keys() & self._by_tag.keys():
+            self._by_tag[tag] |= np.array([name not in own.templates[tag] for name in templates])
         self._by_relation = {
             r: has[:, row].any(1) for r, row in zip(own.relations, rare, strict=True)
         }

@@ -3,7 +3,7 @@
 The task's rows score the case. The edits are many and few fit a word, so they are a table.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -11,18 +11,22 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from joint_parser.arrays import NONE, Array
-from joint_parser.corpus.normalize import plain
+from joint_parser.corpus.normalize import lower, plain
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.jit import compiled
-from joint_parser.lemmatizer.candidates import Candidates, LemmaStatistics, Lemmatizer
+from joint_parser.lemmatizer.candidates import Candidates, Lemmatizer
 from joint_parser.lemmatizer.dictionaries import Dictionary
-from joint_parser.lemmatizer.edits import CASES, Edit, EditIndex, learn_edits
+from joint_parser.lemmatizer.edits import CASES, LOWER, Edit, EditIndex, learn_edits
+from joint_parser.lemmatizer.evidence import Evidence
+from joint_parser.lemmatizer.statistics import LemmaStatistics
+from joint_parser.segmenter.languages import conventions
 from joint_parser.tasks.base import Criterion, Outputs, Targets, Task, TaskSpec, Values, Widths
 from joint_parser.tasks.features import FeaturesTask
 
 if TYPE_CHECKING:
     from torch import Tensor
 
+_BEYOND_REACH = 7.0  # a candidate that trails by more is not put to the network, which saves time
 _CACHED_FORMS, _LONGEST_CACHED = 1 << 15, 96
 
 
@@ -36,6 +40,7 @@ class LemmaTask(Task):
     def __init__(self, name: str, spec: TaskSpec, labels: Sequence[Any] = ()) -> None:
         super().__init__(name, spec, labels)
         self._lemmatizer = Lemmatizer(LemmaStatistics(), Dictionary(), self.labels)
+        self.weights = Evidence()
         index = EditIndex(self.labels)
         self._fitting = lru_cache(_CACHED_FORMS)(
             lambda form: np.array(index.fitting(plain(form)), np.int32)
@@ -65,7 +70,9 @@ class LemmaTask(Task):
         return LemmaStatistics.learn(sentences, LemmaStatistics(**earlier or {})).model_dump()
 
     def use(self, statistics: Any, dictionary: Dictionary) -> None:
-        self._lemmatizer = Lemmatizer(LemmaStatistics.model_validate(statistics), dictionary)
+        own = LemmaStatistics.model_validate(statistics)
+        self._lemmatizer = Lemmatizer(own, dictionary, (), conventions(dictionary.spec.language))
+        self.weights, self._choices = Evidence()._replace(**own.weights), {}
 
     def bare_lemma(self, form: str) -> str:
         return self._lemmatizer.bare_lemma(form)
@@ -133,10 +140,38 @@ class LemmaTask(Task):
     ) -> str | tuple[Candidates, Array, Array]:
         """The lemma, if the network has no say; or else the candidates, their ids and bonuses."""
         own = self._lemmatizer.candidates(form, tag, feats)
+        ids, bonuses = np.array([NONE], np.int32), np.zeros(1, np.float32)
+        if own.evidence:
+            ids, evidence = self._evidence(own)
+            scores = evidence @ self.weights[:-1]
+            kept = np.flatnonzero(scores > scores.max() - _BEYOND_REACH)
+            own = own._replace(
+                edits=[own.edits[at] for at in kept],
+                cuts=[own.cuts[at] for at in kept],
+                evidence=[],
+            )
+            ids, bonuses = ids[kept], (scores[kept] / self.weights.network).astype(np.float32)
         if len(own.edits) == 1 and own.case is not None:
             return own.lemma(0, own.case)
-        ids = np.array([self.ids.get(edit, NONE) for edit in own.edits], np.int32)
-        return own, ids, np.array(own.bonuses, np.float32)
+        return own, ids, bonuses
+
+    def _evidence(self, own: Candidates) -> tuple[Array, Array]:
+        ids = [self.ids.get(edit, NONE) for edit in own.edits]
+        rows = [(*row, id_ == NONE) for row, id_ in zip(own.evidence, ids, strict=True)]
+        return np.array(ids, np.int32), np.array(rows, np.float32)
+
+    def observe(
+        self, outputs: Outputs[Array], words: list[Word], gold: Values
+    ) -> Iterator[tuple[Array, int]]:
+        """Wherever the gold lemma is one of several candidates: their `Evidence`, and its place."""
+        for word, tag, hidden, lemma in zip(words, outputs.tags, outputs.hidden, gold, strict=True):
+            own = self._lemmatizer.candidates(word.form, tag, word.feats)
+            found = [lower(own.lemma(place, LOWER)) for place in range(len(own.evidence))]
+            if lemma and lower(plain(lemma)) in found:
+                ids, evidence = self._evidence(own)
+                logits = outputs.tables["edits"][ids] @ hidden
+                logits[ids == NONE] = top = logits[ids != NONE].max(initial=-1e4)
+                yield np.column_stack([evidence, logits - top]), found.index(lower(plain(lemma)))
 
 
 @compiled

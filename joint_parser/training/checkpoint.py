@@ -52,6 +52,10 @@ def read_checkpoint(folder: Path) -> tuple[dict[str, Array], Progress]:
 
 def restore(arrays: dict[str, Array], network: Network, optimizer: torch.optim.Optimizer) -> None:
     parameters = _trained(network)
+    if network.words.languages is not None:  # formats before 9 lack them
+        arrays.setdefault(
+            "weight/words.languages", network.weights(trained=True)["words.languages"]
+        )
     weights = {name: arrays.pop(f"weight/{name}") for name in parameters}
     network.assign(network.weights(trained=False) | weights)
     for label, array in arrays.items():

@@ -35,7 +35,7 @@ _NARROW = {"bf16": torch.bfloat16, "no": torch.float32}
 
 
 _OVERFLOWS = 10
-_WORD_LABELS = ("words.classify.", "words.edits", "words.features")
+_WORD_LABELS = ("words.classify.", "words.edits", "words.features", "words.languages")
 
 
 def _optimizer(network: Network, recipe: Recipe, haste: float) -> torch.optim.AdamW:

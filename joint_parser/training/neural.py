@@ -16,6 +16,7 @@ from joint_parser.model.io.locate import locate
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.model.nn import encoder
 from joint_parser.segmenter.multilingual import open_segmenter
+from joint_parser.tasks.lemmas import LemmaTask
 from joint_parser.training import collapse, run_directory
 from joint_parser.training.calibration.int8 import calibrate, sample
 from joint_parser.training.checkpoint import Progress
@@ -132,6 +133,9 @@ class NeuralRun(Run):
 
     def _finish(self) -> Scores:
         self._take()
+        if LemmaTask.name in self.config.tasks and not self._recipe.tables:
+            self._validation.fit_lemmas(self.config)
+            self._group.on_main(self._keep_vocabulary)
         limits = self.config.limits
         limits = limits._replace(reach=min(limits.reach, self._recipe.reach or limits.reach))
         tuned = self._validation.tuned(self.config.model_copy(update={"limits": limits}))

@@ -24,6 +24,7 @@ _FREE_TO_CHANGE = (
     "labeller",
     "lexicon",  # its entries are in the fingerprint
     "reach",
+    "segmenter",  # a saved one stays in any case
     "tables",
     "trackers",
     "unpublished",
@@ -33,7 +34,7 @@ _FREE_TO_CHANGE = (
 def portable(recipe: Recipe) -> dict[str, Any]:
     """The recipe without the folders of this machine, since models are shared."""
     settings = recipe.model_dump()
-    corpora = [*settings["train"], *settings["dev"]]
+    corpora = [*settings["train"], *settings["dev"], *settings["segmenter"]["train"]]
     for corpus in (corpus for corpus in corpora if corpus["tasks"] is None):
         corpus["tasks"] = list(recipe.weights)
     places = [(settings, key) for key in ("encoder", "from", "labeller", "tables", "templates")]
@@ -99,8 +100,6 @@ def claim(folder: Path, recipe: Recipe, fingerprint: str) -> dict[str, Any]:
         return run
     before, data = recorded["recipe"], recorded["data"]
     now = portable(recipe)
-    for key in ("text", "model", "epochs"):  # a saved segmenter stays in any case
-        before["segmenter"][key] = now["segmenter"][key]
     for settings in (before, now):  # whether an optional file was there shows in the fingerprint
         settings["train"] = [corpus for corpus in settings["train"] if not corpus["optional"]]
     changed = [key for key, value in now.items() if before[key] != value]

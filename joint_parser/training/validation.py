@@ -6,6 +6,7 @@ from itertools import chain, product
 
 from accelerate import Accelerator
 
+from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.distributed import ProcessGroup
 from joint_parser.model.config import ConfidenceWeights, ModelConfig
@@ -14,7 +15,9 @@ from joint_parser.model.nn.network import Network
 from joint_parser.runtime.backend import WordArrays
 from joint_parser.runtime.neural_pipeline import NeuralPipeline
 from joint_parser.runtime.torch_backend import TorchBackend
+from joint_parser.tasks.lemmas import LemmaTask
 from joint_parser.training.calibration.confidence import fit_confidence, observe
+from joint_parser.training.calibration.lemmas import fit_evidence
 from joint_parser.training.initialize.model import Initializer
 from joint_parser.training.selection import Trial
 
@@ -30,7 +33,9 @@ class _Remembering(TorchBackend):
     known: dict[object, WordArrays]
 
     def __call__(self, sentences: Sequence[Sequence[Form]]) -> WordArrays:
-        key = tuple(tuple(form.plain for form in sentence) for sentence in sentences)
+        key = tuple(
+            tuple((form.plain, form.language) for form in sentence) for sentence in sentences
+        )
         if key not in self.known:
             self.known[key] = super().__call__(sentences)
         return self.known[key]
@@ -73,21 +78,38 @@ class Validation:
         return [Trial.of(dev, parsed, initializer.vocabulary.tasks) for parsed in trials]
 
     def calibrated(self, config: ModelConfig) -> ConfidenceWeights:
-        initializer, group, weights = (
-            self._initializer,
-            self._group,
-            self._network.weights(trained=True),
-        )
-        backend = TorchBackend(self._network.eval(), initializer.featurizer)
-        pipeline = NeuralPipeline(
-            config, initializer.vocabulary, weights, initializer.featurizer, backend
-        )
+        group, pipeline = self._group, self._pipeline(config)
         starts = range(0, len(self._dev), _CHUNK)[group.rank :: group.size]
         with self._accelerator.autocast():
             parts = group.gather(
                 lambda: [s for at in starts for s in observe(pipeline, self._dev[at : at + _CHUNK])]
             )
         return fit_confidence(chain(*parts), config.confidence)
+
+    def fit_lemmas(self, config: ModelConfig) -> None:
+        """Give the vocabulary the weights of the evidence for a lemma."""
+        group, vocabulary = self._group, self._initializer.vocabulary
+        pipeline, starts = self._pipeline(config), range(0, len(self._dev), _CHUNK)
+
+        def observed() -> dict[int, list[tuple[Array, int]]]:
+            own = starts[group.rank :: group.size]
+            return {at: list(pipeline.lemma_choices(self._dev[at : at + _CHUNK])) for at in own}
+
+        with self._accelerator.autocast():
+            chunks = {at: own for part in group.gather(observed) for at, own in part.items()}
+        weights = fit_evidence([choice for at in starts for choice in chunks[at]])
+        for language in vocabulary.languages.values():
+            language.task_statistics.get(LemmaTask.name, {})["weights"] = weights._asdict()
+        if own := vocabulary.task_statistics.get(LemmaTask.name):
+            own["weights"] = weights._asdict()
+            vocabulary.lemma_task.use(own, vocabulary.open_dictionary)
+
+    def _pipeline(self, config: ModelConfig) -> NeuralPipeline:
+        initializer, weights = self._initializer, self._network.weights(trained=True)
+        backend = TorchBackend(self._network.eval(), initializer.featurizer)
+        return NeuralPipeline(
+            config, initializer.vocabulary, weights, initializer.featurizer, backend
+        )
 
     def tuned(self, config: ModelConfig) -> tuple[ModelConfig, Trial]:
         """The sharpness with the best LAS, then the bias with the best expressions."""

@@ -1,22 +1,76 @@
+import numpy as np
 import pytest
 
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.errors import JointParserError
-from joint_parser.lemmatizer.candidates import LemmaStatistics, Lemmatizer
+from joint_parser.lemmatizer import dictionaries
+from joint_parser.lemmatizer.candidates import Lemmatizer
 from joint_parser.lemmatizer.dictionaries import Dictionary, DictionarySpec
 from joint_parser.lemmatizer.edits import LOWER
+from joint_parser.lemmatizer.evidence import Evidence
+from joint_parser.lemmatizer.statistics import LemmaStatistics
+from joint_parser.segmenter.languages import conventions
+from joint_parser.training.calibration.lemmas import fit_evidence
 
 TAUGHT = "brought/bring sing/sing walked/walk talked/talk baked/bake liked/like hope/hope"
 
 
-def lemmas(form, dictionary=None):
-    """The candidates, with their bonuses."""
-    words = [Word(1, *pair.split("/"), upos="VERB") for pair in TAUGHT.split()]
+def lemmas(form, dictionary=None, taught=TAUGHT):
+    """The candidates, best first, with the weight of their evidence."""
+    words = [Word(1, *pair.split("/"), upos="VERB") for pair in taught.split()]
     statistics = LemmaStatistics.learn([Sentence(words)], LemmaStatistics())
-    own = Lemmatizer(statistics, Dictionary(dictionary)).candidates(form, "VERB", None)
-    return {
-        edit.apply(form, LOWER): bonus for edit, bonus in zip(own.edits, own.bonuses, strict=True)
-    }
+    rules = conventions(dictionary and dictionary.language)
+    own = Lemmatizer(statistics, Dictionary(dictionary), (), rules).candidates(form, "VERB", None)
+    scores = [np.dot(row, Evidence()[:-2]) for row in own.evidence] or [0]
+    ranked = sorted(range(len(scores)), key=lambda place: -scores[place])
+    return {own.lemma(place, LOWER): scores[place] for place in ranked}
+
+
+def listing(entries, language=None):
+    pairs = (pair.split("/") for pair in entries.split())
+    return DictionarySpec(entries={form: [(own, "")] for form, own in pairs}, language=language)
+
+
+def test_a_training_lemma_does_not_shut_out_the_dictionarys():
+    assert set(lemmas("creo", listing("creo/creer"), "creo/crear")) == {"crear", "creer"}
+
+
+def test_a_verb_that_the_dictionary_lists_as_a_noun_is_found_by_its_other_forms():
+    taught = "hablo/hablar canto/cantar miro/mirar hablan/hablar cantan/cantar miran/mirar"
+    entries = listing("cuento/cuento cuentan/contar contar/contar")
+    assert "contar" in lemmas("cuento", entries, taught)
+
+
+def test_a_new_compound_is_cut_where_the_treebank_cuts_its_own():
+    parts = "talo auto kirja koira kissa tuoli".split()
+    taught = " ".join(
+        f"{a}{b}/{a}#{b}" for a in parts for b in parts if (a, b) != ("kirja", "koira")
+    )
+    assert next(iter(lemmas("kirjakoira", taught=taught))) == "kirja#koira"
+    assert list(lemmas("kirjakoira", taught=taught.replace("#", ""))) == ["kirjakoira"]
+
+
+@pytest.mark.parametrize(
+    ("language", "form", "entry", "lemma"),
+    [
+        ("tr", "Isındı", "ısındı/ısın", "ısın"),
+        ("tr", "İçti", "içti/iç", "iç"),
+        ("ru", "пишу\u0301", "пишу/писать", "писать"),
+        ("uk", "пʼю", "п'ю/пити", "пити"),
+        ("sr", "Љубим", "ljubim/ljubiti", "љубити"),
+        ("sr", "ljubim", "ljubim/ljubiti", "ljubiti"),
+        (None, "ｗｅｎｔ", "went/go", "go"),
+        (None, "ｶﾞﾗｽ", "ガラス/硝子", "硝子"),
+    ],
+)
+def test_a_word_is_looked_up_in_its_languages_usual_spelling(language, form, entry, lemma):
+    assert lemma in lemmas(form, listing(entry, language))
+
+
+def test_fitting_turns_a_weight_that_misleads():
+    rows = np.zeros((2, len(Evidence._fields)))
+    rows[0, Evidence._fields.index("listed")] = 1
+    assert fit_evidence([(rows, 1)] * 200).listed < 0 < fit_evidence([(rows, 1)]).listed
 
 
 def test_the_edit_of_one_irregular_word_serves_that_word_alone():
@@ -25,7 +79,7 @@ def test_the_edit_of_one_irregular_word_serves_that_word_alone():
 
 def test_the_edit_that_gives_a_training_lemma_is_preferred():
     found = lemmas("hoped")
-    assert found["hope"] > found["hop"] == found["hoped"]
+    assert found["hope"] > max(found["hop"], found["hoped"])
 
 
 @pytest.mark.parametrize("form", ["rec.pets.liked", "me@liked", "http://x/liked"])
@@ -70,6 +124,7 @@ def test_mistakes_are_named(tmp_path):
 def test_a_librarys_dictionary_survives_its_cache(tmp_path, monkeypatch, cache):
     monkeypatch.setenv("HF_ASSETS_CACHE", str(tmp_path))
     spec = DictionarySpec(libraries=["simplemma:ms"])
+    monkeypatch.setattr(dictionaries, "_library", dictionaries._library.__wrapped__)
     expected = Dictionary(spec).entries("makanan")
     (file,) = (tmp_path / "joint-parser").iterdir()
     whole = file.read_bytes()
@@ -77,6 +132,12 @@ def test_a_librarys_dictionary_survives_its_cache(tmp_path, monkeypatch, cache):
     if cache == "unwritable":
         monkeypatch.setenv("HF_ASSETS_CACHE", str(file))
     assert Dictionary(spec).entries("makanan") == expected != []
+
+
+def test_a_large_dictionary_stays_packed_in_its_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("HF_ASSETS_CACHE", str(tmp_path))
+    for _ in ("unpacked", "cached"):
+        assert dictionaries._library.__wrapped__("simplemma:de")("häusern") == [("Haus", "")]
 
 
 def test_alternatives_and_spelt_out_abbreviations_are_no_lemmas():

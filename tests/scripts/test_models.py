@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import os
 import re
 
 import pytest
@@ -46,7 +47,9 @@ def data(tmp_path):
     paths = {"text/a.txt", "mwe/streusle/test.cupt", models._LINES, "idioms/lexicon/lexicon.tsv.gz"}
     paths.add("multilingual/UD_Welsh-CCG/test.conllu.gz")
     for recipe in (load_recipe(stage.recipe) for stage in models.STAGES):
-        paths.update(own.path for own in (*recipe.train, *recipe.dev) if own.path)
+        corpora = (*recipe.train, *recipe.dev, *recipe.segmenter.train)
+        paths.update(own.path for own in corpora if own.path and not os.path.isabs(own.path))
+    paths.update(["everyday/de.txt", "text-multilingual/de.txt"])
     for start in ("UD_English-EWT/en_ewt", "UD_Vietnamese-VTB/vi_vtb"):
         paths.update(f"ud/{start}-ud-{part}.conllu" for part in ("train", "dev", "test"))
     for name in paths:

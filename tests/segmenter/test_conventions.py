@@ -20,14 +20,31 @@ def segment(segmenter):
 
 
 @pytest.mark.parametrize(
-    ("text", "foreign"),
+    ("text", "languages"),
     [
-        ("고양이들이 지붕에서 낮잠을 즐기다가 소나기에 놀라서 헛간으로 뛰어들었다", False),
-        ("tegnap délután hosszú sétát tettünk folyóparton gyerekekkel együtt", True),
+        ("Je t'aime", "fr"),
+        ("No sé qué hacer", "es"),
+        ("Данас идемо у град да купимо хлеб.", "sr"),
+        ("请看 https://www.example.org/some/long/english/path/of/words 谢谢", "zh"),
+        ("고양이들이 지붕에서 낮잠을 즐기다가 소나기에 놀라서 헛간으로 뛰어들었다", "ko"),
+        ("Tegnap délután hosszú sétát tettünk a folyóparton.", "hu"),
+        ("কাল আমরা বাজারে গিয়েছিলাম।", "bn"),
+        (
+            "Super\n\nWir sehen uns morgen früh.\n\nOk\n\n12:30\n\nBring bitte Brot mit.",
+            "de de de de de",
+        ),
+        ("Wir sehen uns morgen.\n\nJe ne sais pas encore.\n\nBring bitte Brot mit.", "de fr de"),
     ],
 )
-def test_unknown_words_alone_do_not_make_a_text_foreign(segmenter, text, foreign):
-    assert segmenter.is_foreign(text.split() * 10) == foreign
+def test_a_paragraph_has_its_neighbours_language_unless_it_is_plainly_in_another(
+    segment, text, languages
+):
+    assert [own.language for own in segment(text)] == languages.split()
+
+
+def test_a_given_language_holds_for_all_text(segmenter):
+    found = list(from_text(["O livro do meu irmão está na mesa."], segmenter.speaking("en")))
+    assert [(own.language, len(own.words)) for own in found] == [("en", 9)]
 
 
 @pytest.mark.parametrize(
@@ -39,6 +56,9 @@ def test_unknown_words_alone_do_not_make_a_text_foreign(segmenter, text, foreign
         ("ru", "Вчера проф. Орлов был на ул. Мира. |Он купил хлеб, сыр и т. д. |Мы его ждали."),
         ("zh", "今天真热！|你要喝水吗？|他说：“谢谢！”"),
         ("zh", "你好！"),
+        ("zh", "老师说：“下课了。”|大家都站了起来。"),
+        ("ko", '동생이 "배가 고파요." 하고 말했다. |나는 밥을 차렸다.'),
+        ("es", "Ya llegué. |¿Dónde estás? |¡Date prisa!"),
         ("ja", "雨が降っていますか？|彼は「はい。」と答えた。|寒い。"),
     ],
 )
@@ -71,6 +91,18 @@ def test_sentences(segment, language, text):
         ("El intérprete nos dio el pésame en la sala.", "El intérprete nos dio el pésame en"),
         ("Carlos dio una charla sobre las perlas.", "Carlos dio una charla sobre las perlas"),
         ("O livro do meu irmão está na mesa.", "livro de o meu irmão está em a mesa"),
+        ("La mairie prépare des travaux pour l'été.", "prépare des travaux"),
+        ("Va-t'en, je ne veux plus te voir.", "Va -t' en ,"),
+        ("La nonna compra la carne dell'allevatore.", "la carne di l' allevatore"),
+        ("Scrivimi domani e raccontami tutto.", "Scrivi mi domani e racconta mi"),
+        ("Wolę chleb z serem i masłem.", "z serem i masłem"),
+        ("我们用Python写程序。", "用 Python 写"),
+        ("Vámonos ya, que llueve.", "Vamos nos ya"),
+        ("Czytam gazetę i słucham radia.", "Czytam gazetę i słucham"),
+        ("Ela nos contou tudo naquela noite.", "Ela nos contou tudo em aquela"),
+        ("A festa realizar-se-á no sábado.", "realizará se em o"),
+        ("ｶﾒﾗとﾃﾚﾋﾞを買いました。", "ｶﾒﾗ と ﾃﾚﾋﾞ を"),
+        ("We drink H2O and unpack it with 7zip.", "H2O and unpack it with 7zip"),
         ("What do they do at the weekend?", "What do they do at"),
     ],
 )
@@ -78,3 +110,9 @@ def test_words(segment, text, words):
     (found,) = segment(text)
     assert words in " ".join(word.form for word in found.words)
     assert rebuild([found]) == text
+
+
+def test_traditional_characters_are_cut_as_simplified_ones(segment):
+    texts = ("我們明天去學校上課。", "我们明天去学校上课。")
+    traditional, simplified = ([len(w.form) for w in segment(text)[0].words] for text in texts)
+    assert traditional == simplified and segment(texts[0])[0].words[0].form == "我們"

@@ -75,6 +75,40 @@ def test_each_language_has_its_own_multiword_tokens_and_tasks(both, tmp_path):
 
 
 @pytest.mark.slow
+def test_the_language_can_be_given(both, cli, caplog):
+    text = "They do the plan."
+    (told,) = both.with_options(language="Portuguese")(text).sentences
+    assert (told.language, both(text).sentences[0].language) == ("pt", "en")
+    (again,) = both.with_options(language="en").parse_sentences([told])
+    assert again.language == again.comment("lang") == "en" and not caplog.text
+    assert "# lang = pt" in cli("parse", "-m", both.folder, "--language", "pt-BR", stdin=text).out
+    assert (
+        "in Hungarian (hu), which"
+        in cli("parse", "-m", both.folder, "--language", "hun", stdin=text).err
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("backend", ["onnx", "torch"])
+def test_the_heads_are_told_the_language(both, backend):
+    rows = SavedModel(both.folder).tensors("model.safetensors")[0]["words.languages"]
+    assert [bool(row.any()) for row in rows] == [False, True, True]
+    pipeline = Parser.from_pretrained(both.folder, backend=backend)._pipeline
+    one, other = (
+        pipeline._score_words([], [pipeline._describe(["do"], c)[0]]) for c in ("en", "pt")
+    )
+    assert abs(one.tags - other.tags).max() > 0.01
+
+
+@pytest.mark.parametrize(
+    ("language", "message"), [("de", "is for en, not de; try -m multi"), ("Elvish", "no language")]
+)
+def test_a_language_that_cannot_be_meant_is_refused(parse, language, message):
+    result = parse("--language", language, stdin="She left.")
+    assert result.status == 2 and message in result.err and not result.stdout
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("several", [False, True])
 def test_a_new_language_takes_the_shared_networks_with_tables_of_its_own(both, several, tmp_path):
     data = contracting("dzu")
@@ -123,6 +157,8 @@ def test_the_bundled_model_parses_a_mixed_text(multi):
     ]
     assert [len(s.words) for s in found] == [8, 8, 6, 6]
     assert not any(word.xpos for own in found for word in own.words)
+    assert multi.language_notice(found) is None
+    assert "Hindi (hi)" in multi.language_notice(multi("कल हम बाज़ार गए थे।").sentences)
 
 
 @pytest.mark.slow

@@ -176,6 +176,9 @@ class Held:
         self.segment, self.batches = parser.segment, []
         self.entered, self.released = threading.Event(), threading.Event()
 
+    def language_notice(self, sentences):
+        return None
+
     def annotate(self, sentences):
         self.batches.append(len(own := list(sentences)))
         self.entered.set()
@@ -198,7 +201,7 @@ def test_waiting_requests_share_a_batch_and_pass_a_long_one(parser):
 
 def test_a_full_queue_answers_503_and_stays_healthy(parser):
     held = Held(parser)
-    app = create_app({"en": Served(held, [], "en", [])}, Limits(requests=1), 1)
+    app = create_app({"en": Served(lambda _: held, [], "en", [])}, Limits(requests=1), 1)
     with TestClient(app) as own, ThreadPoolExecutor() as pool:
         first = pool.submit(process, own, "Hi.", **ALL)
         assert held.entered.wait(60)
@@ -216,9 +219,21 @@ def test_a_model_goes_by_its_start_or_its_language(client):
     for name in ("english", "eng", "English-EWT-ud-2.15-241121", "en_ewt"):
         assert client.post("/process", data={"data": "", "model": name}).json()["model"] == "en"
     served = {"multi": ["de", "en", "nb"], "en-large": ["en"], "my-latin": ["la"]}
-    wanted = {"english": "en-large", "german-gsd": "multi", "ger": "multi", "my": "my-latin"}
-    wanted |= {"norwegian-bokmaal": "multi", "latin": "my-latin", "czech": None, "en-fast": None}
+    wanted = {"english": ("en-large", "en"), "german-gsd": ("multi", "de"), "ger": ("multi", "de")}
+    wanted |= {"norwegian-bokmaal": ("multi", "nb"), "latin": ("my-latin", "la")}
+    wanted |= {"my": ("my-latin", None), "czech": None, "en-fast": None}
     assert {name: model_for(name, served) for name in wanted} == wanted
+
+
+def test_the_notice_of_another_language_reaches_each_client(client):
+    text = "Ayer fuimos al mercado para comprar frutas, pero estaba cerrado por la tarde."
+    notice = "does not seem to be in the model's language"
+    assert notice in client.post("/process", data={"data": text, **ALL}).json()["notice"]
+    assert notice in client.post("/parse", json={"texts": [text]}).headers["Joint-Parser-Notice"]
+    assert "does not seem" in client.post("/", data={"text": text}).text
+    assert "notice" not in client.post("/process", data={"data": TEXT, **ALL}).json()
+    refused = client.post("/parse", json={"texts": [text], "language": "es", "model": "en"})
+    assert refused.status_code == 400 and "is for en, not es" in refused.text
 
 
 def test_only_the_named_origins_may_read_an_answer(client):

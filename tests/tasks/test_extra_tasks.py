@@ -172,7 +172,7 @@ def test_only_readers_writers_scorers_and_its_own_file_name_xpos():
     naming = {
         path.relative_to(package).as_posix()
         for path in package.rglob("*.py")
-        if "xpos" in path.read_text("utf-8").lower()
+        if re.search("(?<!e)xpos", path.read_text("utf-8").lower())
     }
     formats = ("corpus/", "scoring/", "integrations/", "linear/", "server/udpipe.py")
     others = {name for name in naming if not name.startswith(formats)}

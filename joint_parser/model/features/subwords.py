@@ -30,6 +30,7 @@ class Form(NamedTuple):
     subwords: list[int]
     shape: int
     suffixes: tuple[int, ...]
+    language: int  # numbered from 1; 0 is unknown
 
 
 class Inputs(NamedTuple):
@@ -42,6 +43,7 @@ class Inputs(NamedTuple):
     counts: Array  # [words] subwords of each word
     shapes: Array  # [words]
     suffixes: Array  # [words, suffix lengths]
+    languages: Array  # [words]
 
 
 def shape_of(form: str) -> int:
@@ -56,19 +58,25 @@ def shape_of(form: str) -> int:
 
 
 class Featurizer:
-    def __init__(self, tokenizer: Tokenizer, framing: Framing) -> None:
+    def __init__(
+        self, tokenizer: Tokenizer, framing: Framing, languages: Sequence[str] = ()
+    ) -> None:
         tokenizer.no_truncation()
         tokenizer.no_padding()
         tokenizer.encode_special_tokens = True
         self._tokenizer, self._framing = tokenizer, framing
         added = tokenizer.get_added_tokens_decoder()
         self._special = {id_ for id_, token in added.items() if token.special} - {framing.unknown}
+        self._languages: dict[str | None, int] = {code: n for n, code in enumerate(languages, 1)}
         self._cached = lru_cache(_CACHED_FORMS)(self._describe)
 
-    def forms(self, words: Sequence[str]) -> list[Form]:
-        return [self._cached(w) if len(w) <= _MAX_CHARACTERS else self._describe(w) for w in words]
+    def forms(self, words: Sequence[str], language: str | None = None) -> list[Form]:
+        own, cached = self._languages.get(language, 0), self._cached
+        return [
+            cached(w, own) if len(w) <= _MAX_CHARACTERS else self._describe(w, own) for w in words
+        ]
 
-    def _describe(self, word: str) -> Form:
+    def _describe(self, word: str, language: int) -> Form:
         form = plain(word)
         short = form
         if len(form) > _MAX_CHARACTERS:
@@ -86,6 +94,7 @@ class Featurizer:
             subwords or [self._framing.unknown],
             shape_of(short),
             tuple([suffix % SUFFIX_BUCKETS for suffix in suffixes]),
+            language,
         )
 
     def _split(self, text: str) -> list[int]:
@@ -98,7 +107,7 @@ class Featurizer:
 
     def batch(self, sentences: Sequence[Sequence[Form]]) -> Inputs:
         framing = self._framing
-        _, pieces, of_words, suffixes = zip(*chain.from_iterable(sentences), strict=True)
+        _, pieces, of_words, suffixes, languages = zip(*chain.from_iterable(sentences), strict=True)
         counts, shapes = np.array(list(map(len, pieces))), np.array(of_words)
         flat = np.fromiter(chain.from_iterable(pieces), np.int64)
         flat_shapes, word_ends = np.repeat(shapes + 1 + SHAPES, counts), counts.cumsum()
@@ -123,7 +132,16 @@ class Featurizer:
         shifts = np.repeat(rows * len(places) + lead - starts, own_ends - own_starts)
         positions = np.arange(len(flat)) + shifts
         endings = np.fromiter(chain.from_iterable(suffixes), np.int64).reshape(len(counts), -1)
-        return Inputs(subwords, subword_shapes, attended, positions, counts, shapes, endings)
+        return Inputs(
+            subwords,
+            subword_shapes,
+            attended,
+            positions,
+            counts,
+            shapes,
+            endings,
+            np.array(languages),
+        )
 
 
 def _windows(start: int, end: int, size: int) -> list[tuple[int, int, int, int]]:

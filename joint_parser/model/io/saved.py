@@ -136,6 +136,12 @@ class SavedModel:
         own = [n for n in (TOKENIZER, FROZEN, CALIBRATION, TABLES) if n in needed or self.has(n)]
         return [CONFIG, VOCABULARY, ENCODER, WEIGHTS, SEGMENTER, *own]
 
+    @property
+    def languages(self) -> list[str]:
+        """As far as its data states them."""
+        stated = dict.fromkeys(credit.language for credit in self.config.data if credit.language)
+        return list(self.vocabulary.languages or stated)
+
     def has(self, name: str) -> bool:
         return name in self.config.shared or (self.folder / name).exists()
 

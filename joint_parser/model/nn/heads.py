@@ -44,8 +44,10 @@ class WordLayer(nn.Module):
         self.suffixes = _table(subwords.SUFFIX_BUCKETS, _SUFFIX_SIZE)
         self.norm, self.dropout = nn.LayerNorm(width), Dropout(dropout)
         self.parts, self.labels = projection_sizes(sizes), label_counts(vocabulary)
-        width += _SHAPE_SIZE + _SUFFIX_SIZE * len(subwords.SUFFIX_LENGTHS)
-        self.project = nn.Linear(width, sum(self.parts))
+        spelling = _SHAPE_SIZE + _SUFFIX_SIZE * len(subwords.SUFFIX_LENGTHS)
+        rows = len(sizes.languages)
+        self.languages = nn.Parameter(torch.zeros(1 + rows, spelling)) if rows else None
+        self.project = nn.Linear(width + spelling, sum(self.parts))
         self.classify = nn.Linear(sizes.morphology, sum(self.labels))
         self.tasks = vocabulary.tasks
         for name, shape in table_shapes(sizes, vocabulary).items():
@@ -57,11 +59,14 @@ class WordLayer(nn.Module):
     def tables(self) -> dict[str, Tensor]:
         return {**dict(self.named_parameters(recurse=False)), **dict(self.named_buffers())}
 
-    def forward(self, pooled: Tensor, shapes: Tensor, suffixes: Tensor) -> WordVectors:
-        spelling = functional.embedding(suffixes, self.suffixes).flatten(1)
-        words = torch.cat(
-            [self.norm(pooled), functional.embedding(shapes, self.shapes), spelling], 1
-        )
+    def forward(
+        self, pooled: Tensor, shapes: Tensor, suffixes: Tensor, languages: Tensor
+    ) -> WordVectors:
+        endings = functional.embedding(suffixes, self.suffixes).flatten(1)
+        spelling = torch.cat([functional.embedding(shapes, self.shapes), endings], 1)
+        if self.languages is not None:
+            spelling = spelling + functional.embedding(languages, self.languages, padding_idx=0)
+        words = torch.cat([self.norm(pooled), spelling], 1)
         projected = self.project(self.dropout(words))
         places, arc, relation, pointer, hidden = projected.split(self.parts, 1)
         hidden, tables = self.dropout(hidden.relu()), self.tables

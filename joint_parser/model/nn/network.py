@@ -48,7 +48,7 @@ class Network(nn.Module):
         return hidden
 
     def forward(self, inputs: Inputs) -> WordVectors:
-        subwords, subword_shapes, attended, positions, counts, shapes, suffixes = map(
+        subwords, subword_shapes, attended, positions, counts, shapes, suffixes, languages = map(
             self.tensor, inputs
         )
         rows = max(1, _SUBWORDS_AT_ONCE // subwords.shape[1])
@@ -57,7 +57,7 @@ class Network(nn.Module):
         )
         hidden = torch.cat([self.encode(*part) for part in parts]).flatten(0, 1)
         pooled = functional.embedding_bag(positions, hidden, counts.cumsum(0) - counts, mode="mean")
-        vectors: WordVectors = self.words(pooled, shapes, suffixes)
+        vectors: WordVectors = self.words(pooled, shapes, suffixes, languages)
         return vectors
 
     def weights(self, trained: bool) -> dict[str, Array]:

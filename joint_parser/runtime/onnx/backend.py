@@ -62,6 +62,8 @@ class OnnxBackend:
         shapes = arrays["words.shapes"][inputs.shapes]
         suffixes = arrays["words.suffixes"][inputs.suffixes].reshape(len(shapes), -1)
         feed = {"pooled": self._encode(inputs), "spelling": np.hstack([shapes, suffixes])}
+        if "words.languages" in arrays:
+            feed["spelling"] += arrays["words.languages"][inputs.languages]
         return WordArrays(*self._heads.run(None, feed))
 
     def _encode(self, inputs: Inputs) -> Array:

@@ -46,6 +46,7 @@ def build(model: SavedModel, weight_range: int) -> dict[str, Array]:
         subwords = embeddings(torch.arange(len(embeddings.state_dict()["weight"]))).numpy()
         positions = np.zeros((window, subwords.shape[1]), np.float32)
     tables = ["shapes", "suffixes", *table_shapes(model.config.sizes, model.vocabulary)]
+    tables += ["languages"] * bool(model.config.sizes.languages)
     files = {
         "encoder": encoder.SerializeToString(),
         "heads": quantize(heads, weight_range).SerializeToString(),

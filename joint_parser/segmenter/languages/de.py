@@ -1,10 +1,6 @@
 """German."""
 
-from collections.abc import Iterator
-
 import regex
-
-from joint_parser.segmenter.monolingual import Span
 
 LEADING = (
     "dr prof hr fr dipl ing st nr str ca bzw vgl ggf evtl inkl exkl zzgl bzgl sog geb gest abs "
@@ -12,12 +8,4 @@ LEADING = (
 )
 CLOSING = "usw etc usf Jh Chr"
 KEEPS_PERIODS = True  # its treebank has it both ways
-_ES = regex.compile(r"(?i)\b(?:\p{L}+t|wie|wenn|ich|hab|war|wär)(?=['’]s\b)")
-
-
-def clitics(text: str) -> Iterator[list[Span]]:
-    for match in _ES.finditer(text):
-        yield [Span.whole(*match.span()), Span.whole(match.end(), match.end() + 2)]
-
-
-RULES = [clitics]
+TOKENS = regex.compile(r"(?i)\b(?P<token>\p{L}+t|wie|wenn|ich|hab|war|wär)(?P<token>['’]s)\b")

@@ -3,7 +3,7 @@
 import logging
 import random
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -46,10 +46,11 @@ class Corpora:
     credits: list[Credit]
     dev_name: str
     dictionary: DictionarySpec | None
-    text: list[str]  # paragraphs for the segmenter
+    text: dict[str, list[str]]  # unlabelled paragraphs, by language
     lexicon: list[Row] | None = None  # None keeps that of the model which the run continues
     expression_relations: list[str] | None = None  # None if the corpora annotate expressions
     teacher_text: Texts | None = None
+    for_segmenter: Sequence[Sentence] = ()  # besides the training sentences
 
     @property
     def gold(self) -> list[Sentence]:
@@ -67,7 +68,10 @@ class Corpora:
             groups.setdefault(sentence.language or "", []).append(sentence)
         return {
             code: replace(
-                self, train=own, dictionary=self.dictionary and self.dictionary.for_language(code)
+                self,
+                train=own,
+                languages=[code] * len(own),
+                dictionary=self.dictionary and self.dictionary.for_language(code),
             )
             for code, own in groups.items()
         }
@@ -129,6 +133,9 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
     sources = Sources(data_dir, encoding, recipe)
     train = [_read(sources, recipe, corpus, "train") for corpus in _present(recipe.train, data_dir)]
     dev = [_read(sources, recipe, corpus, "dev") for corpus in _present(recipe.dev, data_dir)]
+    new_segmenter = recipe.segmenter.epochs != 0 and not recipe.segmenter.model
+    further = _present(recipe.segmenter.train if new_segmenter else [], data_dir)
+    segmented = [_read(sources, recipe, corpus, "train") for corpus in further]
     _raise(sources.errors)
     if not train:
         raise RecipeError("none of the recipe's training files is there; see --data-dir")
@@ -145,17 +152,15 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
     for task, sentence in product((task for task in tasks if not task.is_extra), held):
         values = task.values(sentence)  # as a dev file has them
         task.assign(sentence, [None if value == NO_LABEL else value for value in values])
-    dev_items = join(dev, annotations(tasks))
-    for item in (*every, *dev_items) if recipe.by_language else ():
+    dev_items, further_items = (join(own, annotations(tasks)) for own in (dev, segmented))
+    for item in (*every, *dev_items, *further_items) if recipe.by_language else ():
         if not item.language:
             raise RecipeError(f"by_language needs the language of {item.sentence.source}; give it")
         item.sentence.language = item.language
     if not dev and not held:
         cause = "one sentence is too few; give more, or a --dev file"
         raise InputError(cause, items[0].sentence.source)
-    texts = (
-        recipe.segmenter.text if recipe.segmenter.epochs != 0 and not recipe.segmenter.model else []
-    )
+    texts = recipe.segmenter.text if new_segmenter else []
     text = Texts(texts, data_dir, encoding, "the segmenter will know fewer abbreviations")
     texts = recipe.teacher.text if recipe.teacher.model else []
     teacher_text = Texts(texts, data_dir, encoding, "the teacher labels none")
@@ -169,15 +174,18 @@ def load_corpora(recipe: Recipe, data_dir: Path, encoding: str | None = None) ->
         [item.repeat for item in items],
         [item.language for item in items],
         [item.sentence for item in dev_items] + held,
-        [part.credit for part in train] + text_credits + lexicon_credits,
+        [part.credit for part in train + segmented] + text_credits + lexicon_credits,
         " + ".join([part.credit.name for part in dev] + ["held-out sentences"] * bool(held)),
         None
         if recipe.dictionary is None
         else DictionarySpec.of(recipe.dictionary, data_dir, encoding),
-        list(text),
+        text.by_language(),
         rows if rows or recipe.lexicon == [] else None,
         teacher_text=teacher_text or None,
+        for_segmenter=[item.sentence for item in further_items],
     )
+    if corpora.dictionary:
+        corpora.dictionary.language = corpora.language
     _forget_extra_roots(corpora.train)
     if not recipe.by_language:  # languages together do have many
         _warn_of_many_labels(corpora.train, tasks)

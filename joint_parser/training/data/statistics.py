@@ -1,6 +1,8 @@
 """What decoding learns from the corpora by counting: constraints, known lemmas, the dictionary."""
 
 from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from joint_parser.corpus.nonprojective import deprojectivize
@@ -9,6 +11,7 @@ from joint_parser.model.config import TABLES, Language, Vocabulary
 from joint_parser.model.io.locate import locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.search.validity import TreeStatistics, as_table
+from joint_parser.segmenter.languages import conventions
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.data.disfluencies import AUGMENTATION, INSERTED
 from joint_parser.training.recipe.schema import Recipe
@@ -54,6 +57,11 @@ def _learned(
     spoken = [s for s in corpora.train if s.labelled_by == AUGMENTATION and s.counted]
     if recipe.pseudo_projective:
         sentences, spoken = ([_deprojectivized(s) for s in own] for own in (sentences, spoken))
+    dictionary = corpora.dictionary or earlier.dictionary.model_copy(
+        update={"language": corpora.language}
+    )
+    if spelled := conventions(dictionary.language).get("spelled"):
+        sentences = [_respelled(sentence, spelled) for sentence in sentences]
     statistics = {
         task.name: task.learn_statistics(sentences, earlier.task_statistics.get(task.name))
         for task in vocabulary.tasks
@@ -67,8 +75,15 @@ def _learned(
     return {
         "task_statistics": {name: own for name, own in statistics.items() if own is not None},
         "constraints": counts if recipe.constraints else None,
-        "dictionary": corpora.dictionary or earlier.dictionary,
+        "dictionary": dictionary,
     }
+
+
+def _respelled(sentence: Sentence, spelled: Callable[[str], str]) -> Sentence:
+    words = [
+        replace(w, form=spelled(w.form), lemma=w.lemma and spelled(w.lemma)) for w in sentence.words
+    ]
+    return replace(sentence, words=words)
 
 
 def _with_spoken(earlier: TreeStatistics, copies: list[Sentence]) -> TreeStatistics:

@@ -48,12 +48,12 @@ class Texts:
     def __init__(
         self, texts: Sequence[Text], data_dir: Path, encoding: str | None, loss: str
     ) -> None:
-        self._files: list[tuple[Path, int | None]] = []
+        self._files: list[tuple[Path, Text]] = []
         self._encoding, self.credits = encoding, list[Credit]()
         for text in texts:
             path = data_dir / text.path
             if path.exists() and next(paragraphs_of(path, encoding), None):
-                self._files.append((path, text.skip_every))
+                self._files.append((path, text))
                 self.credits.append(credit_of(text, files_of(path)))
             elif text.optional:
                 logger.warning("%s has no text, so %s", path, loss)
@@ -64,9 +64,21 @@ class Texts:
         return bool(self._files)
 
     def __iter__(self) -> Iterator[str]:
-        for path, step in self._files:
-            numbered = enumerate(paragraphs_of(path, self._encoding), 1)
-            yield from (paragraph for number, paragraph in numbered if not step or number % step)
+        for path, text in self._files:
+            yield from self._read(path, text.skip_every)
+
+    def _read(self, path: Path, step: int | None) -> Iterator[str]:
+        numbered = enumerate(paragraphs_of(path, self._encoding), 1)
+        return (paragraph for number, paragraph in numbered if not step or number % step)
+
+    def by_language(self) -> dict[str, list[str]]:
+        """Where an entry states none, each of its files is named for its own, as `de.txt` is."""
+        found: dict[str, list[str]] = {}
+        for path, text in self._files:
+            for part in [path] if text.language else files_of(path):
+                own = found.setdefault(text.language or part.name.partition(".")[0], [])
+                own += self._read(part, text.skip_every)
+        return found
 
     @cached_property
     def _summary(self) -> tuple[str, int]:

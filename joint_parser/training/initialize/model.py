@@ -92,7 +92,7 @@ class Initializer:
         self.vocabulary = with_statistics(self.vocabulary, recipe, corpora, earlier)
         if not recipe.special_pieces:
             framing = framing.model_copy(update={"prefix": [], "suffix": []})
-        self.featurizer = Featurizer(self.tokenizer, framing)
+        self.featurizer = Featurizer(self.tokenizer, framing, list(self.vocabulary.languages))
         self.config = self._configure(
             EncoderConfig(
                 name=Path(name).resolve().name if Path(name).is_dir() else name,
@@ -128,6 +128,7 @@ class Initializer:
             kept = [t for t in earlier.tasks if recipe.weights[t] and t not in self._untaught]
             tasks = [t.name for t in annotations(self.vocabulary.tasks) if t.name in tasks + kept]
         sizes = earlier.sizes if earlier else Sizes()
+        sizes = sizes.model_copy(update={"languages": list(self.vocabulary.languages)})
         if "expressions" in tasks and (corpora.lexicon or any(map(is_partial, corpora.train))):
             sizes = sizes.model_copy(update={"match": sizes.match or _MATCH_SIZE})
         return ModelConfig(

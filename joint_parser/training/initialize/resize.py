@@ -57,7 +57,7 @@ def carry_heads(
     for name in (name for name in fresh if not name.startswith("encoder.")):
         if name in owners and not counterpart(owners[name], known.tasks):
             continue
-        if name.startswith("decoder.match.") and name not in old:
+        if name.startswith(("decoder.match.", "words.languages")) and name not in old:
             continue
         source, target = old[name], fresh[name].copy()
         if name.startswith("words.classify."):
@@ -65,6 +65,8 @@ def carry_heads(
             extend_rows(before[UPOS.name], after[UPOS.name])
             for task in (task for task in grown.tasks if counterpart(task, known.tasks)):
                 extend_rows(before[task.name], after[task.name])
+        elif name == "words.languages":  # a new one starts as an unknown one
+            target[: len(source)] = source
         elif name in owners and (earlier := counterpart(owners[name], known.tasks)):
             owners[name].carry_table(earlier, source, target)
         elif name in ("decoder.step.feature_embeddings", "decoder.pointer.feature_embeddings"):

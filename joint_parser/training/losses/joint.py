@@ -44,6 +44,9 @@ def _full_precision(device: str) -> AbstractContextManager[object]:
     return torch.autocast(device, enabled=False) if known else nullcontext()
 
 
+_UNNAMED = 0.15  # of the sentences come without their language
+
+
 class Lesson(NamedTuple):
     """Training sentences, with what the loss needs beside their rows."""
 
@@ -67,7 +70,11 @@ class JointLoss(nn.Module):
         lesson = lesson_of()
         if lesson.substitution is not None:
             lesson.substitution(rows)
-        forms = [self._featurizer.forms(words) for words in rows["forms"]]
+        languages = rows["language"]
+        if self._config.sizes.languages:  # it must also serve a language that it does not know
+            draws = zip(languages, noise().random(len(languages)), strict=True)
+            languages = [own if draw >= _UNNAMED else None for own, draw in draws]
+        forms = list(map(self._featurizer.forms, rows["forms"], languages))
         inputs = self._featurizer.batch(forms)
         drawn = noise().random(inputs.subwords.shape) < self._recipe.masking
         inputs.subwords[drawn & (inputs.subword_shapes > 0)] = self._config.pretrained.framing.mask

@@ -143,7 +143,10 @@ def _listed(entry: Any, part: str, recipe: Path) -> list[Any]:
     keys = {key: value for key, value in entry.items() if key != "list"}
     if not (isinstance(corpora, list) and all(isinstance(own, str | dict) for own in corpora)):
         raise RecipeError(f"{path}: write a list of corpora, as under 'train'")
-    return [Corpus.keys_of(corpus) | keys for corpus in corpora]
+    entries = [Corpus.keys_of(corpus) | keys for corpus in corpora]
+    for own in (own for own in entries if str(own.get("path")).startswith(("./", "../"))):
+        own["path"] = str((path.parent / own["path"]).resolve())
+    return entries
 
 
 def _locate(name: str, beside: Path, home: Path = RECIPES, kind: str = "recipe") -> Path:
@@ -162,8 +165,13 @@ def _read(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
     if not isinstance(settings, dict):
         raise RecipeError(f"{path}: a recipe is a mapping of keys to values, such as 'epochs: 3'")
     parents = settings.pop("extends", None) or []
-    for part in (part for part in ("train", "dev") if isinstance(settings.get(part), list)):
-        settings[part] = [own for entry in settings[part] for own in _listed(entry, part, path)]
+    for section, part in (
+        (settings, "train"),
+        (settings, "dev"),
+        (settings.get("segmenter"), "train"),
+    ):
+        if isinstance(section, dict) and isinstance(section.get(part), list):
+            section[part] = [own for entry in section[part] for own in _listed(entry, part, path)]
     inherited: dict[str, Any] = {}
     for parent in parents if isinstance(parents, list) else [parents]:
         own = _read(_locate(str(parent), path.parent), (*heirs, path.resolve()))

@@ -134,6 +134,7 @@ class Segmenter(_Section):
     model: str | None = None  # whose segmenter to take, rather than train one
     epochs: NonNegativeInt | Literal["auto"] = "auto"
     text: Annotated[list[Text], BeforeValidator(_as_list)] = []
+    train: Corpora = []  # treebanks for it alone
 
 
 def _as_phrases(value: Any) -> Any:

@@ -14,6 +14,7 @@ from joint_parser.segmenter import word_counts
 from joint_parser.segmenter.word_counts import WordCounts, pair_keys, word_keys
 
 _LEAST_ODDS = -3.5  # so that a sure opener can still follow a title: "Main St. It was dark."
+_LONGEST_CLITIC = 5
 _RUN = r"[\p{L}\p{M}]"
 _WORD = regex.compile(rf"{_RUN}+")
 _PATTERNS = {
@@ -64,7 +65,7 @@ def count_table(usages: Sequence[Usage], tags: Sequence[str | None]) -> tuple[Ar
             cells[lower(form), word_counts.TOTAL] += count
             cells[lower(form), word_counts.LOWERCASE] += count * form.islower()
         cells.update(
-            {(w, ids[t]): n for (w, t), n in usage.tags.items() if t in ids and w.isalpha()}
+            {(w, ids[t]): n for (w, t), n in usage.tags.items() if t in ids and _WORD.fullmatch(w)}
         )
     words = sorted({word for word, _ in cells}.union(*zip(*pairs, strict=True)))
     words = [word for word in words if word[0].isalpha()]  # a mark alone would join the space
@@ -133,3 +134,33 @@ def find_clitics(sentences: Sequence[Sentence]) -> list[str]:
         >= max(5, 0.9 * sum(n for token, n in tokens.items() if token[1:].endswith(clitic)))
     ]
     return sorted(clitics, key=lambda clitic: (-len(clitic), clitic))
+
+
+def find_affixes(sentences: Sequence[Sentence]) -> tuple[list[str], list[str]]:
+    """The short words that multiword tokens have before several hosts, and those after."""
+    hosts: dict[tuple[bool, str], set[str]] = defaultdict(set)
+    for sentence in sentences:
+        for token in sentence.multiword_tokens:
+            words = [
+                lower(plain(word.form)) for word in sentence.words[token.first - 1 : token.last]
+            ]
+            host = max(words, key=len)
+            for place, word in enumerate(words):
+                if word != host and word.isalpha() and len(word) <= _LONGEST_CLITIC:
+                    hosts[place > words.index(host), word].add(host)
+    found = sorted(key for key, own in hosts.items() if len(own) >= (1 if key[0] else 10))
+    return [word for after, word in found if not after], [word for after, word in found if after]
+
+
+def tags_by_ending(sentences: Sequence[Sentence], tags: Sequence[str | None]) -> dict[str, int]:
+    """For the last letters of several lemmas, their commonest tag as word counts number it."""
+    counts: dict[str, Counter[int]] = defaultdict(Counter)
+    lemmas = {
+        (lower(w.lemma), w.upos) for s in sentences for w in s.words if w.lemma and w.upos in tags
+    }
+    for lemma, tag in sorted(lemmas):
+        for ending in {lemma[-2:], lemma[-3:]} if lemma.isalpha() else ():
+            counts[ending][1 + tags.index(tag)] += 1
+    return {
+        key: own.most_common(1)[0][0] for key, own in sorted(counts.items()) if own.total() >= 5
+    }

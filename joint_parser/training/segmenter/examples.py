@@ -2,7 +2,7 @@
 
 import random
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,8 +11,9 @@ import numpy as np
 from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.detokenize import paragraphs
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.segmenter import monolingual
+from joint_parser.segmenter import evidence
 from joint_parser.segmenter.characters import Characters
+from joint_parser.segmenter.multiword_tokens import is_sum
 
 _ACCENTS = str.maketrans("aeiounc", "áéïöüñç")
 _CURRENCIES = "€£¥₹"
@@ -35,14 +36,14 @@ def labelled(sentences: Iterable[Sentence]) -> list[Paragraph]:
         for sentence, token in tokens:
             start = token.start or 0
             end = last_before[start + len(token.form)]
-            gaps[end], finals[end] = monolingual.TOKEN_END, token.last == len(sentence.words)
+            gaps[end], finals[end] = evidence.TOKEN_END, token.last == len(sentence.words)
             if token.first < token.last:
                 words = [word.form for word in sentence.words[token.first - 1 : token.last]]
-                if "".join(words) == token.form:
+                if is_sum(token.form, words):
                     cuts = start + np.cumsum([len(word) for word in words[:-1]])
-                    gaps[last_before[cuts]] = monolingual.WORD_END
+                    gaps[last_before[cuts]] = evidence.WORD_END
                 else:
-                    gaps[end] = monolingual.EXPANDED
+                    gaps[end] = evidence.EXPANDED
         found.append(Paragraph(text, characters, gaps, finals))
     return found
 
@@ -77,9 +78,13 @@ def _corrupted(sentence: Sentence, opens: bool, chance: random.Random) -> Senten
             return re.sub(r"(?<=\b[A-Z])[a-z]{3,}", lambda m: m[0].translate(_ACCENTS), text)
         return text.replace("$", currency) if draw < 0.5 else text
 
-    comments = ["# newpar"] * opens + [f"# text = {change(sentence.text)}"]
-    if draw >= 0.1 and "$" not in sentence.text:
-        return replace(sentence, comments=comments)
+    if draw < 0.1 or "$" in sentence.text:
+        sentence = respelled(sentence, change)
+    return replace(sentence, comments=["# newpar"] * opens + [f"# text = {sentence.text}"])
+
+
+def respelled(sentence: Sentence, change: Callable[[str], str]) -> Sentence:
     words = [replace(word, form=change(word.form)) for word in sentence.words]
     tokens = [replace(token, form=change(token.form)) for token in sentence.multiword_tokens]
+    comments = ["# newpar"] * sentence.starts_paragraph + [f"# text = {change(sentence.text)}"]
     return replace(sentence, words=words, multiword_tokens=tokens, comments=comments)

@@ -6,16 +6,17 @@ from typing import Any
 from joint_parser.arrays import Array
 from joint_parser.corpus.detokenize import paragraphs
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.lemmatizer.dictionaries import DictionarySpec
 from joint_parser.model.io import saved
 from joint_parser.model.io.locate import locate
 from joint_parser.scoring.evaluation import Evaluation
-from joint_parser.segmenter.languages import with_abbreviations
 from joint_parser.segmenter.monolingual import Segmenting
 from joint_parser.segmenter.multilingual import SharedSettings, arrays_of, open_segmenter
 from joint_parser.segmenter.tokenize import from_text
 from joint_parser.training.data.corpora import Corpora
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.training.segmenter.trainer import (
+    Data,
     saved_as,
     tables_for,
     train_segmenter,
@@ -36,14 +37,14 @@ def choose_segmenter(recipe: Recipe, corpora: Corpora, earlier: saved.SavedModel
     old = earlier.tensors(saved.SEGMENTER) if earlier else None
     shared = SharedSettings.model_validate(old[1]) if old and "languages" in old[1] else None
     if recipe.by_language:
-        languages = {code: own.gold for code, own in corpora.by_language().items()}
+        languages = _by_language(corpora)
         if old and shared:
             return _extended(old[0], shared, languages)
         arrays, several = train_shared(languages, passes or None, recipe.seed)
         return arrays, several.model_dump()
     candidates = _narrowed(old[0], shared, corpora) if old and shared else [old] if old else []
     if passes != 0:
-        arrays, settings = train_segmenter(corpora.gold, passes, recipe.seed, corpora.text)
+        arrays, settings = train_segmenter(_data(corpora), passes, recipe.seed)
         candidates.append((arrays, settings.model_dump()))
     if len(candidates) == 1:
         return candidates[0]
@@ -53,22 +54,38 @@ def choose_segmenter(recipe: Recipe, corpora: Corpora, earlier: saved.SavedModel
     return best
 
 
+def _data(corpora: Corpora) -> Data:
+    libraries = corpora.dictionary.libraries if corpora.dictionary else []
+    text = [paragraph for own in corpora.text.values() for paragraph in own]
+    return Data([*corpora.gold, *corpora.for_segmenter], text, corpora.language, libraries)
+
+
+def _by_language(corpora: Corpora) -> dict[str, Data]:
+    groups: dict[str, list[Sentence]] = {}
+    for sentence in (*corpora.gold, *corpora.for_segmenter):
+        groups.setdefault(sentence.language or "", []).append(sentence)
+    spec = corpora.dictionary or DictionarySpec()
+    return {
+        code: Data(own, corpora.text.get(code, ()), code, spec.for_language(code).libraries)
+        for code, own in groups.items()
+    }
+
+
 def _narrowed(arrays: dict[str, Array], shared: SharedSettings, corpora: Corpora) -> list[Saved]:
     """The shared networks for one language: with its known tables, and with the new data's."""
     code, found = corpora.language, []
     if code in shared.languages:
-        known = with_abbreviations(shared.languages[code], code)
-        found.append((arrays_of(arrays, code), known.model_dump()))
-    tables, settings = tables_for(corpora.gold, corpora.text, shared.tags)
+        found.append((arrays_of(arrays, code), shared.languages[code].model_dump()))
+    tables, settings = tables_for(_data(corpora), shared.tags)
     return [*found, (arrays_of(arrays, code) | tables, settings.model_dump())]
 
 
 def _extended(
-    arrays: dict[str, Array], shared: SharedSettings, languages: dict[str, list[Sentence]]
+    arrays: dict[str, Array], shared: SharedSettings, languages: dict[str, Data]
 ) -> Saved:
     for code in (code for code in languages if code not in shared.languages):
-        tables, shared.languages[code] = tables_for(languages[code], (), shared.tags)
-        arrays |= saved_as(code, tables, languages[code])
+        tables, shared.languages[code] = tables_for(languages[code], shared.tags)
+        arrays |= saved_as(languages[code], tables)
     return arrays, shared.model_dump()
 
 

@@ -14,7 +14,8 @@ from joint_parser.model.nn.dropout import noise
 from joint_parser.segmenter import token_features
 from joint_parser.segmenter.characters import Characters
 from joint_parser.segmenter.convolutions import TOKENS
-from joint_parser.segmenter.monolingual import TOKEN_END, Segmenter
+from joint_parser.segmenter.evidence import TOKEN_END
+from joint_parser.segmenter.monolingual import Segmenter
 from joint_parser.segmenter.token_features import CASE, CONTENT, FIRST_ROWS, SPACED, TokenFeatures
 from joint_parser.training.segmenter.examples import Paragraph
 from joint_parser.training.segmenter.network import Arrays, Network, Phase, Stream, end_loss, fit

@@ -4,6 +4,7 @@ It sees, as grades, what the training text did in each context of a gap.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -11,7 +12,6 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from joint_parser.arrays import NONE, Array
-from joint_parser.segmenter import monolingual
 from joint_parser.segmenter.character_features import (
     CONTEXT_ROWS,
     GRADES,
@@ -19,9 +19,10 @@ from joint_parser.segmenter.character_features import (
     CharacterFeatures,
     Index,
 )
-from joint_parser.segmenter.characters import CONTEXTS
+from joint_parser.segmenter.characters import CONTEXTS, LETTER
 from joint_parser.segmenter.convolutions import CHARACTERS
-from joint_parser.segmenter.monolingual import GAPS
+from joint_parser.segmenter.evidence import EXPANDED, GAPS, WORD_END
+from joint_parser.segmenter.hints import HINT_ROWS, Hints
 from joint_parser.training.segmenter.examples import Paragraph
 from joint_parser.training.segmenter.network import (
     WIDTH,
@@ -36,9 +37,14 @@ from joint_parser.training.segmenter.network import (
 _GRADE_SHAPE = (4, 6, 4, 3)
 _MAX_SYMBOLS, _MAX_CONTEXTS, _MAX_STEPS = 6000, 220_000, 6000
 # With several languages. Where spaces part the words, few contexts are worth their room.
-_SHARED_SYMBOLS, _SPACED_CONTEXTS, _SHARED_STEPS = 20_000, 25_000, 14_000
+_DENSE_CONTEXTS = 130_000
+_SHARED_SYMBOLS, _SPACED_CONTEXTS, _SHARED_STEPS = 20_000, 15_000, 20_000
 Folds = Sequence[Sequence[Paragraph]]
 _STRIP, _STRIPS = 512, 8  # characters in a row of a batch, and rows
+_DENSE, _DENSE_STRIPS = (
+    0.1,
+    3,
+)  # the share of word ends that makes a language so, and the rows of such
 
 
 def _grade(counts: Array) -> Array:
@@ -54,7 +60,7 @@ def _grade(counts: Array) -> Array:
     return np.where(uses > 0, np.ravel_multi_index(buckets, _GRADE_SHAPE) + 1, 0)
 
 
-def remember(folds: Folds, among_several: bool = False) -> tuple[Index, list[Index]]:
+def remember(folds: Folds, room: int = _MAX_CONTEXTS) -> tuple[Index, list[Index]]:
     """The grades from all folds; and for each fold, those from the others.
 
     The network thus learns how far to trust the memory on text that is not in it.
@@ -64,7 +70,7 @@ def remember(folds: Folds, among_several: bool = False) -> tuple[Index, list[Ind
     keys, ids = np.unique(contexts, return_inverse=True)
     ids = ids.reshape(contexts.shape)
     gaps, finals = (np.concatenate([p[k] for p in every]) for k in (2, 3))
-    multiword = (gaps == monolingual.WORD_END) | (gaps == monolingual.EXPANDED)
+    multiword = (gaps == WORD_END) | (gaps == EXPANDED)
     events = (gaps >= 0, gaps > 0, finals == 1, multiword)
 
     def count(part: slice) -> Array:
@@ -75,8 +81,6 @@ def remember(folds: Folds, among_several: bool = False) -> tuple[Index, list[Ind
     total = count(slice(None))
     # When memory is short, a context seen once goes first, unless something happened at it.
     worth = 2 * total[0] + 4 * total[3] + total[2] + 2 * (total[1] < total[0])
-    spaced = 2 * sum(p.characters.spaced.sum() for p in every) > (gaps > 0).sum()
-    room = _SPACED_CONTEXTS if among_several and spaced else _MAX_CONTEXTS
     kept = np.sort(np.argsort(-worth, kind="stable")[:room])
     ends = np.cumsum([0, *(sum(len(paragraph.gaps) for paragraph in fold) for fold in folds)])
     others = [total - count(slice(a, b)) for a, b in zip(ends, ends[1:], strict=False)]
@@ -99,11 +103,13 @@ class _Network(Network):
             ]
         )
         self.register_buffer("facets", torch.from_numpy(np.pad(facets, ((1, 0), (0, 0)))).float())
+        self.hints = nn.Parameter(torch.randn(HINT_ROWS, WIDTH) * 0.05)
         self.shapes = nn.Parameter(torch.randn(SHAPE_ROWS, WIDTH) * 0.3)
         self.grades = nn.Parameter(torch.randn(CONTEXTS, facets.shape[1], WIDTH) * 0.05)
 
     def table(self) -> Tensor:
-        return torch.cat([self.shapes, (self.facets @ self.grades).flatten(0, 1), self.embeddings])
+        grades = (self.facets @ self.grades).flatten(0, 1)
+        return torch.cat([self.shapes, grades, self.embeddings, self.hints])
 
 
 def _loss(logits: Tensor, labels: Tensor) -> Tensor:
@@ -117,35 +123,69 @@ def context_arrays(contexts: Index) -> dict[str, Array]:
     return {"contexts": contexts.keys, "grades": contexts.values.astype(np.uint16)}
 
 
-def train_tokens(languages: Sequence[tuple[Folds, Folds]], epochs: int | None) -> Arrays:
-    """Each language has its folds, and a changed copy of each."""
-    several = len(languages) > 1
-    memories = [remember(folds, several) for folds, _ in languages]
-    own = np.concatenate(
-        [p.characters.keys()[0] for folds, _ in languages for f in folds for p in f]
+class Material(NamedTuple):
+    """Of one language."""
+
+    folds: Folds
+    copies: Folds  # of each fold, changed
+    hints: Hints
+    known: Sequence[Index]  # for each fold, the words of the others
+
+
+def _is_dense(folds: Folds) -> bool:
+    """Whether many of its words meet between two letters, which takes longer to learn."""
+    cuts = ends = 0
+    for _, characters, gaps, _ in (paragraph for fold in folds for paragraph in fold):
+        letters = characters.kinds <= LETTER
+        cuts += ((gaps > 0) & ~characters.spaced & letters & np.roll(letters, -1)).sum()
+        ends += (gaps > 0).sum()
+    return bool(cuts > _DENSE * ends)
+
+
+def _stream(languages: dict[int, Material], symbols: Index, memories: list[list[Index]]) -> Stream:
+    rows, paragraphs, numbers = [], [], []
+    for number, own in languages.items():
+        for fold, copy, known, others in zip(
+            own.folds, own.copies, own.known, memories[number], strict=True
+        ):
+            features = CharacterFeatures(symbols, others)
+            for p in (*fold, *copy):
+                hints = features.size + own.hints.rows(p.text, p.characters, known)
+                rows.append(np.hstack([hints, features.rows(p.characters)]).astype(np.int16))
+                paragraphs.append(p)
+                numbers.append(number)
+    labels = np.concatenate(
+        [np.column_stack([p.gaps, p.finals]).astype(np.int8) for p in paragraphs]
     )
+    owners = np.repeat(np.arange(len(rows)), list(map(len, rows)))
+    return Stream(np.concatenate(rows), labels, owners, CHARACTERS, np.array(numbers))
+
+
+def train_tokens(languages: Sequence[Material], epochs: int | None) -> Arrays:
+    several, dense = len(languages) > 1, [_is_dense(own.folds) for own in languages]
+    rooms = [
+        (_DENSE_CONTEXTS if own else _SPACED_CONTEXTS) if several else _MAX_CONTEXTS
+        for own in dense
+    ]
+    memories = [remember(m.folds, room) for m, room in zip(languages, rooms, strict=True)]
+    own = np.concatenate([p.characters.keys()[0] for m in languages for f in m.folds for p in f])
     keys, counts = np.unique(own, return_counts=True)
     common = np.argsort(-counts, kind="stable")[: _SHARED_SYMBOLS if several else _MAX_SYMBOLS]
     symbols = Index.numbering(np.sort(keys[common[counts[common] >= 5]]))
-    examples = [
-        (p, CharacterFeatures(symbols, others).rows(p.characters).astype(np.int16), number)
-        for number, (folds, varied) in enumerate(languages)
-        for fold, copy, others in zip(folds, varied, memories[number][1], strict=True)
-        for p in (*fold, *copy)
+    streams = [
+        _stream(
+            {n: m for n, m in enumerate(languages) if dense[n] == kind},
+            symbols,
+            [m[1] for m in memories],
+        )
+        for kind in sorted(set(dense))
     ]
-    paragraphs, rows, numbers = zip(*examples, strict=True)
-    stream = Stream(
-        np.concatenate(rows),
-        np.concatenate([np.column_stack([p.gaps, p.finals]) for p in paragraphs]).astype(np.int8),
-        np.repeat(np.arange(len(rows)), list(map(len, rows))),
-        CHARACTERS,
-        np.array(numbers),
-    )
+    strips = (_STRIPS - _DENSE_STRIPS, _DENSE_STRIPS) if streams[1:] else (_STRIPS,)
     per_epoch, most = len(own) / (_STRIP * _STRIPS), _SHARED_STEPS if several else _MAX_STEPS
     automatic = min(most, 40 * per_epoch, 600 * len(languages) + 8 * per_epoch)
     steps = max(1, round(epochs * per_epoch if epochs else max(200, automatic)))
     network = _Network(len(symbols.keys), len(languages))
-    phase = Phase(steps, 6e-3, [(stream, _STRIPS)], _STRIP, 0.25)
+    phase = Phase(steps, 6e-3, list(zip(streams, strips, strict=True)), _STRIP, 0.25)
     fit(network, phase, SHAPE_ROWS + CONTEXT_ROWS, _loss)
     return Arrays(
         network.arrays() | {"symbols": symbols.keys},

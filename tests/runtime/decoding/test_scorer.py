@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 import torch
 
+from joint_parser.arrays import NONE
 from joint_parser.model.features import decoder as features
 from joint_parser.model.features.subwords import Featurizer
 from joint_parser.model.io.locate import locate
 from joint_parser.model.io.saved import SavedModel
 from joint_parser.model.nn.heads import pair_terms, place_terms
 from joint_parser.model.nn.loading import load_network
-from joint_parser.runtime.decoding.scorer import BeamScorer, DecoderWeights, WordScorer
+from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.transitions import SYSTEMS
 from joint_parser.transitions.configuration import FRONT, Limits
@@ -82,7 +83,7 @@ def test_a_derivation_scores_alike_whichever_was_scored_before(parser):
             return system.rules.batch_oracle(batch, choices.rows, gold)
 
         system.run(batch, choose)
-    beam_scorer = BeamScorer.of(scorer, batch)
+    beam_scorer = scorer.for_beam(batch, np.full((1, 5), NONE))
     for stage in np.random.default_rng(0).integers(len(stages), size=200):
         fresh = scorer.fork()
         assert (beam_scorer.step(*stages[stage]).moves == fresh.step(*stages[stage]).moves).all()

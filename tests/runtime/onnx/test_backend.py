@@ -39,7 +39,8 @@ def test_a_model_without_calibration_scales_each_row(parser, tmp_path):
 def test_the_segmenter_scores_as_it_does_in_numpy(parser):
     for text in ("A", "Dr. Who didn't come (see p. 3). Zoé did!" * 9):
         ours, plain = (
-            s.scores(Characters.of(text)) for s in (parser._segmenter, parser._model.segmenter())
+            s._scores(text, Characters.of(text))
+            for s in (parser._segmenter, parser._model.segmenter())
         )
         assert ours == pytest.approx(plain, abs=1e-3)
 
@@ -91,7 +92,7 @@ def test_concurrent_first_starts_and_a_damaged_cache(parser, tmp_path, monkeypat
     command = [*COMMAND, "parse", tmp_path / "text"]
     runs = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(3)]
     assert {output_of(run) for run in runs} == {str(parser(TEXT))}
-    (cached,) = (tmp_path / "cache/joint-parser").iterdir()
+    (cached,) = (tmp_path / "cache/joint-parser").glob("*.safetensors")
     size = cached.stat().st_size
     os.truncate(cached, size // 2)
     assert str(Parser.from_pretrained()(TEXT)) == str(parser(TEXT))

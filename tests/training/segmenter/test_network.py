@@ -6,7 +6,7 @@ from joint_parser.corpus.sentence import Sentence, Token, Word
 from joint_parser.segmenter.monolingual import Segmenter
 from joint_parser.segmenter.multiword_tokens import Expansions
 from joint_parser.segmenter.tokenize import from_text
-from joint_parser.training.segmenter.trainer import train_segmenter
+from joint_parser.training.segmenter.trainer import Data, train_segmenter
 from tests.support import forms, rebuild
 
 
@@ -38,7 +38,7 @@ def split():
                 misc="SpaceAfter=No",
             ),
         ]
-    segmenter = Segmenter(*train_segmenter(sentences * 3, None, seed=1))
+    segmenter = Segmenter(*train_segmenter(Data(sentences * 3), None, seed=1))
     return lambda text: list(from_text([text], segmenter))
 
 

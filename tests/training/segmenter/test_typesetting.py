@@ -5,7 +5,7 @@ import pytest
 from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.segmenter.monolingual import Segmenter
 from joint_parser.segmenter.tokenize import from_text
-from joint_parser.training.segmenter.trainer import train_segmenter
+from joint_parser.training.segmenter.trainer import Data, train_segmenter
 from joint_parser.training.segmenter.typesetting import is_pretokenized, typeset
 from tests.support import forms, toy_treebank
 
@@ -45,7 +45,7 @@ def test_a_pretokenized_treebank_teaches_to_split_written_text():
         ".!?",
     )
     sentences = [spaced("Yes , {} {} {} {}".format(*own)) for own in itertools.product(*parts)]
-    segmenter = Segmenter(*train_segmenter(sentences, None, seed=1))
+    segmenter = Segmenter(*train_segmenter(Data(sentences), None, seed=1))
     for text in (
         "Yes, Tom reads here! Yes, Ana sings?",
         "Yes , Tom reads here ! Yes , Ana sings ?",
