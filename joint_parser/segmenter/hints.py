@@ -102,7 +102,8 @@ class Hints:
         """The dictionary's verdicts on the words that end as if they had clitics."""
         for run in _RUN.finditer(text) if self._enclitics and self._settings.libraries else ():
             if run[0].endswith(self._enclitics) and (verdict := self._verdict(run[0])):
-                yield Token(verdict[0], *run.span(), tuple(run.start() + n for n in verdict[1]))
+                (rule, cuts), (start, end) = verdict, run.span()
+                yield Token(rule, start, end, tuple(start + cut for cut in cuts))
 
     def _judge(self, run: str) -> tuple[str, list[int]] | None:
         """A listed word's stem is not cut. Another is cut if that leaves a listed host."""
