@@ -17,6 +17,7 @@ _SITES = regex.compile(
     rf"|_(?<=(?P<stem>[\p{{Latin}}\d]{{1,64}})_)[\p{{Latin}}\d]{_NAME}*+(?:\.[a-z][a-z\d]{{0,9}}\b)*"
     r"|(?:\+\+|#)(?<=\b(?P<stem>[A-Z]|[A-Za-z]+(?=\+))[+#]+)(?![\w+#]))"
     r"|(?P<currencies>\p{Sc}(?:(?=\d)|(?<=\d.)))"
+    r"|(?P<percents>%(?<=\d%)(?!\w))"
     r"|(?P<dashes>[—–―…]++)"
     r"|(?P<degrees>°(?<=\d°)[CF]?\b|°(?<=\d°))"
     r"|(?P<brackets>[\[\]](?<=[\w.!?\"”][\[\]]|\]\[)|\[(?=\w))"
@@ -31,6 +32,7 @@ _BESIDE_HAN = regex.compile(r"(?<=\p{Han})[A-Za-z]{2,}+\b|(?<![A-Za-z])[A-Za-z]{
 _NAMES = (
     "names",
     "currencies",
+    "percents",
     "dashes",
     "degrees",
     "brackets",

@@ -14,6 +14,15 @@ A language's file, named for its code, may define:
   form back to the form's script.
 - `lowered`: its own lower case.
 - `in_other_script`: from a text to the same in its second script, for identification.
+
+And how its dictionaries write an expression:
+
+- `DEFINITE`, `INDEFINITE`, `REFLEXIVES` (the cited one first) and `INFINITIVE`: words.
+- `SLOTS` and `POSSESSORS`: patterns for what stands for any phrase, and for any possessor.
+- `READINGS`: patterns with their replacements, each of which gives an entry a further reading.
+  In them `<x>` is a slot, and `<word>` says that the next word is no article.
+- `REFLEXIVE_FIRST`, `VERB_LAST` and `JOINS_PARTICLES` order a citation form, and the pattern and
+  replacement `JOINED_REFLEXIVE` joins its reflexive to the verb.
 """
 
 from functools import cache

@@ -20,3 +20,16 @@ TOKENS = regex.compile(
     # After most verbs, des is the article.
     rf"|(?P<token>des)(?<=\b(?i:{_VERB}) des))(?![\w-])"
 )
+
+DEFINITE, INDEFINITE = "le la les l'", "un une des du"
+REFLEXIVES = "se s'"
+POSSESSORS = r"(?:son|sa|ses)(?= )"
+SLOTS = r"qq?(?:n|un|ch?|chose)\.?|quelqu'un|quelque chose"
+REFLEXIVE_FIRST = True
+JOINED_REFLEXIVE = (r"^se (?=[aeéêiouh])", "s'")
+READINGS = [
+    (r" (?:à|avec|contre|dans|de|en|par|pour|sur) <x>$", ""),
+    (r"\bdes\b", "de les"),
+    (r"\bdu\b", "de le"),
+    (r"^ne (pas|plus|rien|jamais) ", r"\1 "),  # as speech has it
+]

@@ -2,3 +2,5 @@
 
 LEADING = "Uas dr m.sh lch uimh"
 CLOSING = "srl"
+
+DEFINITE = "an na"

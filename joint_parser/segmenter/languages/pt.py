@@ -27,3 +27,15 @@ def words_of(match: "regex.Match[str]") -> list[str]:
     if pronoun[0] == "l" and pronoun[1] != "h":  # it has swallowed the r
         verb = verb[:-1] + _INFINITIVES.get(verb[-1], verb[-1])
     return [verb + (match["tense"] or ""), pronoun]
+
+
+DEFINITE, INDEFINITE = "o a os as", "um uma uns umas"
+REFLEXIVES = "se"
+POSSESSORS = r"(?:seus?|suas?)(?= )"
+SLOTS = r"alg\.?|algo|alguém|alguma coisa"
+JOINED_REFLEXIVE = (r"r se\b", "r-se")
+READINGS = [
+    (r" (?:a|com|de|em|para|por|sobre) <x>$", ""),
+    (r"(?<=r)-se\b", " se"),
+    (r"(?<!\S)a ", "<word> a "),  # the preposition
+]

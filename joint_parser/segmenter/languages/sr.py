@@ -29,3 +29,6 @@ def in_other_script(text: str) -> str:
     for one, other in _PAIRS:
         text = text.replace(other, one)
     return text
+
+
+REFLEXIVES = "se се"

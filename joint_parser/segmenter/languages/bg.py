@@ -1,0 +1,4 @@
+"""Bulgarian."""
+
+REFLEXIVES = "се си"
+INFINITIVE = "да"

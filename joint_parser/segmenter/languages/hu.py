@@ -1,0 +1,4 @@
+"""Hungarian."""
+
+DEFINITE = "a az"
+INDEFINITE = "egy"

@@ -1,0 +1,4 @@
+"""Icelandic."""
+
+REFLEXIVES = "sig sér sín"
+INFINITIVE = "að"

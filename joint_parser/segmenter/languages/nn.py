@@ -1,0 +1,5 @@
+"""Norwegian Nynorsk."""
+
+INDEFINITE = "ein ei eit"
+REFLEXIVES = "seg"
+INFINITIVE = "å"
