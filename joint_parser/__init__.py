@@ -6,13 +6,22 @@ The names in `__all__` are the public interface. The modules below are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from joint_parser.corpus.annotation import Argument, Expression, Node, Predicate, Token, Word
+from joint_parser.corpus.annotation import (
+    Argument,
+    Expression,
+    Node,
+    Phrase,
+    Predicate,
+    Token,
+    Word,
+)
 from joint_parser.corpus.sentence import Document, Sentence
 from joint_parser.errors import JointParserError
 
 if TYPE_CHECKING:
     from joint_parser.documents.treebanks import read_treebank
     from joint_parser.integrations.datasets import parse_batch
+    from joint_parser.jobs.study import collocations, count_expressions, find
     from joint_parser.jobs.train import train
     from joint_parser.parser import Parser
     from joint_parser.reports.report import Report, evaluate
@@ -24,12 +33,16 @@ __all__ = [
     "JointParserError",
     "Node",
     "Parser",
+    "Phrase",
     "Predicate",
     "Report",
     "Sentence",
     "Token",
     "Word",
+    "collocations",
+    "count_expressions",
     "evaluate",
+    "find",
     "parse_batch",
     "read_treebank",
     "train",
@@ -41,6 +54,7 @@ _ON_DEMAND = {
     "evaluate": "reports.report",
     "read_treebank": "documents.treebanks",
     "train": "jobs.train",
+    **dict.fromkeys(("collocations", "count_expressions", "find"), "jobs.study"),
     "parse_batch": "integrations.datasets",
 }
 

@@ -102,8 +102,11 @@ class Parser:
         other._options = Options(
             beam, decoder, n_best, confidence, _names(keep), files, _names(tasks), code
         )
-        lemma = self._model.vocabulary.bare_lemma
-        other._lexicon = UserLexicon(paths, other._segmenter, lemma) if paths else None
+        vocabulary, other._lexicon = self._model.vocabulary, None
+        if paths:
+            languages = [code] if code in vocabulary.languages else list(vocabulary.languages)
+            tools = other._segmenter, vocabulary.bare_lemmas
+            other._lexicon = UserLexicon(paths, *tools, languages or [self._model.config.language])
         other._pipeline = pipeline.with_options(other._options, other._lexicon)
         return other
 
@@ -113,9 +116,18 @@ class Parser:
         return self._model.folder
 
     @property
+    def options(self) -> dict[str, Any]:
+        """Its own, as the keywords of `with_options`."""
+        return asdict(self._options)
+
+    @property
     def languages(self) -> list[str]:
         """Those that the model has learned, as far as its data states them."""
         return self._model.languages
+
+    def lexicon_entries(self, language: str | None = None) -> list[dict[str, Any]]:
+        """Those of the `lexicon` option, each with its `readings` in that language."""
+        return self._lexicon.described(language) if self._lexicon else []
 
     def language_notice(self, sentences: Sequence[Sentence]) -> str | None:
         """What to tell a user, if these analysed sentences are plainly in another language."""
@@ -214,6 +226,7 @@ class Parser:
     def _prepared(self, sentence: Sentence, number: int) -> Sentence:
         _check_sentence(sentence, number)
         sentence.rank, sentence.score, sentence.alternatives = 1, None, ()
+        sentence.link_words()
         for word in sentence.words:
             word.confidence = None
         if languages := self._model.vocabulary.languages:

@@ -15,6 +15,8 @@ train:
   - {list: english-roles, optional: true}
   - list: english-speech
   - {list: english-idioms, repeat: 0.2}
+  - list: english-contrasts
 dev:
   - list: english-web
+  - list: english-contrasts
   - {list: english-roles, optional: true}

@@ -19,7 +19,9 @@ train:
   - list: english-web
   - list: english-speech
   - {list: english-idioms, repeat: 0.4}
+  - list: english-contrasts
 lexicon:
   - {path: idioms/lexicon/lexicon.tsv.gz, optional: true, name: English expressions from Wiktionary and others, language: en, license: CC BY-SA 4.0 and WordNet 3.0}
 dev:
   - list: english-web
+  - list: english-contrasts

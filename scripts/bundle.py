@@ -1,7 +1,7 @@
 """Bundle a trained model with the package: `python scripts/bundle.py MODEL NAME`.
 
 Only the trained weights are copied, in about six bits each. The base encoder is pinned by checksum.
-Of a lexicon, only the entries that the training sentences had as expressions are kept.
+Of a recipe's lexicon, only the entries that the training sentences had as expressions are kept.
 """
 
 import argparse
@@ -66,7 +66,9 @@ def bundle(source: Path, target: Path, fineness: float) -> None:
     target.mkdir(parents=True, exist_ok=True)
     for name in filter(model.has, (saved.ENCODER, saved.CALIBRATION)):
         write_bytes(target / name, model.path(name).read_bytes())
-    own = model.vocabulary.model_copy(update={"entries": model.vocabulary.entries.met()})
+    own = model.vocabulary
+    own.entries = own.entries.met()
+    own.language_entries = {code: entries.met() for code, entries in own.language_entries.items()}
     saved.write_json(target / saved.VOCABULARY, own.model_dump(exclude=TABLES), indent=None)
     weights = saved.read_weights(model.path(saved.WEIGHTS))
     save_tensors(target / saved.WEIGHTS, compacted(weights, fineness))

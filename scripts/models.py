@@ -58,6 +58,7 @@ STAGES = [
     Stage("en-large", 32, ENGLISH),
     Stage("en", 16, ENGLISH),
     Stage("en-fast", 16, ENGLISH),
+    Stage("multi-seed"),
     Stage("multi", 24, MULTILINGUAL),
 ]
 _CHECKSUMS = "\n## Checksums\n\nOf the files that its recipe reads, as decompressed:\n\n"
@@ -70,7 +71,7 @@ def models_named(recipe: Recipe) -> dict[str, str]:
         "teacher.model": recipe.teacher.model,
         "segmenter.model": recipe.segmenter.model,
         "tables": recipe.tables,
-        "labeller": recipe.labeller if any(own.format for own in recipe.train) else None,
+        "labeller": recipe.labeller if any(own.needs_labeller for own in recipe.train) else None,
     }
     return {key: name for key, name in named.items() if name}
 

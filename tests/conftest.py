@@ -82,6 +82,11 @@ def parser():
     return Parser.from_pretrained("en")
 
 
+@pytest.fixture(scope="session")
+def multi():
+    return Parser.from_pretrained("multi")
+
+
 @pytest.fixture
 def parse(cli, parser, monkeypatch):
     """`joint-parser parse` with the bundled model, which is loaded only once."""

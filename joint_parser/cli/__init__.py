@@ -10,13 +10,28 @@ import signal
 import sys
 import time
 from collections.abc import Sequence
+from typing import Any
 
-from joint_parser.cli import convert, evaluate, models, oracle, parse, push, serve, show, train
+from joint_parser.cli import (
+    convert,
+    evaluate,
+    models,
+    oracle,
+    parse,
+    push,
+    serve,
+    show,
+    study,
+    train,
+)
 from joint_parser.distributed import launched
 from joint_parser.errors import JointParserError
 
-_COMMANDS = {
+_COMMANDS: dict[str, Any] = {
     "parse": parse,
+    "expressions": study.Expressions,
+    "find": study.Find,
+    "collocations": study.Collocations,
     "train": train,
     "evaluate": evaluate,
     "oracle": oracle,

@@ -3,7 +3,7 @@
 import argparse
 import hashlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
 from itertools import chain
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from joint_parser.cli.launch import options_of
+from joint_parser.cli.lexicon_report import LexiconReport
 from joint_parser.cli.options import reading_of
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.writers import write
@@ -64,11 +65,17 @@ def run_job(arguments: argparse.Namespace, load: Load, format: str, by_file: boo
             options["lexicon"] = tuple(map(os.path.abspath, arguments.lexicon))
             worker = Worker(model, digest, tuple(runtime.items()), tuple(options.items()))
             engine = stack.enter_context(on_cluster(on_ray, worker))
+        report = LexiconReport(bool(arguments.lexicon))
+
+        def counting(items: Iterable[Item | None]) -> Iterator[list[Sentence]]:
+            return (list(report.counted(own)) for own in engine(items))
+
         if stream and not by_file:
-            results = engine(read_all(inputs, reading, parser.segment, passages=True))
+            results = counting(read_all(inputs, reading, parser.segment, passages=True))
             write(stream, identified(chain.from_iterable(results)), format)
         else:
-            job = Job(read, engine, format, settings, arguments.resume)
+            job = Job(read, counting, format, settings, arguments.resume)
             failure = job.run(inputs, output, stream)
+    report.tell(parser, arguments.explain_lexicon)
     if failure:
         raise JointParserError(failure)

@@ -22,6 +22,8 @@ from joint_parser.files import open_output
 if TYPE_CHECKING:
     from joint_parser.runtime.data_parallel import Load
 
+_NAMED = {"vrt": "vertical", "vert": "vertical"}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -50,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--confidence", action="store_true", help="add probabilities that the analysis is right")
     add("--keep", metavar="WHAT", default=(), help="of the input's annotation: upos,heads,mwe")
     add_lexicon(parser)
+    add("--explain-lexicon", action="store_true", help="say at the end how each entry was read")
     add_tasks(parser)
     add_language(parser)
     add_runtime(parser)
@@ -62,12 +65,13 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _parse(arguments: argparse.Namespace, load: "Load") -> None:
+    from joint_parser.cli.lexicon_report import LexiconReport
     from joint_parser.documents.inputs import read_inputs
     from joint_parser.jobs.folder import is_folder_name
 
     inputs, output = arguments.inputs, arguments.output
     check_files([*inputs, *filter(os.path.exists, arguments.lexicon)], output)
-    suffixes = [suffix[1:] for suffix in Path(output or "").suffixes[-2:]]
+    suffixes = [_NAMED.get(own[1:], own[1:]) for own in Path(output or "").suffixes[-2:]]
     format = arguments.format or next((s for s in suffixes[::-1] if s in FORMATS), "conllu")
     by_file = arguments.resume or any(map(os.path.isdir, inputs)) or is_folder_name(output, inputs)
     if by_file or arguments.ray:
@@ -77,4 +81,6 @@ def _parse(arguments: argparse.Namespace, load: "Load") -> None:
     with open_output(output) as stream:
         parser = load(arguments.model, ())
         sentences = read_inputs(inputs, reading_of(arguments), parser.segment)
-        write(stream, parser.annotate(sentences), format)
+        report = LexiconReport(bool(arguments.lexicon))
+        write(stream, report.counted(parser.annotate(sentences)), format)
+    report.tell(parser, arguments.explain_lexicon)

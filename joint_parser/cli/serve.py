@@ -56,6 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
     except ImportError as error:
         raise missing_extra("server", error) from None
     from joint_parser.jit import stop_interpreting
+    from joint_parser.model.io.catalogue import description_of
     from joint_parser.model.io.saved import SavedModel
     from joint_parser.server.limits import Limits
 
@@ -70,7 +71,7 @@ def run(arguments: argparse.Namespace) -> None:
         parser = load_parser(given, arguments)
         speaking = _speaking(parser, arguments)
         speaking(None)(_WARM_UP)
-        config = SavedModel(parser.folder).config
+        config = (saved := SavedModel(parser.folder)).config
         credits = [
             ", ".join(filter(None, (c.name, c.license))) for c in config.data + config.inherited
         ]
@@ -78,7 +79,7 @@ def run(arguments: argparse.Namespace) -> None:
         name = Path(given).resolve().name if local else given  # clients need not know its place
         if name in models:
             raise JointParserError(f"two models are called {name}; rename one's folder")
-        models[name] = Served(speaking, credits, given, parser.languages)
+        models[name] = Served(speaking, credits, given, parser.languages, description_of(saved))
     app = create_app(
         models, Limits(arguments.max_bytes, arguments.max_queue), workers, arguments.cors
     )

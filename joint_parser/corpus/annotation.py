@@ -1,6 +1,6 @@
 """Words, tokens, expressions, and all else that a sentence is annotated with."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
 from typing import NamedTuple, Self
@@ -10,6 +10,7 @@ from conllu.parser import parse_pair_value
 from joint_parser.corpus import misc
 from joint_parser.corpus.columns import Layout
 from joint_parser.corpus.graphs import Arc, read_arcs
+from joint_parser.errors import JointParserError
 
 NO_EXPRESSION = "*"
 PLAIN = Layout()
@@ -23,8 +24,15 @@ class Confidence(NamedTuple):
     expressions: dict[int, float]  # of those that start at this word, by their numbers in `mwe`
 
 
+class _InSentence:
+    """A word's link to its sentence's words. It is no field, so `asdict` does not follow it."""
+
+    __slots__ = ("_among",)
+    _among: list["Word"]
+
+
 @dataclass(slots=True)
-class Word:
+class Word(_InSentence):
     """One numbered CoNLL-U line. `None` stands for `_`.
 
     `start` and `end` are character offsets into raw input. `mwe` is the word's expressions in
@@ -53,6 +61,32 @@ class Word:
         """The enhanced dependencies, each a head and a relation."""
         return read_arcs(self.deps_column, "|")
 
+    @property
+    def features(self) -> dict[str, str]:
+        """`feats` by name."""
+        return dict(own.partition("=")[::2] for own in (self.feats or "").split("|") if "=" in own)
+
+    @property
+    def parent(self) -> "Word | None":
+        """Its head. The root has none."""
+        words = self._words()
+        return words[self.head - 1] if self.head and 0 < self.head <= len(words) else None
+
+    @property
+    def children(self) -> list["Word"]:
+        return [word for word in self._words() if word.head == self.id]
+
+    @property
+    def subtree(self) -> list["Word"]:
+        """Itself and all the words under it, in order."""
+        words = self._words()
+        return [words[id_ - 1] for id_ in subtree(dependents(words), self.id)]
+
+    def _words(self) -> list["Word"]:
+        if not hasattr(self, "_among"):
+            raise JointParserError(f"{self.form!r} is in no sentence; give it to Sentence(words)")
+        return self._among
+
     def __reduce__(self) -> tuple[type["Word"], tuple[object, ...]]:
         return Word, _WORD_FIELDS(self)  # several times faster than the default for slots
 
@@ -63,6 +97,24 @@ class Word:
 
 
 _WORD_FIELDS = attrgetter(*(own.name for own in fields(Word)))
+
+
+def dependents(words: Sequence[Word]) -> list[list[Word]]:
+    """By the head's id. Those of 0 are the roots, and the words with no known head."""
+    found: list[list[Word]] = [[] for _ in range(len(words) + 1)]
+    for word in words:
+        found[word.head if word.head and 0 < word.head < len(found) else 0].append(word)
+    return found
+
+
+def subtree(below: list[list[Word]], top: int, without: Collection[int] = ()) -> list[int]:
+    """The sorted ids of a word and all under it, but for the subtrees of `without`."""
+    found, agenda = {top}, [top]
+    while agenda:
+        new = [w.id for w in below[agenda.pop()] if w.id not in without and w.id not in found]
+        found.update(new)
+        agenda += new
+    return sorted(found)
 
 
 @dataclass(slots=True)
@@ -92,7 +144,8 @@ class Expression:
     words: tuple[Word, ...]
     category: str | None
     confidence: float | None = field(default=None, compare=False)
-    citation: str | None = field(default=None, compare=False)  # if the model or a lexicon knows it
+    citation: str | None = field(default=None, compare=False)  # None only if a file lacks it
+    text: str | None = field(default=None, compare=False, repr=False)  # as the sentence has it
 
     @property
     def ids(self) -> tuple[int, ...]:
@@ -106,7 +159,7 @@ class Expression:
         return hash((self.ids, self.category))
 
     def __str__(self) -> str:
-        return _spell(self.words)
+        return self.text or _spell(self.words)
 
 
 @dataclass(eq=False, slots=True)
@@ -129,6 +182,15 @@ class Argument(NamedTuple):
 
     def __str__(self) -> str:
         return _spell(self.words)
+
+
+class Phrase(NamedTuple):
+    words: tuple[Word, ...]
+    head: Word
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
 
 
 class Predicate(NamedTuple):
@@ -167,9 +229,27 @@ class Annotated:
     # In training: candidates known to be no expression, and a model that labelled the rest.
     non_expressions: Sequence[tuple[int, ...]] = field(default=(), repr=False, compare=False)
     labelled_by: str | None = field(default=None, repr=False, compare=False)
+    # The only categories that its corpus marks, and whether they follow from its relations.
+    marks: tuple[str, ...] | None = field(default=None, repr=False, compare=False)
+    derived: bool = field(default=False, repr=False, compare=False)
+    contrived: bool = field(default=False, repr=False, compare=False)  # to contrast with another
+    teaches_words: bool = field(default=True, repr=False, compare=False)  # to the segmenter
     counted: bool = field(default=True, repr=False, compare=False)  # towards the constraints
     # A model's analysis that is not to be learned, but that a lexicon can be matched in.
     guess: Self | None = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        self.link_words()
+
+    def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
+        for name, value in state[1].items():
+            setattr(self, name, value)
+        self.link_words()
+
+    def link_words(self) -> None:
+        """Once words have been added, so that they know their `parent` and `children`."""
+        for word in (words := self.words):
+            word._among = words  # type: ignore[misc]  # mypy misses the base's slot
 
     def comment(self, key: str) -> str | None:
         """The value of the comment `# key = value`; empty if the key stands alone."""
@@ -218,9 +298,9 @@ class Annotated:
 
     @property
     def expressions(self) -> list[Expression]:
-        return list(self._numbered_expressions().values())
+        return list(self.numbered_expressions().values())
 
-    def _numbered_expressions(self) -> dict[int, Expression]:
+    def numbered_expressions(self) -> dict[int, Expression]:
         members: dict[int, list[Word]] = {}
         categories: dict[int, str] = {}
         for word in self.words:
@@ -237,10 +317,36 @@ class Annotated:
                 tuple(words),
                 categories.get(number),
                 words[0].confidence.expressions.get(number) if words[0].confidence else None,
-                self.citations.get(tuple([word.id for word in words])) if self.citations else None,
+                self.citations.get(ids := tuple([word.id for word in words])),
+                self.text_of(ids),
             )
             for number, words in members.items()
         }
+
+    def citations_by_word(self) -> dict[int, dict[int, str]]:
+        """By the id of an expression's first word, and then by its number in `mwe`."""
+        found: dict[int, dict[int, str]] = {}
+        for number, own in self.numbered_expressions().items() if self.citations else ():
+            if own.citation:
+                found.setdefault(own.words[0].id, {})[number] = own.citation
+        return found
+
+    def text_of(
+        self, ids: Sequence[int], gap: str = " ... ", forms: Mapping[int, str] | None = None
+    ) -> str:
+        """Those words as the text has them: *ins* for *in das*. `forms` may respell them."""
+        text, last, spaced = "", 0, False
+        for word in (self.words[id_ - 1] for id_ in ids if id_ > last):
+            form, first, stop, notes = word.form, word.id, word.id, word.misc
+            form = forms[word.id] if forms else form
+            for token in (t for t in self.multiword_tokens if t.first <= word.id <= t.last):
+                notes = token.misc if word.id == token.last else "SpaceAfter=No"
+                if "".join(w.form for w in self.words[token.first - 1 : token.last]) != token.form:
+                    form = token.form.lower() if forms else token.form
+                    first, stop, notes = token.first, token.last, token.misc
+            text += (gap if first > last + 1 else " " * spaced) + form if text else form
+            last, spaced = stop, not notes or bool(misc.spaces_after(notes))
+        return text
 
     def set_expressions(self, expressions: Iterable[tuple[tuple[int, ...], str | None]]) -> None:
         """Replace the expressions, each given as ascending word ids and a category."""
@@ -254,7 +360,7 @@ class Annotated:
 
     def set_expression_confidences(self, values: Mapping[tuple[int, ...], float | None]) -> None:
         """Give them anew by the expressions' ids, in a sentence that has confidence at all."""
-        numbered = self._numbered_expressions().items()
+        numbered = self.numbered_expressions().items()
         for word in self.words:
             if word.confidence is not None:
                 own = {n: values.get(e.ids) for n, e in numbered if e.words[0] is word}

@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterable
 
 from joint_parser.corpus import misc
-from joint_parser.corpus.annotation import Annotated, Token
-from joint_parser.corpus.trees import dependents, has_relation, subtree
+from joint_parser.corpus.annotation import Annotated, Token, dependents, subtree
+from joint_parser.corpus.trees import has_relation
 
 REPARANDUM = "reparandum"
 _FILLER = re.compile(r"u+h+m*|u+m+|e+r+m*|e+h+m+|h+[eu]?m+|mm+|h?e+u+h*|[äö]+h+m*|э+м*")
@@ -20,7 +20,7 @@ _ASIDES = ("discourse", "parataxis")
 def reparanda(sentence: Annotated) -> set[int]:
     """The ids of the words that a repair replaces, without punctuation and fillers among them."""
     tops = [word.id for word in sentence.words if has_relation(word, REPARANDUM)]
-    below = dependents(sentence) if tops else []
+    below = dependents(sentence.words) if tops else []
     without = {
         word.id for word in sentence.words if tops and has_relation(word, "punct", "discourse")
     }
@@ -29,7 +29,7 @@ def reparanda(sentence: Annotated) -> set[int]:
 
 def unsignalled(sentence: Annotated, phrases: Iterable[str]) -> list[int]:
     """The reparanda that neither a repetition nor a filler or one of these phrases follows."""
-    below, found = dependents(sentence), []
+    below, found = dependents(sentence.words), []
     forms = [word.form.lower() for word in sentence.words]
     signals = [phrase.lower().split() for phrase in phrases]
     for top in (word for word in sentence.words if has_relation(word, REPARANDUM)):
@@ -47,7 +47,7 @@ def unsignalled(sentence: Annotated, phrases: Iterable[str]) -> list[int]:
 
 def disfluent(sentence: Annotated) -> set[int]:
     """The ids of all words that the fluent text lacks."""
-    words, below = sentence.words, dependents(sentence)
+    words, below = sentence.words, dependents(sentence.words)
     asides = {
         own[0]: own
         for word in words

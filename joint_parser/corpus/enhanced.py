@@ -6,8 +6,9 @@ the braces stand for words of the sentence, so `obl:athwart` needs no example.
 
 import regex
 
+from joint_parser.corpus.annotation import dependents
 from joint_parser.corpus.sentence import Sentence, Word
-from joint_parser.corpus.trees import dependents, has_relation
+from joint_parser.corpus.trees import has_relation
 
 _BASIC = "*"
 _SUBTYPE = regex.compile(r"[\p{Ll}\p{Lm}\p{Lo}\p{M}]+(_[\p{Ll}\p{Lm}\p{Lo}\p{M}]+)*")
@@ -17,7 +18,7 @@ class Templates:
     """Between the labels of one sentence's arcs and their templates."""
 
     def __init__(self, sentence: Sentence) -> None:
-        self._words, self._below = sentence.words, dependents(sentence)
+        self._words, self._below = sentence.words, dependents(sentence.words)
 
     def of(self, word: Word, head: int, label: str) -> str:
         if label != word.deprel and ":" in label:
@@ -95,7 +96,7 @@ def make_valid(sentence: Sentence, arcs: list[dict[int, str]]) -> None:
             agenda += [own for own in below[id_] if own not in reached]
 
     reach(0)
-    basic = dependents(sentence)
+    basic = dependents(sentence.words)
     downwards = list(basic[0])
     for word in downwards:
         downwards += basic[word.id]

@@ -5,6 +5,7 @@ import re
 _ESCAPES = {" ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n", "|": r"\p", "\\": "\\\\"}
 _UNESCAPES = {escaped: character for character, escaped in _ESCAPES.items()}
 CODES = re.compile(r"[*_]|[0-9]{1,9}(:[^;]*)?(;[0-9]{1,9}(:[^;]*)?)*")  # of expressions
+CITATION, _CITED = "MweCitation", re.compile(r"([0-9]{1,9}):(.+)")
 
 
 def get(misc: str | None, key: str) -> str | None:
@@ -65,6 +66,20 @@ def _is_ours(item: str) -> bool:
 def expression_codes(misc: str | None) -> str | None:
     ours = filter(_is_ours, misc.split("|") if misc and "MWE=" in misc else ())
     return next((unescape(item[4:]) for item in ours), None)
+
+
+def citations(misc: str | None) -> dict[int, str]:
+    """Of the expressions that start at this word, by their numbers."""
+    found = (_CITED.fullmatch(item) for item in (get(misc, CITATION) or "").split(";"))
+    return {int(own[1]): unescape(own[2]) for own in found if own}
+
+
+def with_citations(misc: str | None, forms: dict[int, str]) -> str | None:
+    if citations(misc) == forms:
+        return misc
+    texts = {n: " ".join(map(escape, form.split())) for n, form in forms.items()}
+    items = (f"{number}:" + text.replace(";", "\\u003B") for number, text in texts.items())
+    return put(misc, CITATION, ";".join(items) or None)
 
 
 def with_expression_codes(misc: str | None, codes: str | None) -> str | None:

@@ -10,8 +10,8 @@ _NO_PHRASE = (*_AFTER, "case", "cc", "cop", "discourse", "mark")
 
 def noun_phrases(
     tags: Sequence[str], heads: Sequence[int], relations: Sequence[str]
-) -> Iterator[tuple[int, int]]:
-    """The start and the stop of each, in order. None is inside another, and a root heads itself."""
+) -> Iterator[tuple[int, int, int]]:
+    """The start, stop and head of each, in order. None is inside another. A root heads itself."""
     relations, stop = [relation.partition(":")[0] for relation in relations], len(tags)
 
     def is_inside(word: int, head: int) -> bool:
@@ -27,5 +27,5 @@ def noun_phrases(
                 first -= 1
             while last < stop and is_inside(last, head):
                 last += 1
-            found.append((stop := first, last))
+            found.append((stop := first, last, head))
     return reversed(found)

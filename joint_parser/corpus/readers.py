@@ -77,7 +77,7 @@ class _Reader:
         self.layout: Layout | None = None
         self.number = 0
         self.sentence = Sentence([], source=source)
-        self.inside = False
+        self.inside = self.cites = False
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, self.source, self.number)
@@ -187,6 +187,7 @@ class _Reader:
             if not misc.CODES.fullmatch(codes):
                 raise self.error(f"{codes!r} is no expression code; write *, _, 1:VID or 1;2")
             word.mwe = codes
+            self.cites |= misc.CITATION in (word.misc or "")
         self.sentence.words.append(word)
 
     def add_other(self, row: dict[str, str], expected: int) -> None:
@@ -234,6 +235,11 @@ class _Reader:
         if tokens and tokens[-1].last > len(sentence.words):
             span = f"{tokens[-1].first}-{tokens[-1].last}"
             raise self.error(f"the sentence ends inside the range {span}; correct the range")
-        sentence.layout = self.layout
+        if self.cites:
+            forms = {n: form for w in sentence.words for n, form in misc.citations(w.misc).items()}
+            numbered = sentence.numbered_expressions().items()
+            sentence.citations = {own.ids: forms[n] for n, own in numbered if n in forms}
+        sentence.layout, self.cites = self.layout, False
+        sentence.link_words()
         self.sentence = Sentence([], source=self.source)
         return sentence

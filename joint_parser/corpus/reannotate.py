@@ -17,7 +17,7 @@ def drop_stale(sentence: Sentence) -> None:
     sentence.comments = [line for line in sentence.comments if not line.startswith(_COMMENTS)]
     for word in sentence.words:
         if word.misc:
-            word.misc = misc.with_expression_codes(word.misc, None)
+            word.misc = misc.put(misc.with_expression_codes(word.misc, None), misc.CITATION, None)
             for key in CONFIDENCE_KEYS if "Conf=" in (word.misc or "") else ():
                 word.misc = misc.put(word.misc, key, None)
         if word.cells:

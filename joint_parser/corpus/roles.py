@@ -5,9 +5,9 @@ head, the span is `RoleSpans=7:ARG1:5` on its first word, and ends at word 5.
 """
 
 from joint_parser.corpus import misc
-from joint_parser.corpus.annotation import Annotated, Argument, Predicate, Word
+from joint_parser.corpus.annotation import Annotated, Argument, Predicate, Word, dependents, subtree
 from joint_parser.corpus.graphs import Arc, read_arcs, write_arcs
-from joint_parser.corpus.trees import dependents, has_relation, subtree
+from joint_parser.corpus.trees import has_relation
 
 ROLES, SPANS, PREDICATE, UNKNOWN = "Roles", "RoleSpans", "V", "?"
 
@@ -42,7 +42,7 @@ def attach_spans(sentence: Annotated, tree: Annotated | None) -> None:
 def _depths(tree: Annotated) -> dict[int, tuple[bool, int]]:
     """Punctuation counts as deepest."""
     depths: dict[int, tuple[bool, int]] = {}
-    below, agenda = dependents(tree), [(0, 0)]
+    below, agenda = dependents(tree.words), [(0, 0)]
     while agenda:
         head, depth = agenda.pop()
         depths |= {word.id: (has_relation(word, "punct"), depth) for word in below[head]}
@@ -58,7 +58,7 @@ def predicates(sentence: Annotated) -> list[Predicate]:
                 found.setdefault(word.id, [])
             elif isinstance(head, int) and head <= len(sentence.words):
                 found.setdefault(head, []).append((role, word))
-    below = dependents(sentence)
+    below = dependents(sentence.words)
     return [
         Predicate(
             sentence.words[id_ - 1],

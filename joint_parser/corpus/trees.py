@@ -99,24 +99,6 @@ def contract(sentence: Annotated) -> list[Node]:
     return nodes
 
 
-def dependents(sentence: Annotated) -> list[list[Word]]:
-    """By the head's id. Those of 0 are the roots, and the words with no known head."""
-    found: list[list[Word]] = [[] for _ in range(len(sentence.words) + 1)]
-    for word in sentence.words:
-        found[word.head if word.head and 0 < word.head < len(found) else 0].append(word)
-    return found
-
-
-def subtree(below: list[list[Word]], top: int, without: Collection[int] = ()) -> list[int]:
-    """The sorted ids of a word and all under it, but for the subtrees of `without`."""
-    found, agenda = {top}, [top]
-    while agenda:
-        new = [w.id for w in below[agenda.pop()] if w.id not in without and w.id not in found]
-        found.update(new)
-        agenda += new
-    return sorted(found)
-
-
 def has_relation(word: Word, *relations: str) -> bool:
     """Or a subtype of one."""
     return (word.deprel or "").partition(":")[0] in relations

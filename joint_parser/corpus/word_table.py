@@ -9,7 +9,8 @@ from typing import IO, Any
 
 from joint_parser.corpus.annotation import NO_EXPRESSION, Annotated
 
-COLUMNS = "doc_id sent_id id form lemma upos xpos feats head deprel deps misc mwe start end".split()
+_FIELDS = "id form lemma upos xpos feats head deprel deps misc mwe start end".split()
+COLUMNS = ["doc_id", "sent_id", *_FIELDS, "citation"]
 _NUMBERS = {
     **dict.fromkeys(("id", "head", "start", "end", "rank"), "int64"),
     **dict.fromkeys(("score", "tag_confidence", "attachment_confidence"), "float64"),
@@ -28,10 +29,10 @@ def inert(value: Any) -> Any:
 def _records(sentence: Annotated) -> Iterator[dict[str, Any]]:
     shared = {"doc_id": sentence.doc_id, "sent_id": sentence.sent_id}
     ranked = {} if sentence.score is None else {"rank": sentence.rank, "score": sentence.score}
+    cited = sentence.citations_by_word()
     for word in sentence.words:
-        record = shared | {
-            name: getattr(word, name) for name in COLUMNS[len(shared) :] if name != "deps"
-        }
+        record = shared | {name: getattr(word, name) for name in _FIELDS if name != "deps"}
+        record["citation"] = "; ".join(cited[word.id].values()) if word.id in cited else None
         record |= {"deps": word.deps_column, "mwe": None if word.mwe == NO_EXPRESSION else word.mwe}
         record |= ranked | {f"extra_{name}": value for name, value in word.extra.items()}
         if word.confidence is not None:

@@ -1,4 +1,4 @@
-"""Writing sentences as CoNLL-U, `.cupt`, JSON lines, CSV or Parquet."""
+"""Writing sentences as CoNLL-U, `.cupt`, JSON lines, CSV, Parquet or a vertical file."""
 
 import json
 import re
@@ -10,9 +10,11 @@ from joint_parser.corpus import columns, misc
 from joint_parser.corpus.annotation import NO_EXPRESSION, PLAIN, Annotated, Word
 from joint_parser.corpus.columns import CONLLU, CUPT, Layout
 from joint_parser.corpus.disfluencies import fluent_text
+from joint_parser.corpus.vertical import vertical
 from joint_parser.corpus.word_table import csv_rows, write_parquet
 
-FORMATS = ("conllu", "cupt", "jsonl", "csv", "parquet", "fluent")
+FORMATS = ("conllu", "cupt", "jsonl", "csv", "parquet", "vertical", "fluent")
+SUFFIXES = {"vertical": "vrt", "fluent": "txt"}  # of the others, it is their name
 CONFIDENCE_KEYS = ("TagConf", "ArcConf", "MweConf")
 OWN_MISC_KEYS = (
     "SpaceAfter",
@@ -20,6 +22,7 @@ OWN_MISC_KEYS = (
     "SpacesBefore",
     "SpacesInToken",
     "MWE",
+    misc.CITATION,
     *CONFIDENCE_KEYS,
 )
 # Words that a user gave may have these. Those from raw text never do.
@@ -43,10 +46,13 @@ def render(sentences: Iterable[Annotated], format: str | None = None) -> Iterato
     if format == "csv":
         yield from csv_rows(_with_alternatives(sentences))
         return
+    if format == "vertical":
+        yield from map(_printable, vertical(_with_alternatives(sentences)))
+        return
     current = PLAIN
     for sentence in _with_alternatives(sentences):
         if format == "jsonl":
-            yield _json_line(sentence)
+            yield json_line(_json_record(sentence))
             continue
         layout = sentence.layout
         if format is not None and (format, layout) != ("conllu", PLAIN):
@@ -103,11 +109,11 @@ def _table(sentence: Annotated, layout: Layout) -> list[str]:
     def lay_out(row: dict[str, str]) -> str:
         return "\t".join(row.get(name, "_") for name in names)
 
-    lines = list(sentence.comments)
+    lines, cited = list(sentence.comments), sentence.citations_by_word()
     for word in sentence.words:
         if word.id in others:
             lines.extend(map(lay_out, others[word.id]))
-        cells = _cells(word, in_misc)
+        cells = _cells(word, in_misc, cited.get(word.id))
         if names == CONLLU:
             lines.append("\t".join(cells))
         else:
@@ -117,11 +123,13 @@ def _table(sentence: Annotated, layout: Layout) -> list[str]:
     return lines
 
 
-def _cells(word: Word, expressions_in_misc: bool) -> tuple[str, ...]:
+def _cells(word: Word, expressions_in_misc: bool, cited: dict[int, str] | None) -> tuple[str, ...]:
     notes = word.misc
     marked = expressions_in_misc and word.mwe != NO_EXPRESSION
     if word.mwe is not None and (marked or (notes and "MWE=" in notes)):
         notes = misc.with_expression_codes(notes, word.mwe if marked else None)
+    if cited or (notes and misc.CITATION in notes):
+        notes = misc.with_citations(notes, cited or {})
     if word.confidence is not None:
         tag, attachment, expressions = word.confidence
         values = [
@@ -198,10 +206,10 @@ def _json_record(sentence: Annotated) -> dict[str, Any]:
     return record
 
 
-def _json_line(sentence: Annotated) -> str:
+def json_line(record: dict[str, Any]) -> str:
     # Some readers of JSON lines also break at these three characters.
     breaks = {ord(character): f"\\u{ord(character):04x}" for character in "\x85\u2028\u2029"}
-    line = json.dumps(_json_record(sentence), ensure_ascii=False)
+    line = json.dumps(record, ensure_ascii=False)
     return (line if line.isascii() else line.translate(breaks)) + "\n"
 
 

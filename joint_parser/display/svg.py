@@ -1,10 +1,12 @@
 """A sentence as SVG: arcs above the words; tags, the expressions' bands and graphs below."""
 
+import zlib
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from joint_parser.corpus.annotation import Annotated
+from joint_parser.corpus.glossary import TAGS, explained
 from joint_parser.display import layout
 from joint_parser.display.text import markup, pixels, right_to_left
 
@@ -44,6 +46,11 @@ class Picture(NamedTuple):
 def text(x: float, y: float, content: str, size: int, colour: str = _INK, more: str = "") -> str:
     place = f'x="{x:.1f}" y="{y:.1f}"'
     return f'<text {place} font-size="{size}" fill="{colour}"{more}>{markup(content)}</text>'
+
+
+def _help(label: str | None, meaning: str) -> str:
+    """An attribute, which a page shows on hover or touch."""
+    return f' data-help="{markup(f"{label}: {meaning}")}"' if label and meaning else ""
 
 
 def stacked(pictures: Sequence[Picture], from_right: bool = False) -> Picture:
@@ -103,7 +110,7 @@ class _Drawing:
         self, sentence: Annotated, edges: list[tuple[float, float]], highlights: Highlights
     ) -> None:
         self._sentence, self._highlights, self.width = sentence, highlights, edges[-1][1] + _MARGIN
-        self._reversed = right_to_left("".join(word.form for word in sentence.words))
+        self._reversed = right_to_left(" ".join(word.form for word in sentence.words))
         self._edges, self._arcs, self._bands = edges, layout.arcs(sentence), layout.bands(sentence)
         self._feet = _feet(sentence, self._arcs)
         self._floor = _MARGIN + 8 + _LEVEL * (1 + max((arc.level for arc in self._arcs), default=0))
@@ -139,11 +146,10 @@ class _Drawing:
 
         def add(id_: int, path: str, tip: float, x: float, y: float, crosses: bool) -> None:
             line, colour = self._arrow(id_, path, tip, crosses)
-            halo = f' class="label" data-word="{id_}" {_HALO}'
+            name = self._sentence.words[id_ - 1].deprel or ""
+            halo = f' class="label" data-word="{id_}"{_help(name, explained(name))} {_HALO}'
             lines.append(line)
-            labels.append(
-                text(x, y - 4, self._sentence.words[id_ - 1].deprel or "", _SMALL, colour, halo)
-            )
+            labels.append(text(x, y - 4, name, _SMALL, colour, halo))
 
         for word in (word for word in self._sentence.words if word.head == 0):
             x, top = self._foot(word.id - 1, None), _MARGIN + 12
@@ -161,8 +167,11 @@ class _Drawing:
         for word, edges in zip(self._sentence.words, self._edges, strict=True):
             x, wrong = self._x(sum(edges) / 2), word.id in self._highlights.tags
             way = ' direction="rtl"' * self._reversed  # so that brackets face the right way
-            parts.append(text(x, self._floor + 18, word.form, _WORD, more=f' class="word"{way}'))
+            known = " · ".join(filter(None, (word.lemma and f"lemma {word.lemma}", word.feats)))
+            more = f' class="word"{way}{_help(word.form, known)}'
+            parts.append(text(x, self._floor + 18, word.form, _WORD, more=more))
             more = f' class="tag{" wrong" * wrong}" data-word="{word.id}"'
+            more += _help(word.upos, TAGS.get(word.upos or "", ""))
             more += ' font-weight="bold" text-decoration="underline"' * wrong
             parts.append(
                 text(x, self._floor + 35, word.upos or "", _SMALL, _WRONG if wrong else _GREY, more)
@@ -190,21 +199,22 @@ class _Drawing:
                 f'<path d="{path}" stroke="{_GRAPH}" stroke-width="1.2"/>'
                 f'<path d="M{end:.1f} {top}l-3.2 7h6.4z" fill="{_GRAPH}"/></g>'
             )
-            labels.append(
-                text(
-                    (start + end) / 2, low - 4, arc.label, _SMALL, _GRAPH, f' class="graph" {_HALO}'
-                )
-            )
+            more = f' class="graph"{_help(arc.label, explained(arc.label))} {_HALO}'
+            labels.append(text((start + end) / 2, low - 4, arc.label, _SMALL, _GRAPH, more))
         return lines + labels
 
     def expressions(self) -> list[str]:
         parts = []
-        for number, (expression, words, lane) in enumerate(self._bands):
-            top, colour = self._below_tags + 1 + _LANE * lane, _BANDS[number % len(_BANDS)]
+        for expression, words, lane in self._bands:
+            top, name = self._below_tags + 1 + _LANE * lane, expression.category or ""
+            # By its text, so that two analyses give one expression the same colour.
+            colour = _BANDS[zlib.crc32(str(expression).encode(errors="replace")) % len(_BANDS)]
+            meaning = ", cited as ".join(filter(None, (explained(name), expression.citation)))
             wrong = expression.ids in self._highlights.expressions
             ends = self._x(self._edges[words[0]][0]), self._x(self._edges[words[-1]][1])
             parts.append(
-                f'<g class="band{" wrong" * wrong}" data-word="{words[-1] + 1}">'
+                f'<g class="band{" wrong" * wrong}" data-word="{words[-1] + 1}"'
+                f"{_help(name, meaning)}>"
                 f'<path d="M{ends[0]:.1f} {top + 8}H{ends[1]:.1f}" stroke="{_GREY}" '
                 'stroke-dasharray="2 3"/>'
             )

@@ -10,6 +10,7 @@ import regex
 # What would move a terminal's cursor, turn a line around, or make XML invalid.
 _UNSHOWABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _WIDE = regex.compile(r"[\p{East_Asian_Width=W}\p{East_Asian_Width=F}\p{RI}\ufe0f]")
+_WORDS = regex.compile(r"(?:\p{Lu}\w* )*\p{Lu}\w*|\p{L}\w*")
 _INVISIBLE = regex.compile(r"[\p{Mn}\p{Me}\p{Cf}]+")
 
 
@@ -42,9 +43,9 @@ def pixels(text: str, size: float) -> float:
 
 
 def right_to_left(text: str) -> bool:
-    """By the majority of the letters, so that a foreign name at the start decides nothing."""
-    classes = [unicodedata.bidirectional(character) for character in text]
-    return classes.count("R") + classes.count("AL") > classes.count("L")
+    """By the majority of the words, where a name such as Google Chrome counts as one."""
+    ways = [unicodedata.bidirectional(word[0]) in ("R", "AL") for word in _WORDS.findall(text)]
+    return 2 * sum(ways) + sum(ways[:1]) > len(ways)
 
 
 def table(rows: Sequence[Sequence[str]], labels: int | None = None) -> str:

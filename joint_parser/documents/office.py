@@ -43,6 +43,15 @@ def _cell(value: Any) -> str:
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
+def first_sheet(file: IO[bytes]) -> Iterator[tuple[int, list[str]]]:
+    """Its rows that are not empty, with their numbers."""
+    from python_calamine import CalamineWorkbook
+
+    sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0, load_merged_cells=False)
+    rows = sheet.to_python(skip_empty_area=False)
+    return filled(enumerate((list(map(_cell, row)) for row in rows), 1))
+
+
 def read_workbook(file: IO[bytes], fields: Fields, source: str) -> Iterator[Entry]:
     """Each sheet is a table. One with no text is passed over, if another has some."""
     from python_calamine import CalamineWorkbook

@@ -112,7 +112,10 @@ def read_rows(blocks: Iterator[str], names: Collection[str], source: str) -> Ite
 
 def read_list(path: str, encoding: str | None, titles: Collection[str]) -> list[Row]:
     """A lexicon or a dictionary, with no padding. It starts at its header, if it has one."""
-    rows = list(read_rows(read_text(path, encoding), titles, path))
+    return tidy_list(list(read_rows(read_text(path, encoding), titles, path)), titles)
+
+
+def tidy_list(rows: list[Row], titles: Collection[str]) -> list[Row]:
     for _, cells in rows:  # a tab parts cells even where few rows have one
         cells[:] = map(str.strip, cells if cells[1:] else cells[0].split("\t"))
         while not cells[-1]:

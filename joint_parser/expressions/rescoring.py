@@ -1,204 +1,203 @@
-"""Weighing the matches of a model's entries in context, before and after the transitions."""
+"""Weighing every candidate expression once there is a tree, and choosing the best compatible set.
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+A candidate is a match of one of the model's entries, or an expression that the transitions built.
+"""
+
+from collections.abc import Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from joint_parser.arrays import NONE, Array
-from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
-from joint_parser.expressions import trie_walk
-from joint_parser.expressions.entries import (
-    CATEGORIES,
-    HAS_ARTICLES,
-    IS_EXPRESSION,
-    Binding,
-    Entries,
-    Pooled,
-    count_column,
-    match_features,
-    with_matches,
-)
-from joint_parser.expressions.matcher import Match, core_ids, listed
-from joint_parser.expressions.trie_walk import Matches
-from joint_parser.jit import add_matmul, compiled
+from joint_parser.corpus.annotation import NO_EXPRESSION, Expression
+from joint_parser.corpus.sentence import Sentence
+from joint_parser.expressions import columns as c
+from joint_parser.expressions.columns import Sets
+from joint_parser.expressions.entries import Entries
+from joint_parser.expressions.evidence import Evidence, evidence_of
+from joint_parser.expressions.matcher import listed
+from joint_parser.jit import add_matmul, compiled, inlined
 
+# The scorer's outputs. The categories follow.
+IS_EXPRESSION, HAS_ARTICLES, CATEGORIES = range(3)
 _LAYER = ("words.weight", "words.bias", "features", "output.weight", "output.bias")
-_BLOCK = 64  # rows of weights that stay in the cache while all matches use them
-_SURE = 0.9  # a probability, for a match or against it
+_BLOCK = 64  # rows of weights that stay in the cache while all candidates use them
+_LEAST = 0.4  # a candidate raises F1 if its probability is over half of that, and F1 is near 0.8
+_WIDTH = 16  # sets that the search keeps; a sentence seldom has as many that differ
 
 
-class Weighed(NamedTuple):
-    """A match that the scorer takes for an expression."""
+class Calibration(NamedTuple):
+    """A factor and an offset for the scorer's logit, by what proposed the candidate."""
 
-    core: frozenset[int]
+    listed: tuple[float, float] = (1.0, -0.2)
+    built: tuple[float, float] = (0.0, 0.3)
+    both: tuple[float, float] = (1.0, 2.1)
+
+
+class Candidate(NamedTuple):
+    sentence: int
     ids: tuple[int, ...]
     category: str | None
-    citation: str
+    citation: str | None  # None if it has no entry
+    source: int  # its place in a `Calibration`
+    logit: float
     probability: float
 
-
-class Weighing(NamedTuple):
-    """What the scorer made of a sentence's matches."""
-
-    accepted: list[Weighed]
-    rejected: set[tuple[int, int, int]]  # surely; by the first id, the last and the size of a core
-    pair: Callable[[int, int], Weighed | None]  # the best match of the words with these two ids
-    bound: list[Weighed]  # those that a tree has made expressions
+    @property
+    def is_built(self) -> bool:
+        return self.source > 0
 
 
-class MatchScorer:
-    """`model.nn.heads.MatchScorer` is the same in torch."""
+def match_layer(weights: dict[str, Array]) -> tuple[Array, ...]:
+    """Those of `model.nn.heads.MatchScorer`, which is the same in torch."""
+    own = {name: np.array(weights[f"decoder.match.{name}"], np.float32) for name in _LAYER}
+    return tuple(array.T.copy() if "weight" in name else array for name, array in own.items())
 
-    def __init__(self, entries: Entries, categories: list[str], weights: dict[str, Array]) -> None:
-        self._categories, self._citations = categories, entries.citations
-        self._matcher, self._counts = entries.matcher, entries.capped(entries.count_table())
-        own = (np.array(weights[f"decoder.match.{name}"], np.float32) for name in _LAYER)
-        self._layer = tuple(
-            a.T.copy() if "weight" in n else a for n, a in zip(_LAYER, own, strict=True)
-        )
 
-    def __call__(
+class Rescorer:
+    def __init__(
         self,
-        sentences: Sequence[Sentence],
-        tags: Sequence[str | None],
-        arcs: Array,
-        vectors: Array,
-        evidence: Array,
-    ) -> tuple[Array, list[Weighing]]:
-        """The pointer's evidence, and each sentence's matches.
+        entries: Entries,
+        categories: list[str],
+        layer: tuple[Array, ...],
+        calibration: Calibration,
+    ) -> None:
+        self._entries, self._categories = entries, categories
+        self._matcher, self._counts = entries.matcher, entries.capped(entries.count_table())
+        self._layer, self._calibration = layer, np.array(calibration)
 
-        There is no tree yet, so each word has the biaffine head's likeliest head.
-        """
-        lengths = np.array([len(sentence.words) for sentence in sentences])
-        words = self._matcher.encode(sentences, tags, _likeliest_heads(arcs, lengths))
-        matches = self._matcher(words, lengths)
-        counts = self._counts[matches.rows[:, trie_walk.ENTRY]]
-        seen = match_features(matches, words, counts, count_column(matches.rows))
-        scores = _score(matches, np.ascontiguousarray(vectors), seen, *self._layer)
-        evidence = with_matches(evidence, matches, scores)
-        logits = scores[:, IS_EXPRESSION]
-        # Of two that share a word, the longer wins: *throw in the towel* over *throw in*.
-        order = np.lexsort((-logits, -matches.rows[:, trie_walk.SIZE]))
-        order = order[logits[order] > 0]
-        accepted: list[list[Weighed]] = [[] for _ in sentences]
-        for match, own in zip(listed(matches, order, lengths), scores[order], strict=True):
-            if all(other.core.isdisjoint(match.core) for other in accepted[match.sentence]):
-                accepted[match.sentence].append(
-                    self._weighed(match, sentences[match.sentence], own)
-                )
-        rejected = _rejected(matches, logits, lengths)
+    def __call__(self, sentences: Sequence[Sentence], vectors: Array) -> list[Candidate]:
+        """Give parsed sentences their expressions anew. `vectors` are those of the pointer."""
+        chosen: list[list[Candidate]] = [[] for _ in sentences]
+        for row, own in groupby(
+            self.candidates(sentences, vectors, _LEAST), attrgetter("sentence")
+        ):
+            chosen[row] = best_compatible(list(own))
+        for sentence, best in zip(sentences, chosen, strict=True):
+            sentence.set_expressions((each.ids, each.category) for each in best)
+            sentence.citations = {each.ids: each.citation for each in best if each.citation}
+        return [each for best in chosen for each in best]
 
-        def pair(row: int, *ids: int) -> Weighed | None:
-            chosen = (matches.rows[:, trie_walk.SIZE] == 2).nonzero()[0]
-            starts = matches.rows[chosen, trie_walk.START]
-            wanted = lengths[:row].sum() - 1 + np.array(ids)
-            cores = np.sort(matches.words[starts[:, None] + [0, 1]], 1)
-            if not len(chosen := chosen[(cores == np.sort(wanted)).all(1)]):
-                return None
-            best = chosen[[logits[chosen].argmax()]]
-            return self._weighed(
-                next(listed(matches, best, lengths)), sentences[row], scores[best[0]]
-            )
-
-        rows = enumerate(zip(accepted, rejected, strict=True))
-        return evidence, [Weighing(*own, partial(pair, row), []) for row, own in rows]
-
-    def _weighed(self, match: Match, sentence: Sentence, scores: Array) -> Weighed:
-        return Weighed(
-            frozenset(match.core),
-            match.ids(sentence, articles=scores[HAS_ARTICLES] > 0),
-            self._categories[scores[CATEGORIES:].argmax()] if self._categories else None,
-            self._citations[match.entry],
-            float(1 / (1 + np.exp(-scores[IS_EXPRESSION]))),
+    def candidates(
+        self, sentences: Sequence[Sentence], vectors: Array, least: float = -1.0
+    ) -> list[Candidate]:
+        """Those with a probability over `least`, by sentence."""
+        lengths, (built, members) = [len(s.words) for s in sentences], expressions_of(sentences)
+        words = self._matcher.encode(sentences)
+        matches = self._matcher(words, lengths, members)
+        entries, numbers = matches.rows[:, c.ENTRY], matches.rows[:, c.BUILT]
+        seen = evidence_of(
+            matches, words, self._counts[entries], self._entries.category_ids[entries]
         )
+        scores = _score(seen, np.ascontiguousarray(vectors), *self._layer)
+        sources = (numbers != NONE) * (1 + (entries != NONE))
+        factors, offsets = self._calibration[sources].T
+        odds = (factors * scores[:, IS_EXPRESSION] + offsets).clip(-30, 30)
+        kept = np.flatnonzero((probabilities := 1 / (1 + np.exp(-odds))) > least)
+        found = []
+        for match, at in zip(listed(matches, kept, lengths), kept.tolist(), strict=True):
+            own = None if numbers[at] == NONE else built[numbers[at]]
+            if own and match.entry == NONE:
+                ids, category, citation = own.ids, own.category, None
+            else:
+                ids = match.ids(sentences[match.sentence], scores[at, HAS_ARTICLES] > 0)
+                category = self._category(match.entry, own, scores[at, CATEGORIES:])
+                citation = self._entries.citations[match.entry]
+            scored = int(sources[at]), float(scores[at, IS_EXPRESSION]), float(probabilities[at])
+            found.append(Candidate(match.sentence, ids, category, citation, *scored))
+        return found
+
+    def _category(self, entry: int, built: Expression | None, logits: Array) -> str | None:
+        """A lexicon's own, if the model has that; or else the transitions'."""
+        own = self._entries.categories[entry]
+        if own in self._categories and self._entries.masks[entry]:
+            return own
+        if built:
+            return built.category
+        return self._categories[logits.argmax()] if self._categories else None
 
 
-def _rejected(matches: Matches, logits: Array, lengths: Array) -> list[set[tuple[int, int, int]]]:
-    found: list[set[tuple[int, int, int]]] = [set() for _ in lengths]
-    if len(rows := matches.rows[logits < np.log((1 - _SURE) / _SURE)]):
-        words, starts = Pooled.of(matches._replace(rows=rows))
-        ends = lengths.cumsum()
-        owners = ends.searchsorted(words[starts], "right")
-        before = (ends - lengths - 1)[owners]
-        edges = (own.reduceat(words, starts) - before for own in (np.minimum, np.maximum))
-        for owner, first, last, size in np.column_stack(
-            [owners, *edges, rows[:, trie_walk.SIZE]]
-        ).tolist():
-            found[owner].add((first, last, size))
-    return found
+def expressions_of(sentences: Sequence[Sentence]) -> tuple[list[Expression], list[list[int]]]:
+    """All their expressions, and the words of each, numbered straight on."""
+    expressions, members, offset = [], [], -1
+    for sentence in sentences:
+        if any(word.mwe != NO_EXPRESSION for word in sentence.words):
+            for own in sentence.expressions:
+                expressions.append(own)
+                members.append([offset + word.id for word in own.words])
+        offset += len(sentence.words)
+    return expressions, members
 
 
-def complete(
-    sentence: Sentence, weighing: Weighing, overlaps: bool, relations: Mapping[str, Binding]
-) -> None:
-    """Drop the rejected matches, and give the accepted whole, however much of them was linked.
+def drop_handles(sentence: Sentence) -> None:
+    """A handle or a hashtag is no expression and no part of one, however it is cut into words."""
+    words, signed = sentence.words, set[int]()
+    for word in (word for word in words if word.form[0] in "@#"):
+        ids = range(word.id, min(len(words), word.id + (len(word.form) == 1)) + 1)
+        if sentence.text_of(ids)[1:2].isalpha():
+            signed.update(ids)
+    if signed:
+        kept = [own for own in sentence.expressions if signed.isdisjoint(own.ids)]
+        sentence.set_expressions((own.ids, own.category) for own in kept)
+        sentence.set_expression_confidences({own.ids: own.confidence for own in kept})
 
-    An expression that goes beyond an unsure match stays. With `overlaps`, so does one that shares
-    one word with a match. The scorer had to judge before there was a tree: so if one of the
-    `relations` joins the two words of a match, it is sure if accepted, and else holds if both are
-    free.
+
+def best_compatible(candidates: list[Candidate]) -> list[Candidate]:
+    """The set with the greatest sum, over its words, of their probability beyond the least.
+
+    Two share words only if the transitions built both. The search goes from left to right, and of
+    the sets that take the same words ahead, it keeps the best.
     """
-    bound = [word for word in sentence.words if word.deprel in relations] if relations else []
-    if not (weighing.accepted or bound) and all(
-        word.mwe == NO_EXPRESSION for word in sentence.words
-    ):
-        return
-    found = {e.ids: (core_ids(sentence, e.ids), e.category) for e in sentence.expressions}
-    accepted, rejected = weighing[:2]
-    found = {
-        ids: own
-        for ids, own in found.items()
-        if (min(own[0] or ids), max(own[0] or ids), len(own[0])) not in rejected
-    }
-    arcs = [{word.id, word.head} for word in bound]
-    for match in accepted:
-        sure = match.probability > _SURE or match.core in arcs
-        if sure or not any(core > match.core for core, _ in found.values()):
-            found = {ids: own for ids, own in found.items() if len(own[0] & match.core) <= overlaps}
-            found[match.ids] = match.core, match.category
-    sentence.citations = {match.ids: match.citation for match in accepted}
-    for word in bound:
-        free = not any(word.id in ids or word.head in ids for ids in found)
-        if free and (own := weighing.pair(word.id, word.head or 0)):
-            share, category = relations[word.deprel or ""]
-            weighing.bound.append(own._replace(probability=(own.probability + share) / 2))
-            found[own.ids] = own.core, category or own.category
-            sentence.citations = {**sentence.citations, own.ids: own.citation}
-    sentence.set_expressions((ids, category) for ids, (_, category) in found.items())
+    if len(candidates) == 1:
+        return candidates
+    # By the words that are taken, and those of them that may not be shared.
+    sets: dict[tuple[int, int], tuple[float, list[Candidate]]] = {(0, 0): (0.0, [])}
+    for own in sorted(candidates, key=attrgetter("ids")):
+        words, ahead = sum(1 << id_ for id_ in own.ids), -1 << own.ids[0]
+        gain, options = (own.probability - _LEAST) * len(own.ids), []
+        for (taken, closed), (value, chosen) in sets.items():
+            options.append((value, taken, closed, chosen))
+            if not words & (closed if own.is_built else taken):
+                closed |= 0 if own.is_built else words
+                options.append((value + gain, taken | words, closed, [*chosen, own]))
+        sets = {}
+        for value, taken, closed, chosen in sorted(options, key=lambda o: -o[0])[:_WIDTH]:
+            sets.setdefault((taken & ahead, closed & ahead), (value, chosen))
+    return next(iter(sets.values()))[1]
 
 
-def _likeliest_heads(arcs: Array, lengths: Array) -> Array:
-    present = np.arange(lengths.max()) < lengths[:, None]
-    heads = arcs.argmax(2)[present]
-    return np.where(heads == present.nonzero()[1], NONE, heads)
+@inlined
+def _pool(sets: Sets, number: int, vectors: Array, means: Array, maxima: Array) -> None:
+    start = sets.starts[number]
+    stop = sets.starts[number + 1] if number + 1 < len(sets.starts) else len(sets.words)
+    for at in range(start, stop):
+        vector, part = vectors[sets.words[at]], np.float32(1 / (stop - start))
+        for k in range(len(means)):
+            means[k] += vector[k] * part
+        for k in range(len(maxima)):
+            maxima[k] = vector[k] if at == start or vector[k] > maxima[k] else maxima[k]
 
 
 @compiled
 def _score(
-    matches: Matches,
+    evidence: Evidence,
     vectors: Array,
-    seen: Array,
     weight: Array,
     bias: Array,
     features: Array,
     output: Array,
     output_bias: Array,
 ) -> Array:
-    """Each match's sums have one order, so that none depends on the others in its batch."""
-    width, scores = vectors.shape[1], np.zeros((len(seen), len(output_bias)), np.float32)
-    pooled = np.zeros((len(seen), 2 * width), np.float32)
+    """Each candidate's sums have one order, so that none depends on the others in its batch."""
+    seen, width = evidence.features, vectors.shape[1]
+    scores = np.zeros((len(seen), len(output_bias)), np.float32)
+    pooled = np.zeros((len(seen), 3 * width), np.float32)
     hidden = np.zeros((len(seen), len(bias)), np.float32)
-    for i, row in enumerate(matches.rows):
-        means, maxima, start = pooled[i], pooled[i, width:], row[trie_walk.START]
-        part = np.float32(1 / row[trie_walk.SIZE])
-        for at in range(start, start + row[trie_walk.SIZE]):
-            vector = vectors[matches.words[at]]
-            for k in range(width):
-                means[k] += vector[k] * part
-            for k in range(width):
-                maxima[k] = vector[k] if at == start or vector[k] > maxima[k] else maxima[k]
+    for i, own in enumerate(pooled):
+        _pool(evidence.core, i, vectors, own[:width], own[width : 2 * width])
+        _pool(evidence.around, i, vectors, own[2 * width :], own[:0])
     for first in range(0, len(weight), _BLOCK):
         for i in range(len(seen)):
             add_matmul(hidden[i], pooled[i, first : first + _BLOCK], weight[first : first + _BLOCK])

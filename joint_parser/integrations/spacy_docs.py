@@ -68,7 +68,7 @@ def noun_chunks(part: Doc | Span) -> Iterator[Any]:
     doc, label = part.doc, part.vocab.strings.add("NP")
     tree = [t.pos_ for t in doc], [t.head.i for t in doc], [t.dep_ for t in doc]
     first, last = (part.start, part.end) if isinstance(part, Span) else (0, len(doc))
-    return ((a, b, label) for a, b in noun_phrases(*tree) if first <= a and b <= last)
+    return ((a, b, label) for a, b, _ in noun_phrases(*tree) if first <= a and b <= last)
 
 
 def _depth(sentence: Sentence, word: Word) -> int:

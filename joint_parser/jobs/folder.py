@@ -4,7 +4,6 @@ import hashlib
 import json
 import logging
 import os
-import re
 import shutil
 import tempfile
 from collections import Counter
@@ -12,23 +11,21 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby, tee
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
-from urllib.parse import quote
 
 from joint_parser.corpus.columns import CONLLU
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.corpus.word_table import COLUMNS
-from joint_parser.corpus.writers import write
+from joint_parser.corpus.writers import SUFFIXES, write
 from joint_parser.documents.inputs import Item, identified
 from joint_parser.errors import InputError, JointParserError
 from joint_parser.files import COMPRESSED, PARTIAL, open_output
 from joint_parser.jobs.engine import Engine
 from joint_parser.jobs.journal import Journal, claimed
-from joint_parser.jobs.sources import find_inputs
+from joint_parser.jobs.sources import find_inputs, id_prefix
 from joint_parser.notices import progress_bar
 
 logger = logging.getLogger(__name__)
 
-_UNFIT = re.compile(r"[\s/%\ud800-\udfff]")  # in a sent_id; escaped so that names stay apart
 _DECLARATION = "# global.columns = "
 
 Read = Callable[[str, str | None], Iterator[Item]]  # from a path and its name among several
@@ -57,7 +54,7 @@ def _mirrored(inputs: dict[str, Path], folder: Path, format: str) -> list[File]:
         return str((path.with_suffix("") if path.suffix in COMPRESSED else path).with_suffix(""))
 
     uses = Counter(own.casefold() for name in inputs for own in {stem(name), str(Path(name))})
-    suffix, taken = "txt" if format == "fluent" else format, {p.resolve() for p in inputs.values()}
+    suffix, taken = SUFFIXES.get(format, format), {p.resolve() for p in inputs.values()}
     files = [
         File(
             path,
@@ -159,7 +156,7 @@ class Job(NamedTuple):
         )
         with progress_bar(total=len(files), initial=len(files) - len(left), unit="file") as bar:
             for file, own in groupby(zip(behind, results, strict=True), lambda pair: pair[0][0]):
-                prefix = _UNFIT.sub(lambda m: quote(os.fsencode(m[0]), ""), file.name) + "-"
+                prefix = id_prefix(file.name)
                 try:
                     file.target.parent.mkdir(parents=True, exist_ok=True)
                     with open_output(str(file.target)) as stream:

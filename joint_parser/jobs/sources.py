@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from urllib.parse import quote
 
 from joint_parser.errors import InputError, JointParserError
 from joint_parser.jobs.journal import JOURNAL, Journal
@@ -15,6 +16,12 @@ logger = logging.getLogger(__name__)
 _LITTER = re.compile(
     r"\..*|~\$.*|.*~|#.*#|.*\.bak|(eh)?thumbs\.db|desktop\.ini|__macosx|icon\r", re.I | re.S
 )
+_UNFIT = re.compile(r"[\s/%\ud800-\udfff]")  # in a sent_id; escaped so that names stay apart
+
+
+def id_prefix(name: str) -> str:
+    """Of a file's `sent_id`s, among those of others."""
+    return _UNFIT.sub(lambda match: quote(os.fsencode(match[0]), ""), name) + "-"
 
 
 def _walk(folder: Path, skipped: Path | None) -> Iterator[Path]:

@@ -81,7 +81,8 @@ def train(
 
 def _labeller(recipe: Recipe, folder: Path, data_dir: Path, device: str | None) -> str:
     """One that is a bundled recipe is trained first, beside the run's folder, if it is needed."""
-    needed = any(own.format and (data_dir / own.source).exists() for own in recipe.train)
+    corpora = (own for own in recipe.train if own.needs_labeller)
+    needed = any((data_dir / own.source).exists() for own in corpora)
     if not (needed and (RECIPES / f"{recipe.labeller}.yaml").is_file()):
         return recipe.labeller
     if not ((own := folder.absolute().with_name(recipe.labeller)) / CARD).exists():

@@ -1,5 +1,6 @@
 """What a saved model says of itself in JSON."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -8,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from joint_parser.errors import ModelError
 from joint_parser.expressions.citations import key_of
 from joint_parser.expressions.entries import Entries
+from joint_parser.expressions.rescoring import Calibration
 from joint_parser.lemmatizer.dictionaries import Dictionary, DictionarySpec
 from joint_parser.search.options import MAX_WIDTH, DecoderName
 from joint_parser.search.validity import TreeStatistics
@@ -17,7 +19,7 @@ from joint_parser.tasks.lemmas import LemmaTask
 from joint_parser.transitions.configuration import Limits
 from joint_parser.transitions.labels import Labels
 
-FORMAT_VERSION = 9
+FORMAT_VERSION = 10
 Sha256 = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 TABLES = {"task_statistics", "constraints", "dictionary", "languages"}  # what decoding counted
 
@@ -97,6 +99,7 @@ class ModelConfig(_Strict):
     # its own training data, so on new text it does better if the head's scores are scaled up.
     arc_sharpness: float = 1.0
     expression_bias: float = 0.0
+    rescoring: Calibration = Calibration()  # from format 10 on, fitted on dev data
     confidence: ConfidenceWeights = ConfidenceWeights()
     recipe: dict[str, Any]
     data: list[Credit] = []
@@ -111,6 +114,12 @@ class ModelConfig(_Strict):
                 "a linear model cannot be continued or teach; train on all the data anew"
             )
         return self.encoder
+
+    @property
+    def language(self) -> str | None:
+        """If its data states just one."""
+        stated = {credit.language for credit in self.data if credit.language}
+        return stated.pop() if len(stated) == 1 else None
 
     @property
     def base(self) -> Base | None:
@@ -143,6 +152,7 @@ class Vocabulary(_Strict):
     citations: dict[str, str] = {}
     entries: Entries = Entries()
     languages: dict[str, Language] = {}  # by their codes; formats before 6 have none
+    language_entries: dict[str, Entries] = {}  # likewise; formats before 10 have none
 
     def for_language(self, code: str | None) -> "Vocabulary":
         """With the statistics of that language, or with none if it is not the model's."""
@@ -150,12 +160,17 @@ class Vocabulary(_Strict):
         if own := self.languages.get(code or ""):
             fields |= {k: getattr(own, k) for k in ("task_statistics", "constraints", "dictionary")}
             fields["dictionary"] = own.dictionary.model_copy(update={"language": code})
-        fields["languages"] = {}
+        fields["entries"] = self.entries_of(code)
+        fields["languages"], fields["language_entries"] = {}, {}
         return Vocabulary.model_construct(**fields)
 
-    def bare_lemma(self, form: str) -> str:
-        """Of a word in lower case, with no context."""
-        return self.lemma_task.bare_lemma(form)
+    def entries_of(self, language: str | None) -> Entries:
+        return self.language_entries.get(language or "", self.entries)
+
+    def bare_lemmas(self, language: str | None) -> Callable[[str], str]:
+        """From a word in lower case, with no context, to its lemma."""
+        own = self.for_language(language) if language in self.languages else self
+        return own.lemma_task.bare_lemma
 
     @property
     def lemma_task(self) -> LemmaTask:

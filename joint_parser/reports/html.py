@@ -7,6 +7,7 @@ from joint_parser.display import page, svg
 from joint_parser.display.plot import Dot, dots
 from joint_parser.display.text import markup, right_to_left
 from joint_parser.reports import summaries
+from joint_parser.reports.explanations import compared, detailed
 from joint_parser.reports.runner import Outcome
 from joint_parser.scoring.evaluation import Marked, Mistake
 
@@ -15,6 +16,10 @@ _PLOTTED = ("UPOS", "LAS", "MWE", "Joint")
 
 def _row(parts: list[str]) -> str:
     return f'<div class="row">{"".join(parts)}</div>'
+
+
+def _table(table: summaries.Table) -> str:
+    return page.table(table.title, detailed(table), table.labels)
 
 
 def _score_plots(outcomes: Sequence[Outcome]) -> Iterator[str]:
@@ -43,7 +48,7 @@ def _mistake(mistake: Mistake) -> str:
     aligned = len({tuple(word.form for word in s.words) for s in sentences}) == 1
     edges = svg.columns(*sentences) if aligned else None
     pictures = [svg.draw(side.sentence, svg.Highlights(*side[1:]), edges) for side in sides]
-    note = f"{mistake.errors} errors; gold above, system below"
+    note = f"{mistake.errors} error{'s' * (mistake.errors != 1)}; gold above, system below"
     both = svg.stacked(pictures, from_right=right_to_left(mistake.gold.sentence.text))
     return page.figure(mistake.gold.sentence, both, note)
 
@@ -53,8 +58,17 @@ def parts(outcomes: Sequence[Outcome]) -> Iterator[str]:
     for outcome in (outcome for outcome in outcomes if "error" in outcome.record):
         cause = f"{summaries.heading(outcome)} failed: {outcome.record['error']}"
         yield f'<p class="error">{markup(cause)}</p>'
-    overview = (*summaries.summary(outcomes), *summaries.differences(outcomes))
-    yield _row([page.table(*table) for table in overview])
+    yield (
+        '<p class="note">Scores are percentages. Point at a dotted label, or touch it, to see what '
+        "it means. Among several systems, the best on each test is green.</p>"
+    )
+    counts = {
+        (o.pair.test, name): int(own["gold"]) for o in outcomes for name, own in o.measures.items()
+    }
+    overview = [
+        page.table(t.title, compared(t, counts), t.labels) for t in summaries.summary(outcomes)
+    ]
+    yield _row(overview + list(map(_table, summaries.differences(outcomes))))
     yield _row(list(_score_plots(outcomes)))
     for outcome in (outcome for outcome in outcomes if "error" not in outcome.record):
         yield f"<h2>{markup(summaries.heading(outcome))}</h2>"
@@ -62,9 +76,7 @@ def parts(outcomes: Sequence[Outcome]) -> Iterator[str]:
         opened = " open" * (len(outcomes) == 1)
         yield f"<details{opened}><summary>Measures and breakdowns</summary>"
         yield _row(list(_length_plots(outcome)))
-        yield (
-            _row([page.table(*table) for table in summaries.details(outcome, True)]) + "</details>"
-        )
+        yield _row(list(map(_table, summaries.details(outcome, True)))) + "</details>"
         if outcome.worst:
             yield f"<details{opened}><summary>The worst sentences, differences in red</summary>"
             yield "".join(map(_mistake, outcome.worst)) + "</details>"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.distributed import ProcessGroup
@@ -24,6 +24,8 @@ class Annotator(Protocol):
     def segment(self) -> Segment: ...
 
     def annotate(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]: ...
+
+    def lexicon_entries(self, language: str | None = None) -> list[dict[str, Any]]: ...
 
 
 Load = Callable[[str, tuple[str, ...]], Annotator]  # a model, with further optional tasks
@@ -61,6 +63,9 @@ class DataParallel:
     @property
     def segment(self) -> Segment:
         return self._parser.segment
+
+    def lexicon_entries(self, language: str | None = None) -> list[dict[str, Any]]:
+        return self._parser.lexicon_entries(language)
 
     def annotate(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         sentences, size = iter(sentences), self._group.size

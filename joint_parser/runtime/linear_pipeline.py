@@ -8,7 +8,6 @@ import numpy as np
 from joint_parser.arrays import NONE, Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import JointParserError
-from joint_parser.expressions.rescoring import Weighing
 from joint_parser.linear.model import LEMMAS, LINKS, MOVES, TAGGER, FeatureSets, Parameters
 from joint_parser.linear.scorer import Classes, LinearScorer
 from joint_parser.linear.tagger import Text, lemma_features, lemma_inputs, tag
@@ -19,7 +18,6 @@ from joint_parser.model.io import saved
 from joint_parser.model.io.tensors import damaged
 from joint_parser.model.shapes import label_spans, task_rows
 from joint_parser.runtime.pipeline import Pipeline
-from joint_parser.tasks.base import Values
 from joint_parser.transitions import find_system
 
 
@@ -84,10 +82,9 @@ class LinearPipeline(Pipeline[bytes, Tagged]):
         self,
         sentences: Sequence[Sentence],
         words: Tagged,
-        tags: Values,
         lengths: Array,
         evidence: Array,
-    ) -> tuple[LinearScorer, list[Weighing]]:
+    ) -> LinearScorer:
         extractors = self._features.extractor(MOVES), self._features.extractor(LINKS)
         own = self._parser, self._classes, self._gates, extractors
-        return LinearScorer.of(*own, words.table, words.tags, lengths, evidence), []
+        return LinearScorer.of(*own, words.table, words.tags, lengths, evidence)

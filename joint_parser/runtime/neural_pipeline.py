@@ -1,19 +1,19 @@
 """The pipeline of a model with an encoder."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
-from joint_parser.expressions.rescoring import MatchScorer, Weighing
+from joint_parser.expressions.rescoring import Candidate, Rescorer, match_layer
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.features.subwords import Featurizer, Form
 from joint_parser.model.shapes import task_tables
 from joint_parser.runtime.backend import Backend, WordArrays
+from joint_parser.runtime.decoding.decoder import Rescore
 from joint_parser.runtime.decoding.scorer import DecoderWeights, WordScorer
 from joint_parser.runtime.pipeline import Pipeline
-from joint_parser.tasks.base import Values
 from joint_parser.tasks.transition import EXPRESSIONS
 
 
@@ -33,9 +33,9 @@ class NeuralPipeline(Pipeline[list[Form], WordArrays]):
         self._featurizer, self._backend = featurizer, backend
         self.batch_size = backend.batch_pieces
         self._weights = DecoderWeights.of(weights, vocabulary)
-        weighs = config.sizes.match and EXPRESSIONS.name in config.tasks
-        entries, categories = vocabulary.entries, vocabulary.labels.categories
-        self._match_scorer = MatchScorer(entries, categories, weights) if weighs else None
+        self._rescores = bool(config.sizes.match) and EXPRESSIONS.name in config.tasks
+        self._layer = match_layer(weights) if self._rescores else ()
+        self._rescorers: dict[str | None, Rescorer] = {}  # by language, and shared with copies
 
     def scorer(self, sentences: list[list[str]], **settings: float) -> WordScorer:
         """The scores of sentences given as forms, with no lexicon and no search."""
@@ -52,17 +52,28 @@ class NeuralPipeline(Pipeline[list[Form], WordArrays]):
         return self._backend(forms)
 
     def _scorer(
-        self,
-        sentences: Sequence[Sentence],
-        words: WordArrays,
-        tags: Values,
-        lengths: Array,
-        evidence: Array,
-    ) -> tuple[WordScorer, list[Weighing]]:
-        scorer = WordScorer.of(self._weights, words, lengths, evidence, self._config)
-        if self._match_scorer is None:
-            return scorer, []
-        evidence, weighings = self._match_scorer(
-            sentences, tags, scorer.arcs, words.pointer, evidence
-        )
-        return scorer._replace(evidence=evidence), weighings
+        self, sentences: Sequence[Sentence], words: WordArrays, lengths: Array, evidence: Array
+    ) -> WordScorer:
+        return WordScorer.of(self._weights, words, lengths, evidence, self._config)
+
+    @property
+    def _rescorer(self) -> Rescorer:
+        if self._language not in self._rescorers:
+            entries, categories = self._vocabulary.entries, self._vocabulary.labels.categories
+            own = Rescorer(entries, categories, self._layer, self._config.rescoring)
+            self._rescorers[self._language] = own
+        return self._rescorers[self._language]
+
+    def _rescore(self, words: WordArrays) -> Rescore:
+        if not self._rescores:
+            return super()._rescore(words)
+        return lambda sentences, start: self._rescorer(sentences, words.pointer[start:])
+
+    def candidates(self, sentences: list[Sentence]) -> Iterator[tuple[Sentence, Candidate]]:
+        """Analyse the sentences but for the rescoring, and give all that it would choose from."""
+        for batch, forms in self._batches(sentences):
+            own = self._for(batch[0].language)
+            words, scorer = own._encode(batch, forms)
+            own._decoder(batch, scorer, lambda *_: [])
+            for each in own._rescorer.candidates(batch, words.pointer):
+                yield batch[each.sentence], each

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from copy import copy
+from functools import partial
 from itertools import islice, repeat
 from typing import Any, Generic, Protocol, Self, TypeVar
 
@@ -12,16 +13,16 @@ import numpy as np
 
 from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence
-from joint_parser.expressions.citations import expression_key
+from joint_parser.expressions.citations import cite
 from joint_parser.expressions.pointer_evidence import Lexicon
-from joint_parser.expressions.rescoring import Weighing
-from joint_parser.expressions.user_lexicon import UserLexicon
+from joint_parser.expressions.rescoring import drop_handles
+from joint_parser.expressions.user_lexicon import Reading, UserLexicon
 from joint_parser.jit import stop_interpreting
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.model.shapes import task_rows
 from joint_parser.runtime.backend import batches
 from joint_parser.runtime.decoding.confidence import ConfidenceFeatures, FeatureExtractor
-from joint_parser.runtime.decoding.decoder import Decoder
+from joint_parser.runtime.decoding.decoder import Decoder, Rescore
 from joint_parser.search.options import Options
 from joint_parser.search.scorer import BatchScorer
 from joint_parser.search.validity import universal
@@ -66,6 +67,7 @@ class Pipeline(ABC, Generic[Forms, Words]):
         self._user_lexicon: UserLexicon | None = None
         self.tasks = vocabulary.tasks  # those that write their columns; at first, all
         self._citations = vocabulary.known_citations
+        self._language = config.language
         self._options, self._by_language = Options(), dict[str, Any]()
         self._relations: set[str | None] | None = None  # one language's, among several
 
@@ -81,11 +83,14 @@ class Pipeline(ABC, Generic[Forms, Words]):
         self,
         sentences: Sequence[Sentence],
         words: Words,
-        tags: Values,
         lengths: Array,
         evidence: Array,
-    ) -> tuple[BatchScorer, list[Weighing]]:
+    ) -> BatchScorer:
         """The sentences have their tasks' results by now. `evidence` is the training lexicon's."""
+
+    def _rescore(self, words: Words) -> Rescore:
+        """For a batch with these outputs. Without a match scorer, the transitions decide."""
+        return lambda *_: []
 
     def with_options(self, options: Options, lexicon: UserLexicon | None) -> Self:
         other = copy(self)
@@ -104,6 +109,7 @@ class Pipeline(ABC, Generic[Forms, Words]):
             taught = [name for name in self._config.tasks if name not in untaught]
             other._config = self._config.model_copy(update={"tasks": taught})
             other._vocabulary = self._vocabulary.for_language(language)
+            other._language = language
             other._relations = {None, *own.relations}
             self._by_language[language] = other.with_options(self._options, self._user_lexicon)
         found: Self = self._by_language[language]
@@ -135,7 +141,10 @@ class Pipeline(ABC, Generic[Forms, Words]):
             stack.callback(pool.shutdown, cancel_futures=True)
             while (window := take_window(items, sentences_of, WINDOW)) or last:
                 work = self._batches([s for item in window for s in sentences_of(item)])
-                if sum(len(s.words) for own, _ in work for s in own) * self._decoder.width > _SHORT:
+                if (
+                    sum(len(s.words) for part, _ in work for s in part) * self._decoder.width
+                    > _SHORT
+                ):
                     stop_interpreting()
                 if on_blas and len(work) > 1:  # its own threads would fight with the workers
                     from threadpoolctl import threadpool_limits
@@ -144,7 +153,11 @@ class Pipeline(ABC, Generic[Forms, Words]):
                     on_blas = False
                 started = []
                 for batch in work:
-                    analyse = self._for(batch[0][0].language)._analyse_batch
+                    own = self._for(batch[0][0].language)
+                    # It is read here, since the segmenter serves one thread at a time.
+                    given = self._user_lexicon
+                    lexicon = given.read_in(own._language) if given else None
+                    analyse = partial(own._analyse_batch, lexicon)
                     if self._workers > 1 and (last or len(work) > 1):
                         started.append(pool.submit(analyse, *batch))
                     else:
@@ -160,8 +173,8 @@ class Pipeline(ABC, Generic[Forms, Words]):
         """Analyse the sentences, and give each batch with its confidence features."""
         for batch, forms in self._batches(sentences):
             own = self._for(batch[0].language)
-            _, scorer, weighings = own._encode(batch, forms)
-            own._decoder(batch, scorer.fork(), weighings)
+            words, scorer = own._encode(batch, forms)
+            own._decoder(batch, scorer.fork(), own._rescore(words))
             extractor = FeatureExtractor(self._config, self._vocabulary.labels, scorer)
             yield batch, extractor.features(batch)
 
@@ -186,9 +199,11 @@ class Pipeline(ABC, Generic[Forms, Words]):
             for batch in batches(order, widths, self.batch_size)
         ]
 
-    def _analyse_batch(self, sentences: list[Sentence], forms: list[Forms]) -> None:
-        words, scorer, weighings = self._encode(sentences, forms)
-        self._decoder(sentences, scorer, weighings)
+    def _analyse_batch(
+        self, lexicon: Reading | None, sentences: list[Sentence], forms: list[Forms]
+    ) -> None:
+        words, scorer = self._encode(sentences, forms)
+        self._decoder(sentences, scorer, self._rescore(words))
         ranked = [[sentence, *sentence.alternatives] for sentence in sentences]
         if (known := self._relations) is not None and "heads" not in self._options.keep:
             for word in (word for own in ranked for sentence in own for word in sentence.words):
@@ -202,14 +217,11 @@ class Pipeline(ABC, Generic[Forms, Words]):
                 task.revise(self.outputs(task, words)._replace(tags=tags), chosen)
         analyses = [analysis for own in ranked for analysis in own]
         for sentence in (s for s in analyses if any(w.mwe != NO_EXPRESSION for w in s.words)):
-            self._cite(sentence)
-        if self._user_lexicon is not None:
-            self._user_lexicon.mark(analyses)
-
-    def _cite(self, sentence: Sentence) -> None:
-        known = self._citations.get
-        found = ((e.ids, e.citation or known(expression_key(e))) for e in sentence.expressions)
-        sentence.citations = {ids: citation for ids, citation in found if citation}
+            if "mwe" not in self._options.keep:
+                drop_handles(sentence)
+            cite(sentence, self._language, self._citations)
+        if lexicon is not None:
+            lexicon.mark(analyses)
 
     def _likeliest_tags(self, arrays: Words) -> Values:
         names = self._vocabulary.labels.tags
@@ -219,9 +231,7 @@ class Pipeline(ABC, Generic[Forms, Words]):
             else [None] * len(arrays.tags)
         )
 
-    def _encode(
-        self, sentences: list[Sentence], forms: list[Forms]
-    ) -> tuple[Words, BatchScorer, list[Weighing]]:
+    def _encode(self, sentences: list[Sentence], forms: list[Forms]) -> tuple[Words, BatchScorer]:
         """Give the words the results of their tasks, and score all else."""
         arrays = self._score_words(sentences, forms)
         tags = self._likeliest_tags(arrays)
@@ -238,7 +248,7 @@ class Pipeline(ABC, Generic[Forms, Words]):
         evidence = self._lexicon.evidence(sentences)
         for sentence in sentences:
             sentence.citations = {}
-        return arrays, *self._scorer(sentences, arrays, tags, lengths, evidence)
+        return arrays, self._scorer(sentences, arrays, lengths, evidence)
 
     def outputs(self, task: Task, arrays: Words) -> Outputs[Array]:
         return Outputs(

@@ -142,6 +142,9 @@ class Evaluation:
         for name in counts.keys() & {"UPOS", "LAS", "MWE"}:
             errors += counts[name][:, 1:].max(1) - counts[name][:, 0]
         gold_marks, system_marks = self._differences()
+        found = {own.words for own in self._found}
+        for words in gold_marks[2] & found:  # only its category is wrong
+            errors[np.searchsorted(both.gold.offsets, min(words), "right") - 1] += 1
         owners = (
             np.searchsorted(both.system.offsets, np.arange(len(both.system.words)), "right") - 1
         )
@@ -163,10 +166,11 @@ class Evaluation:
         tallies = [self._tallies.get(name, empty) for name in ("UPOS", "LAS")]
         missed = [set(t.gold) - {pairs[word] for word in t.correct} for t in tallies]
         spurious = [set(t.system) - set(t.correct) for t in tallies]
-        wanted, found = ({e.words for e in side} for side in (self._wanted, self._found))
+        wanted, found = ({e[:2] for e in side} for side in (self._wanted, self._found))
         own = {ours: theirs for theirs, ours in pairs.items()}
-        extra = {frozenset(own.get(w, -1 - w) for w in words) for words in found - wanted}
-        return [(missed[0], missed[1], wanted - found), (spurious[0], spurious[1], extra)]
+        extra = {frozenset(own.get(w, -1 - w) for w in words) for words, _ in found - wanted}
+        lacking = {words for words, _ in wanted - found}  # or there with another category
+        return [(missed[0], missed[1], lacking), (spurious[0], spurious[1], extra)]
 
 
 def _marked(

@@ -38,6 +38,13 @@ def _library() -> Any:
     return LanguageIdentifier.from_model_file(MODEL_FILE)
 
 
+def likeliest_language(text: str, usual: str) -> str:
+    """By the library alone, for which a short text must be plainly unlike the `usual` language."""
+    scores = dict(_library().rank(text))
+    best = max(scores, key=lambda code: scores[code] + _FOREIGN * (code == usual))
+    return usual if best == _NO_LANGUAGE else str(_VARIETIES.get(best, best))
+
+
 def _buckets(text: str) -> Array:
     padded = f" {' '.join(lower(text).split())} ".encode("utf-32-le", "surrogatepass")
     points = np.frombuffer(padded, np.uint32).astype(np.uint64)

@@ -218,6 +218,7 @@ def _build(
         ]
         token = Token(first, len(words), form, notes, offset + begins, offset + ends)
         sentence.multiword_tokens.append(token)
+    sentence.link_words()
     return sentence
 
 

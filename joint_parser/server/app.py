@@ -40,16 +40,6 @@ _PARAMETERS = {
     "input": f"Without tokenizer: {', '.join(udpipe.FORMATS)}",
     "output": ", ".join(udpipe.OUTPUTS),
 }
-_SCHEMA = {k: {"type": "string", "description": text} for k, text in _PARAMETERS.items()}
-_BY_QUERY = {"parameters": [{"name": k, "in": "query", "schema": s} for k, s in _SCHEMA.items()]}
-_BY_FORM = {
-    "requestBody": {
-        "content": dict.fromkeys(
-            ("application/x-www-form-urlencoded", "multipart/form-data"),
-            {"schema": {"type": "object", "properties": _SCHEMA, "required": ["data"]}},
-        )
-    }
-}
 _ERRORS: dict[int | str, dict[str, Any]] = {
     400: {"description": "A mistake, in plain text"},
     408: {"description": "The upload has stalled"},
@@ -63,14 +53,31 @@ class Served(NamedTuple):
     acknowledgements: list[str]
     alias: str  # as it was given at the start
     languages: list[str]
+    description: str = ""
 
 
 class Texts(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(
+        extra="forbid", json_schema_extra={"examples": [{"texts": [page.EXAMPLE]}]}
+    )
 
     texts: list[str]
     model: str | None = None
     language: str | None = None
+
+
+def _described(model: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The parameters for OpenAPI, in a query and in a form. "Try it out" sends their examples."""
+    examples = {"data": page.EXAMPLE, "model": model, "tokenizer": "normalized_spaces"}
+    examples |= {"tagger": "yes", "parser": "yes", "output": "conllu"}
+    schema = {
+        name: {"type": "string", "description": text, "example": examples.get(name, "")}
+        for name, text in _PARAMETERS.items()
+    }
+    query = [{"name": name, "in": "query", "schema": own} for name, own in schema.items()]
+    form = {"schema": {"type": "object", "properties": schema, "required": ["data"]}}
+    kinds = ("application/x-www-form-urlencoded", "multipart/form-data")
+    return {"parameters": query}, {"requestBody": {"content": dict.fromkeys(kinds, form)}}
 
 
 async def _parameters(request: Request) -> dict[str, str]:
@@ -93,6 +100,8 @@ def create_app(
 ) -> FastAPI:
     """The first of the models is the default. Pages from the `origins` may read the answers."""
     batcher, default = Batcher(workers), next(iter(models))
+    purposes = {name: own.description for name, own in models.items()}
+    by_query, by_form = _described(default)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
@@ -165,8 +174,8 @@ def create_app(
         """The models that are served, as UDPipe lists them."""
         return {"models": dict.fromkeys(models, _STEPS), "default_model": default}
 
-    @app.get("/process", responses=_ERRORS, openapi_extra=_BY_QUERY)
-    @app.post("/process", responses=_ERRORS, openapi_extra=_BY_FORM)
+    @app.get("/process", responses=_ERRORS, openapi_extra=by_query)
+    @app.post("/process", responses=_ERRORS, openapi_extra=by_form)
     async def process(request: Request) -> Response:
         """As UDPipe's REST service. It gives `model`, `acknowledgements` and `result`."""
         parameters = await _parameters(request)
@@ -200,13 +209,14 @@ def create_app(
         name, text = default, ""
         try:
             parameters = await _parameters(request)
+            text = page.typed(parameters.get("text", ""))
             name, parser = chosen(parameters.get("model"), parameters.get("language"))
-            text = parameters.get("text", "")
-            if len(text) > page.LONGEST:
-                raise InputError(f"this page draws up to {page.LONGEST:,} characters")
-            figures = await done(work := Work(parser, parser.segment(text), page.drawn), request)
+            if "text" in parameters:
+                page.check(text)
+            work = Work(parser, identified(parser.segment(text)), page.drawn)
+            figures = await done(work, request)
         except InputError as error:
-            return HTMLResponse(page.form(models, name, text, [], str(error)), 400)
-        return HTMLResponse(page.form(models, name, text, figures, work.notice or ""))
+            return HTMLResponse(page.form(purposes, name, text, [], str(error)), 400)
+        return HTMLResponse(page.form(purposes, name, text, figures, work.notice or ""))
 
     return app

@@ -9,7 +9,7 @@ import torch
 from joint_parser.arrays import Array
 from joint_parser.errors import ModelError
 from joint_parser.model.config import FORMAT_VERSION
-from joint_parser.model.io.migrations import migrate_tensors
+from joint_parser.model.io.migrations import LATER_LAYERS, migrate_tensors
 from joint_parser.model.io.tensors import load_tensors, save_tensors
 from joint_parser.model.nn.network import Network
 
@@ -50,14 +50,16 @@ def read_checkpoint(folder: Path) -> tuple[dict[str, Array], Progress]:
     return migrate_tensors(arrays), Progress(**notes["progress"])
 
 
+def completed(weights: dict[str, Array], network: Network) -> dict[str, Array]:
+    """With the network's own for the layers that a run may have gained since an earlier format."""
+    fresh = network.weights(trained=True)
+    return {name: own for name, own in fresh.items() if name.startswith(LATER_LAYERS)} | weights
+
+
 def restore(arrays: dict[str, Array], network: Network, optimizer: torch.optim.Optimizer) -> None:
     parameters = _trained(network)
-    if network.words.languages is not None:  # formats before 9 lack them
-        arrays.setdefault(
-            "weight/words.languages", network.weights(trained=True)["words.languages"]
-        )
-    weights = {name: arrays.pop(f"weight/{name}") for name in parameters}
-    network.assign(network.weights(trained=False) | weights)
+    weights = {name: arrays.pop(key) for name in parameters if (key := f"weight/{name}") in arrays}
+    network.assign(network.weights(trained=False) | completed(weights, network))
     for label, array in arrays.items():
         key, name = label.split("/", 1)
         optimizer.state[parameters[name]][key] = network.tensor(array.copy())

@@ -142,9 +142,12 @@ class Curriculum:
         words = round(sum(n * min(1, r) for n, r in zip(lengths, corpora.repeats, strict=True)))
         usual = schedule.automatic_epochs(words, self._initializer.continues_several_languages)
         count = usual if recipe.epochs == "auto" else recipe.epochs
-        uses = sampler.sampled(
-            corpora.repeats, lengths, corpora.languages, recipe.sampling_temperature
-        )
+        # A language's corpus of expressions must not take its treebank's share.
+        groups = [
+            language + " labelled" * bool(recipe.by_language and sentence.labelled_by)
+            for language, sentence in zip(corpora.languages, corpora.train, strict=True)
+        ]
+        uses = sampler.sampled(corpora.repeats, lengths, groups, recipe.sampling_temperature)
         sizes = f"{len(widths):,} sentences, {sum(lengths):,} words, {count} epochs"
         logger.info("%s; tasks: %s", sizes, ", ".join(taught := corpora.tasks(recipe)))
         if "expressions" in taught and (relations := corpora.expression_relations):

@@ -1,6 +1,7 @@
 """The run of a model with an encoder."""
 
 import logging
+from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from accelerate import Accelerator
 
 from joint_parser.arrays import Array
+from joint_parser.corpus.sentence import Sentence
 from joint_parser.distributed import ProcessGroup
 from joint_parser.expressions.entries import Entries
 from joint_parser.files import write_bytes
@@ -19,11 +21,11 @@ from joint_parser.segmenter.multilingual import open_segmenter
 from joint_parser.tasks.lemmas import LemmaTask
 from joint_parser.training import collapse, run_directory
 from joint_parser.training.calibration.int8 import calibrate, sample
-from joint_parser.training.checkpoint import Progress
+from joint_parser.training.checkpoint import Progress, completed
 from joint_parser.training.curriculum import Curriculum
 from joint_parser.training.data.corpora import Corpora
-from joint_parser.training.data.entry_counts import binding_relations, learn_entries
 from joint_parser.training.data.labelled_text import label_text
+from joint_parser.training.data.lexicons import learn_entries, origins_of
 from joint_parser.training.initialize.model import Initializer
 from joint_parser.training.loop import Loop
 from joint_parser.training.losses.distillation import Teacher
@@ -75,19 +77,35 @@ class NeuralRun(Run):
         group.on_main(lambda: self._claim(fingerprint, self._initializer.model))
         group.on_main(self._save_encoder)
         if config.sizes.match:
-            self.vocabulary.entries = group.on_main(self._learn_entries)
+            entries = group.on_main(self._learn_entries)
+            self.vocabulary.entries = entries.pop("")
+            self.vocabulary.language_entries = entries
+            group.on_main(self._keep_vocabulary)
 
-    def _learn_entries(self) -> Entries:
-        """They come last, since the segmenter cuts them into words."""
+    def _learn_entries(self) -> dict[str, Entries]:
+        """By language, with "" for any other. They come last, since the segmenter cuts them."""
         corpora, vocabulary, model = self._corpora, self.vocabulary, self._initializer.model
         segmenter = open_segmenter(*load_tensors(self._folder / saved.SEGMENTER))
-        earlier = model.vocabulary.entries if model else Entries()
-        sentences = chain(corpora.train, self._curriculum.text())
-        entries = learn_entries(sentences, corpora.lexicon, vocabulary, segmenter, earlier)
-        entries.relations = binding_relations(corpora.train) or earlier.relations
-        vocabulary.entries = entries
-        self._keep_vocabulary()
-        return entries
+        known = model.vocabulary.entries_of if model else lambda _: Entries()
+        origins = origins_of(corpora.lexicon or (), known(None).origins)
+        bundled = self.config.expression_relations is None
+
+        def learn(code: str) -> Entries:
+            def sentences() -> Iterator[Sentence]:
+                every = chain(corpora.train, self._curriculum.text())
+                return (
+                    s
+                    for s in every
+                    if (s.language in vocabulary.languages and s.language or "") == code
+                )
+
+            language = code or (None if vocabulary.languages else self.config.language)
+            earlier = known(language).model_copy(update={"language": language, "origins": origins})
+            return learn_entries(
+                sentences, corpora.lexicon, vocabulary, segmenter, earlier, bundled
+            )
+
+        return {code: learn(code) for code in ("", *vocabulary.languages)}
 
     def _save_encoder(self) -> None:
         folder, network = self._folder, self._network
@@ -113,10 +131,14 @@ class NeuralRun(Run):
         """Those weights, or else the kept ones."""
         path = self._folder / saved.WEIGHTS
         trained = trained or self._group.on_main(lambda: saved.read_weights(path))
-        self._network.assign(self._network.weights(trained=False) | trained)
+        self._validation.forget()
+        self._network.assign(
+            self._network.weights(trained=False) | completed(trained, self._network)
+        )
 
     def _try(self, kept: bool) -> Trial:
         with ExitStack() as stack:
+            stack.callback(self._validation.forget)
             if kept:
                 current = self._network.weights(trained=True)
                 stack.callback(self._take, {name: own.copy() for name, own in current.items()})
@@ -140,6 +162,8 @@ class NeuralRun(Run):
         limits = limits._replace(reach=min(limits.reach, self._recipe.reach or limits.reach))
         tuned = self._validation.tuned(self.config.model_copy(update={"limits": limits}))
         self.config, trial = self._validation.with_decoder(self._recipe.decoder, *tuned)
+        if self.config.sizes.match and "expressions" in self.config.tasks:
+            self.config, trial = self._validation.with_rescoring(self.config)
         self.config.confidence = self._validation.calibrated(self.config)
         self._group.on_main(self._calibrate_int8)
         collapse.warn_of_failures(trial.scores, self._epochs, self._initializer)

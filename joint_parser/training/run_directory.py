@@ -64,7 +64,7 @@ def fingerprint(corpora: Corpora, templates: Any = None) -> str:
             fields = [[sentence.text]]
         digest.update(json.dumps(fields).encode())
     for row in corpora.lexicon or ():
-        digest.update(json.dumps(row[:3]).encode())
+        digest.update(json.dumps([*row[:3], *row.variants]).encode())
     if corpora.teacher_text:
         digest.update(corpora.teacher_text.digest.encode())
     return digest.hexdigest()

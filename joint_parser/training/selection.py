@@ -9,6 +9,7 @@ from joint_parser.scoring.evaluation import Evaluation
 from joint_parser.tasks import annotations, extra_only
 from joint_parser.tasks.base import Task
 from joint_parser.tasks.transition import EXPRESSIONS
+from joint_parser.training.data.partial import judges
 
 Scores = dict[str, float]
 
@@ -40,7 +41,18 @@ class Trial(NamedTuple):
 
     @classmethod
     def of(cls, dev: list[Sentence], parsed: list[Sentence], tasks: Sequence[Task]) -> "Trial":
-        found = Evaluation(dev, parsed, tasks=extra_only(tasks))
+        for gold, own in (pair for pair in zip(dev, parsed, strict=True) if pair[0].marks):
+            own.set_expressions(
+                (e.ids, e.category) for e in own.expressions if judges(gold, e.category)
+            )
+        # A corpus of expressions alone would count as one whose words have no features.
+        others = [task for task in annotations(tasks) if task is not EXPRESSIONS]
+        kept = [at for at, gold in enumerate(dev) if any(own.annotates(gold) for own in others)]
+        ours, theirs = ([own[at] for at in kept] or own for own in (dev, parsed))
+        found = Evaluation(ours, theirs, tasks=extra_only(tasks))
+        if 0 < len(kept) < len(dev):
+            whole = Evaluation(dev, parsed).scores
+            found.scores |= {name: whole[name] for name in EXPRESSIONS.measures if name in whole}
         measures = (measure for task in annotations(tasks) for measure in task.measures)
         scores = {
             name: round(found.scores[name].f1, 2) for name in measures if name in found.scores

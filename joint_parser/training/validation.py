@@ -1,12 +1,13 @@
 """Scoring a network on the dev data, and choosing the decoder's settings there."""
 
 import logging
-from collections.abc import Sequence
-from itertools import chain, product
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import product
+from typing import TypeVar
 
 from accelerate import Accelerator
 
-from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.distributed import ProcessGroup
 from joint_parser.model.config import ConfidenceWeights, ModelConfig
@@ -18,6 +19,7 @@ from joint_parser.runtime.torch_backend import TorchBackend
 from joint_parser.tasks.lemmas import LemmaTask
 from joint_parser.training.calibration.confidence import fit_confidence, observe
 from joint_parser.training.calibration.lemmas import fit_evidence
+from joint_parser.training.calibration.rescoring import fit_calibration, outcomes
 from joint_parser.training.initialize.model import Initializer
 from joint_parser.training.selection import Trial
 
@@ -25,19 +27,25 @@ logger = logging.getLogger(__name__)
 
 _SHARPNESSES, _EXPRESSION_BIASES = (1.0, 1.5, 2.0), (0.0, 0.5, 1.0, 1.5)
 _CHUNK = 128  # sentences; the same however many processes share them
+_REMEMBERED = 4 << 30  # bytes
+Item = TypeVar("Item")
 
 
 class _Remembering(TorchBackend):
-    """Encodes a batch once, however many settings decode it."""
+    """Encodes a batch once, however many settings decode it, as far as there is room."""
 
     known: dict[object, WordArrays]
+    room = _REMEMBERED
 
     def __call__(self, sentences: Sequence[Sequence[Form]]) -> WordArrays:
         key = tuple(
             tuple((form.plain, form.language) for form in sentence) for sentence in sentences
         )
         if key not in self.known:
-            self.known[key] = super().__call__(sentences)
+            self.known[key] = arrays = super().__call__(sentences)
+            self.room -= sum(array.nbytes for array in arrays)
+        while self.room < 0 and len(self.known) > _CHUNK:  # those before this chunk's
+            self.room += sum(array.nbytes for array in self.known.pop(next(iter(self.known))))
         return self.known[key]
 
 
@@ -50,65 +58,64 @@ class Validation:
         accelerator: Accelerator,
         group: ProcessGroup,
     ) -> None:
-        self._dev, self._initializer, self._network = (
-            sorted(dev, key=lambda s: len(s.words)),
-            initializer,
-            network,
-        )
+        self._dev = sorted(dev, key=lambda s: (s.language or "", len(s.words)))
+        self._initializer, self._network = initializer, network
         self._accelerator, self._group = accelerator, group
+        self.forget()
+
+    def forget(self) -> None:
+        """For when the network's weights change."""
+        self._backend = _Remembering(self._network, self._initializer.featurizer)
+        self._backend.known = {}
+
+    def _by_chunk(self, observe: Callable[[list[Sentence]], Iterable[Item]]) -> list[Item]:
+        """What all the processes observe of the dev data, in its order."""
+        group, starts = self._group, range(0, len(self._dev), _CHUNK)
+
+        def own() -> dict[int, list[Item]]:
+            mine = starts[group.rank :: group.size]
+            with self._accelerator.autocast():
+                return {at: list(observe(self._dev[at : at + _CHUNK])) for at in mine}
+
+        chunks = {at: items for part in group.gather(own) for at, items in part.items()}
+        return [item for at in starts for item in chunks[at]]
 
     def trials(self, configs: Sequence[ModelConfig]) -> list[Trial]:
-        initializer, dev, group = self._initializer, self._dev, self._group
-        backend = _Remembering(self._network.eval(), initializer.featurizer)
-        weights = self._network.weights(trained=True)
-        pipelines = [
-            NeuralPipeline(config, initializer.vocabulary, weights, initializer.featurizer, backend)
-            for config in configs
-        ]
+        pipelines, tasks = list(map(self._pipeline, configs)), self._initializer.vocabulary.tasks
 
-        def parse(start: int) -> list[list[Sentence]]:
-            backend.known, chunk = {}, dev[start : start + _CHUNK]
-            with self._accelerator.autocast():
-                return [list(each.analyse(map(Sentence.copy, chunk))) for each in pipelines]
+        def parse(chunk: list[Sentence]) -> Iterable[tuple[Sentence, ...]]:
+            analyses = [list(each.analyse(map(Sentence.copy, chunk))) for each in pipelines]
+            return zip(*analyses, strict=True)
 
-        starts = range(0, len(dev), _CHUNK)
-        parts = group.gather(lambda: {at: parse(at) for at in starts[group.rank :: group.size]})
-        chunks = {start: parsed for part in parts for start, parsed in part.items()}
-        trials = (list(chain(*(chunks[at][n] for at in starts))) for n in range(len(configs)))
-        return [Trial.of(dev, parsed, initializer.vocabulary.tasks) for parsed in trials]
+        parsed = zip(*self._by_chunk(parse), strict=True)
+        return [Trial.of(self._dev, list(own), tasks) for own in parsed]
 
     def calibrated(self, config: ModelConfig) -> ConfidenceWeights:
-        group, pipeline = self._group, self._pipeline(config)
-        starts = range(0, len(self._dev), _CHUNK)[group.rank :: group.size]
-        with self._accelerator.autocast():
-            parts = group.gather(
-                lambda: [s for at in starts for s in observe(pipeline, self._dev[at : at + _CHUNK])]
-            )
-        return fit_confidence(chain(*parts), config.confidence)
+        samples = self._by_chunk(partial(observe, self._pipeline(config)))
+        return fit_confidence(samples, config.confidence)
 
     def fit_lemmas(self, config: ModelConfig) -> None:
         """Give the vocabulary the weights of the evidence for a lemma."""
-        group, vocabulary = self._group, self._initializer.vocabulary
-        pipeline, starts = self._pipeline(config), range(0, len(self._dev), _CHUNK)
-
-        def observed() -> dict[int, list[tuple[Array, int]]]:
-            own = starts[group.rank :: group.size]
-            return {at: list(pipeline.lemma_choices(self._dev[at : at + _CHUNK])) for at in own}
-
-        with self._accelerator.autocast():
-            chunks = {at: own for part in group.gather(observed) for at, own in part.items()}
-        weights = fit_evidence([choice for at in starts for choice in chunks[at]])
+        vocabulary = self._initializer.vocabulary
+        weights = fit_evidence(self._by_chunk(self._pipeline(config).lemma_choices))
         for language in vocabulary.languages.values():
             language.task_statistics.get(LemmaTask.name, {})["weights"] = weights._asdict()
         if own := vocabulary.task_statistics.get(LemmaTask.name):
             own["weights"] = weights._asdict()
             vocabulary.lemma_task.use(own, vocabulary.open_dictionary)
 
+    def with_rescoring(self, config: ModelConfig) -> tuple[ModelConfig, Trial]:
+        """The model with the scorer's logits calibrated, by what proposes a candidate."""
+        observed = self._by_chunk(partial(outcomes, self._pipeline(config), config.language))
+        fitted = fit_calibration(observed, config.rescoring)
+        config = config.model_copy(update={"rescoring": fitted})
+        return config, self.trials([config])[0]
+
     def _pipeline(self, config: ModelConfig) -> NeuralPipeline:
         initializer, weights = self._initializer, self._network.weights(trained=True)
-        backend = TorchBackend(self._network.eval(), initializer.featurizer)
+        self._network.eval()
         return NeuralPipeline(
-            config, initializer.vocabulary, weights, initializer.featurizer, backend
+            config, initializer.vocabulary, weights, initializer.featurizer, self._backend
         )
 
     def tuned(self, config: ModelConfig) -> tuple[ModelConfig, Trial]:

@@ -1,4 +1,4 @@
-# Eleven further languages, then more of the others. ../README.md says how the files were cut.
+# Eleven further languages, and modern Polish. ../README.md says how the files were cut.
 - {path: multilingual-more/UD_Arabic-PUD/SPLIT.conllu.gz, language: ar, name: UD_Arabic-PUD 2.16, license: CC BY-SA 3.0}
 - {path: multilingual-more/UD_Belarusian-HSE/SPLIT.conllu.gz, language: be, name: UD_Belarusian-HSE 2.17}
 - {path: multilingual-more/UD_Georgian-GLC/SPLIT.conllu.gz, language: ka, name: UD_Georgian-GLC 2.17}
@@ -10,13 +10,4 @@
 - {path: multilingual-more/UD_Norwegian-Nynorsk/SPLIT.conllu.gz, language: nn, name: UD_Norwegian-Nynorsk 2.17}
 - {path: multilingual-more/UD_Telugu-MTG/SPLIT.conllu.gz, language: te, name: UD_Telugu-MTG 2.16}
 - {path: multilingual-more/UD_Uyghur-UDT/SPLIT.conllu.gz, language: ug, name: UD_Uyghur-UDT 2.17}
-- {path: multilingual-more/UD_Armenian-BSUT/SPLIT.conllu.gz, language: hy, name: UD_Armenian-BSUT 2.16}
-- {path: multilingual-more/UD_Dutch-LassySmall/SPLIT.conllu.gz, language: nl, name: UD_Dutch-LassySmall 2.16}
-- {path: multilingual-more/UD_Hebrew-IAHLTknesset/SPLIT.conllu.gz, language: he, name: UD_Hebrew-IAHLTknesset 2.17}
-- {path: multilingual-more/UD_Irish-IDT/SPLIT.conllu.gz, language: ga, name: UD_Irish-IDT 2.6, license: CC BY-SA 3.0}
-- {path: multilingual-more/UD_Italian-ParlaMint/SPLIT.conllu.gz, language: it, name: UD_Italian-ParlaMint 2.17}
-- {path: multilingual-more/UD_Japanese-GSD/SPLIT.conllu.gz, language: ja, name: UD_Japanese-GSD 2022 (more)}
-- {path: multilingual-more/UD_Latin-CIRCSE/SPLIT.conllu.gz, language: la, name: UD_Latin-CIRCSE 2.17}
 - {path: multilingual-more/UD_Polish-PUD/SPLIT.conllu.gz, language: pl, name: UD_Polish-PUD 2.16}
-- {path: multilingual-more/UD_Portuguese-Bosque/SPLIT.conllu.gz, language: pt, name: UD_Portuguese-Bosque 2.16 (more)}
-- {path: multilingual-more/UD_Ukrainian-ParlaMint/SPLIT.conllu.gz, language: uk, name: UD_Ukrainian-ParlaMint 2.15}

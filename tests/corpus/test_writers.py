@@ -45,6 +45,7 @@ def test_other_peoples_mwe_in_misc_survives_beside_ours(parse):
     notes = {"Give": "MWE=Give_up|MWEPOS=VERB", "up": "_", "now": "MWE=24_horas|MWE=7:OLD"}
     rows = (f"{n}\t{form}" + "\t_" * 7 + f"\t{notes[form]}\n" for n, form in enumerate(notes, 1))
     (parsed,) = read_string(parse(stdin=parse(stdin="".join(rows)).out).out)
-    expected = ["MWE=Give_up|MWEPOS=VERB|MWE=1:V.VPC.full", "MWE=1", "MWE=24_horas"]
+    ours = "MWE=1:V.VPC.full|MweCitation=1:give up"
+    expected = [f"MWE=Give_up|MWEPOS=VERB|{ours}", "MWE=1", "MWE=24_horas"]
     assert [word.misc for word in parsed.words] == expected
     assert [expression.ids for expression in parsed.expressions] == [(1, 2)]

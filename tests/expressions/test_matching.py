@@ -7,21 +7,26 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from joint_parser.expressions import trie_walk
+from joint_parser.expressions import columns, trie_walk
 from joint_parser.expressions.matcher import Matcher, listed
-from joint_parser.expressions.notation import pattern_of
+from joint_parser.expressions.notation import notation_of
 from tests.strategies import annotated
 from tests.support import sentence
 
 LEMMAS = {"spilled": "spill", "beans": "bean", "pulled": "pull", "made": "make", "relied": "rely"}
 
 
-def found(entries, made, without=trie_walk.UNCONNECTED | trie_walk.NO_POSSESSOR):
+def pattern_of(entry):
+    notation = notation_of("en")
+    return notation.pattern(notation._read(entry)[0].split())
+
+
+def found(entries, made, without=columns.UNCONNECTED | columns.NO_POSSESSOR):
     for word in made.words:
         word.lemma = LEMMAS.get(word.form, word.form)
-    matcher, lengths = Matcher([pattern_of(e.split()) for e in entries], LEMMAS), [len(made.words)]
+    matcher, lengths = Matcher(list(map(pattern_of, entries)), LEMMAS), [len(made.words)]
     matches = matcher(matcher.encode([made]), lengths)
-    kept = (matches.rows[:, trie_walk.FLAG] & without == 0).nonzero()[0]
+    kept = (matches.rows[:, columns.FLAG] & without == 0).nonzero()[0]
     return sorted((entries[m.entry], m.ids(made)) for m in listed(matches, kept, lengths))
 
 
@@ -79,7 +84,7 @@ def test_every_connected_pair_or_triple_of_verbs_is_found(made, data):
         for entry, own in entries.items()
         if sum(w.head in [other.id for other in own] for w in own) == len(own) - 1
     ]
-    assert found(list(entries), made, trie_walk.UNCONNECTED | trie_walk.BRIDGED) == sorted(expected)
+    assert found(list(entries), made, columns.UNCONNECTED | columns.BRIDGED) == sorted(expected)
 
 
 def test_a_sentence_meets_only_the_entries_whose_words_it_has():
@@ -93,4 +98,4 @@ def test_a_long_run_of_one_word_ends():
     made = sentence(" ".join(f"ha/X/{n}/_" for n in range(2000)))
     matcher = Matcher(["\t".join(["ha"] * 12)], {})
     rows = matcher(matcher.encode([made]), [2000]).rows
-    assert len(rows) == 1989 and np.all(rows[:, trie_walk.GAP] == 0)
+    assert len(rows) == 1989 and np.all(rows[:, columns.GAP] == 0)

@@ -90,9 +90,9 @@ def test_entries_are_cut_into_words_as_text_is(parser, tmp_path):
     own = parser.with_options(lexicon=[path])
     found = marked(own, "I can't stand state of the art toys, said the devil’s advocate.")
     assert [text for text, category, _ in found if category == "X"] == [
-        "ca n't stand",
+        "can't stand",
         "state of the art",
-        "devil ’s advocate",
+        "devil’s advocate",
     ]
     (given,) = own.parse_words([["state-of-the-art", "toys"]])
     assert "X" not in [e.category for e in given.expressions]
@@ -122,7 +122,7 @@ def test_the_command_writes_citations_and_reports_dead_entries(parse, lexicon):
     [
         ("a", "", "no entries"),
         ("a", "x y\tA;B", "a:1: the category"),
-        ("a.xlsx", "PK\x03\x04 xl/workbook.xml", "workbook"),
+        ("a.xlsx", "PK\x03\x04 xl/workbook.xml", "cannot be read as xlsx"),
     ],
 )
 def test_mistakes_are_named(parser, tmp_path, name, content, message):
@@ -144,3 +144,44 @@ def test_any_model_takes_a_lexicon(toy_model, tmp_path):
     (tmp_path / "my").write_text("find a plan\tMINE\n")
     own = Parser.from_pretrained(toy_model).with_options(lexicon=tmp_path / "my")
     assert marked(own, "She found a plan.") == [("found a plan", "MINE", "find a plan")]
+
+
+def test_an_entry_in_capitals_matches_only_so(parser, tmp_path):
+    (path := tmp_path / "my").write_text("US dollar\tX\n")
+    own = parser.with_options(lexicon=path)
+    assert ("US dollars", "X", "US dollar") in marked(own, "It costs ten US dollars.")
+    assert "X" not in [category for _, category, _ in marked(own, "Give us dollars.")]
+
+
+def test_the_command_counts_the_entries_that_never_matched(parse, lexicon):
+    plain = parse("--lexicon", lexicon, stdin="He spills the beans.")
+    assert "2 of the lexicon's 3 entries never matched" in plain.err and "read as" not in plain.err
+    explained = parse("--lexicon", lexicon, "--explain-lexicon", stdin="He spills the beans.")
+    assert "1 found, is read as: spill [definite article] beans=bean" in explained.err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("entry", "text", "words"),
+    [
+        (
+            "künstliche Intelligenz",
+            "Das geht nur mit künstlicher Intelligenz.",
+            "künstlicher Intelligenz",
+        ),
+        ("den Löffel abgeben", "Der alte Mann gab gestern den Löffel ab.", "gab ... den Löffel ab"),
+        ("den Löffel abgeben", "Der alte Mann hat den Löffel abgegeben.", "den Löffel abgegeben"),
+        ("ins Gras beißen", "Der Schurke muss am Ende ins Gras beißen.", "ins Gras beißen"),
+        (
+            "se rendre compte de qqch",
+            "Elle s'est rendu compte que tout allait bien.",
+            "s' ... rendu compte",
+        ),
+        ("se rendre compte", "Nous nous rendons compte du problème.", "nous rendons compte"),
+        ("coup d'œil", "Il a jeté un coup d'œil au journal.", "coup d'œil"),
+        ("darse cuenta", "No me di cuenta de nada.", "me di cuenta"),
+    ],
+)
+def test_other_languages_by_their_tags_and_features(multi, tmp_path, entry, text, words):
+    (path := tmp_path / "my").write_text(f"{entry}\tX\n", "utf-8")
+    assert (words, "X", entry) in marked(multi.with_options(lexicon=path), text)

@@ -18,7 +18,7 @@ from tests.support import toy_treebank
 TOY = toy_treebank()[:16]
 TINY = {"layers": 1, "epochs": 1, "batch_pieces": 128, "segmenter.epochs": 1, "dictionary": []}
 SMALL = TINY | {"encoder": "sentence-transformers/all-MiniLM-L6-v2", "lora_rank": 4}
-CHANGES = {"en-seed": TINY, "en-large": SMALL, "multi": SMALL}
+CHANGES = {"en-seed": TINY, "en-large": SMALL, "multi-seed": SMALL, "multi": SMALL}
 CHANGES |= {"en": TINY | {"feed_forward": 32}, "en-fast": TINY | {"feed_forward": 16}}
 
 
@@ -36,6 +36,7 @@ def data(tmp_path):
     plain = re.sub(r"MWE=\S+", "_", "".join(render(TOY, "conllu")))
     content = {
         "roles": "".join(map(roles, TOY)),
+        "parseme": "".join(render(TOY, "cupt")),
         "mwe": "".join(render(TOY, "cupt")),
         "text": "\n\n".join(own.text for own in toy_treebank()),
         "lexicon": "look up\ngive up\n",
@@ -89,7 +90,7 @@ def test_the_whole_chain_resumes_and_stores_a_familys_parts_once(data, tmp_path,
     with pytest.raises(KeyboardInterrupt):
         models.rebuild(data, tmp_path / "work", home, CHANGES)
     models.rebuild(data, tmp_path / "work", home, CHANGES)
-    assert trained == ["en-seed", "en-large", "en", "en", "en-fast", "multi"]
+    assert trained == ["en-seed", "en-large", "en", "en", "en-fast", "multi-seed", "multi"]
     stored = sorted(path.name.partition(".")[2] for path in (home / "shared").iterdir())
     assert stored == ["segmenter.safetensors"] * 2 + ["tables.json"] * 2
     treebank = (data / "ud/UD_English-EWT/en_ewt-ud-train.conllu").read_bytes()

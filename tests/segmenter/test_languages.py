@@ -40,11 +40,6 @@ def english():
 
 
 @pytest.fixture(scope="module")
-def multi():
-    return Parser.from_pretrained("multi")
-
-
-@pytest.fixture(scope="module")
 def both(tmp_path_factory):
     folder = tmp_path_factory.mktemp("languages")
     data = [

@@ -9,10 +9,14 @@ from concurrent.futures import ThreadPoolExecutor
 from email import policy
 from email.message import MIMEPart
 from email.mime.multipart import MIMEMultipart
+from urllib.request import urlopen
+from xml.etree import ElementTree
 
 import httpx2
 import pytest
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.expected_conditions import element_to_be_clickable as clickable
+from selenium.webdriver.support.expected_conditions import staleness_of
 from selenium.webdriver.support.wait import WebDriverWait
 from starlette.testclient import TestClient
 
@@ -167,6 +171,64 @@ def test_the_page_draws_what_a_visitor_types(client, browser):
     assert not browser.find_elements(By.TAG_NAME, "img") and set(loaded) <= {
         f"{client.base_url}/favicon.ico"
     }
+
+
+def submit(browser, text):
+    field = browser.find_element(By.NAME, "text")
+    browser.execute_script("arguments[0].value = arguments[1]", field, text)
+    browser.find_element(By.TAG_NAME, "button").click()
+    WebDriverWait(browser, 60).until(staleness_of(field))
+    return [own.text for own in browser.find_elements(By.CSS_SELECTOR, "[role=alert]")]
+
+
+def test_the_page_explains_its_labels_and_offers_its_result(client, browser):
+    browser.get(str(client.base_url))
+    assert "en: " in browser.find_element(By.CLASS_NAME, "note").text
+    assert submit(browser, "She gave up.") == []
+    cells = [own.text for own in browser.find_elements(By.TAG_NAME, "td")[:3]]
+    assert cells[1] == "give up" and cells[2].startswith("verb and particle")
+    for selector, meaning in {".tag": "PRON: pronoun", ".band": "cited as give up"}.items():
+        browser.find_element(By.CSS_SELECTOR, selector).click()
+        assert meaning in browser.find_element(By.ID, "help").text
+    browser.find_element(By.TAG_NAME, "summary").click()
+    assert "gave give VERB root" in browser.find_element(By.CSS_SELECTOR, "details table").text
+    links = browser.find_elements(By.CSS_SELECTOR, "a[download]")
+    conllu, picture = (urlopen(own.get_attribute("href")).read().decode() for own in links)
+    assert "\tgave\tgive\tVERB\t" in conllu and ElementTree.fromstring(picture).tag.endswith("svg")
+
+
+def test_the_page_keeps_the_text_and_names_what_is_wrong_with_it(client, browser):
+    browser.get(str(client.base_url))
+    cases = {" \n": "no text", "a " * 3500: "has 7,000 characters", "\nGo\ton.\n" * 624: ""}
+    for text, message in cases.items():
+        alerts = submit(browser, text)
+        assert message in "".join(alerts) and bool(alerts) == bool(message)
+        assert browser.find_element(By.NAME, "text").get_attribute("value") == text
+
+
+def test_a_long_tree_can_be_fitted_and_hebrew_starts_at_the_right(client, browser):
+    browser.get(str(client.base_url))
+    submit(
+        browser,
+        "The cat " + "that the dog saw in the garden " * 4 + "slept.",
+    )
+    picture, width = browser.find_element(By.TAG_NAME, "svg"), browser.get_window_size()["width"]
+    assert picture.size["width"] > width
+    browser.find_element(By.CSS_SELECTOR, ".fit input").click()
+    assert picture.size["width"] < width
+    submit(browser, "אני אוהב את Google Chrome.")
+    first, *_, last = browser.find_elements(By.CSS_SELECTOR, ".word")
+    assert first.location["x"] > last.location["x"]
+
+
+def test_try_it_out_works_with_its_own_examples(client, browser):
+    for place in ("process_process_get", "process_process_post", "parse_parse_post"):
+        browser.get("about:blank")
+        browser.get(f"{client.base_url}/docs#/default/{place}")
+        for selector in (".try-out__btn", ".execute"):
+            WebDriverWait(browser, 60).until(clickable((By.CSS_SELECTOR, selector))).click()
+        status = By.CSS_SELECTOR, ".live-responses-table tbody .response-col_status"
+        assert WebDriverWait(browser, 60).until(clickable(status)).text == "200", place
 
 
 class Held:

@@ -174,6 +174,6 @@ def test_only_readers_writers_scorers_and_its_own_file_name_xpos():
         for path in package.rglob("*.py")
         if re.search("(?<!e)xpos", path.read_text("utf-8").lower())
     }
-    formats = ("corpus/", "scoring/", "integrations/", "linear/", "server/udpipe.py")
+    formats = ("corpus/", "scoring/", "integrations/", "reports/", "linear/", "server/udpipe.py")
     others = {name for name in naming if not name.startswith(formats)}
     assert others == {"tasks/treebank_tags.py", "training/data/hf_datasets.py"}

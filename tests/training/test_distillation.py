@@ -77,7 +77,7 @@ def test_the_students_entries_count_the_teachers_text(options, cli, tmp_path):
         cli(*options, *settings_of(lexicon=tmp_path / "lexicon"), "-o", tmp_path / "m").status == 0
     )
     entries = SavedModel(tmp_path / "m").vocabulary.entries
-    met = dict(zip(entries.citations, entries.count_table()[:, [0, 2]].sum(1), strict=True))
+    met = dict(zip(entries.citations, entries.count_table()[:-1, [0, 2]].sum(1), strict=True))
     assert (met["look up"], met["find plan"]) == (12 + 1, 0)
 
 

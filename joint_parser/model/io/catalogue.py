@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from huggingface_hub import ModelCard
 
+from joint_parser.language_codes import name_of
 from joint_parser.model.io import saved
 from joint_parser.model.io.base_encoder import missing_bytes
 from joint_parser.model.io.locate import bundled_names
@@ -20,6 +21,14 @@ class Entry(NamedTuple):
     encoder: str
     size_bytes: int
     download_bytes: int  # what the cache still lacks
+
+
+def description_of(model: saved.SavedModel) -> str:
+    """A bundled model's own, or else what it gives and in which languages."""
+    if model.folder.parent == BUNDLED.absolute():
+        return str(ModelCard(model.path(saved.CARD).read_text("utf-8")).data.get("description"))
+    languages = ", ".join(map(name_of, model.languages))
+    return f"It gives {', '.join(model.config.tasks)}{f', in {languages}' * bool(languages)}."
 
 
 def _entry(name: str) -> Entry:

@@ -9,7 +9,7 @@ from safetensors import SafetensorError
 from safetensors.numpy import load_file
 
 from joint_parser.arrays import Array
-from joint_parser.expressions import entries
+from joint_parser.expressions import evidence, rescoring
 from joint_parser.model.config import FORMAT_VERSION, ModelConfig
 from joint_parser.model.features import decoder as features
 from joint_parser.model.features import subwords
@@ -121,8 +121,8 @@ def check_heads(model: SavedModel, weights: dict[str, Array]) -> None:
         shapes[f"decoder.{name}.output.weight"] = (outputs, size)
         shapes[f"decoder.{name}.output.bias"] = (outputs,)
     if sizes.match:
-        shapes["decoder.match.features"] = (entries.FEATURES, sizes.match)
-        shapes["decoder.match.output.bias"] = (entries.CATEGORIES + len(labels.categories),)
+        shapes["decoder.match.features"] = (evidence.FEATURES, sizes.match)
+        shapes["decoder.match.output.bias"] = (rescoring.CATEGORIES + len(labels.categories),)
     for name, shape in shapes.items():
         if weights[name].shape != shape:
             raise ValueError(f"{name} has the shape {weights[name].shape}, not {shape}")

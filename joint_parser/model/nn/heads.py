@@ -3,6 +3,7 @@
 Arcs are scored by biaffine attention (Dozat and Manning 2017).
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from joint_parser.expressions import entries
+from joint_parser.expressions import evidence, rescoring
 from joint_parser.model.config import Sizes, Vocabulary
 from joint_parser.model.features import decoder as features
 from joint_parser.model.features import subwords
@@ -139,17 +140,22 @@ def place_terms(vectors: Tensor, nodes: Tensor) -> Tensor:
 
 
 class MatchScorer(nn.Module):
-    """One hidden layer over the mean and the maximum of a match's words, and its features."""
+    """One hidden layer over a candidate's words, those around it in the tree, and its features."""
 
     def __init__(self, width: int, size: int, categories: int, dropout: float) -> None:
         super().__init__()
-        self.words = nn.Linear(2 * width, size)
-        self.features = _table(entries.FEATURES, size)
+        self.words = nn.Linear(3 * width, size)
+        self.features = _table(evidence.FEATURES, size)
         self.dropout = Dropout(dropout)
-        self.output = nn.Linear(size, entries.CATEGORIES + categories)
+        self.output = nn.Linear(size, rescoring.CATEGORIES + categories)
 
-    def forward(self, vectors: Tensor, words: Tensor, starts: Tensor, seen: Tensor) -> Tensor:
-        pooled = [functional.embedding_bag(words, vectors, starts, mode=m) for m in ("mean", "max")]
+    def forward(
+        self, vectors: Tensor, core: Sequence[Tensor], around: Sequence[Tensor], seen: Tensor
+    ) -> Tensor:
+        pooled = [
+            functional.embedding_bag(words, vectors, starts, mode=mode)
+            for (words, starts), mode in ((core, "mean"), (core, "max"), (around, "mean"))
+        ]
         hidden = self.words(self.dropout(torch.cat(pooled, 1))) + seen @ self.features
         scores: Tensor = self.output(self.dropout(hidden.relu()))
         return scores

@@ -166,7 +166,7 @@ def add_confidence(
             for name, own in features._asdict().items()
         )
         for row, sentence in enumerate(chosen):
-            numbers = {n: e.ids[0] for n, e in sentence._numbered_expressions().items()}
+            numbers = {n: e.ids[0] for n, e in sentence.numbered_expressions().items()}
             probabilities = dict(zip(numbers, islice(expressions, len(numbers)), strict=True))
             for word, tag, attachment in zip(sentence.words, tags, attachments, strict=False):
                 given = kept[row].words[word.id - 1] if kept else None

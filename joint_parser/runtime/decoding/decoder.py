@@ -1,6 +1,6 @@
 """From a batch's scores to its tags, trees and expressions, in the way that the options ask."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from joint_parser.corpus.disfluencies import REPARANDUM, unsignalled
 from joint_parser.corpus.nonprojective import SEPARATOR, deprojectivize
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import JointParserError
-from joint_parser.expressions.rescoring import Weighed, Weighing, complete
+from joint_parser.expressions.rescoring import Candidate
 from joint_parser.model.config import ModelConfig, Vocabulary
 from joint_parser.runtime.decoding import kept_annotation
 from joint_parser.runtime.decoding.confidence import FeatureExtractor, add_confidence
@@ -27,12 +27,13 @@ from joint_parser.transitions.configuration import Configurations
 _WIDENINGS = (1, 2, 4, 8, 16)  # of the beam, while derivations give too few distinct analyses
 # Added to an arc's log probability, each beyond the sum of all lesser terms in a sentence.
 _FOUND, _KEPT = 1e5, 1e9
+# Chooses anew the expressions of sentences, given where the first starts among the batch's words.
+Rescore = Callable[[Sequence[Sentence], int], list[Candidate]]
 
 
 class Decoder:
     def __init__(self, config: ModelConfig, vocabulary: Vocabulary, options: Options) -> None:
         self._config, self._labels, self._options = config, vocabulary.labels, options
-        self._binding = {} if "mwe" in options.keep else vocabulary.entries.relations
         self._constraints = None
         if vocabulary.constraints and "tree" in config.tasks:
             self._constraints = Constraints.of(vocabulary.constraints, vocabulary.labels)
@@ -57,32 +58,41 @@ class Decoder:
         extras = options.n_best or options.confidence or options.keep
         self._plain = self.width == 1 and not extras
 
-    def __call__(
-        self, sentences: list[Sentence], scorer: BatchScorer, weighings: Sequence[Weighing]
-    ) -> None:
-        """`weighings` are of each sentence's matches, if the model has a match scorer."""
+    def __call__(self, sentences: list[Sentence], scorer: BatchScorer, rescore: Rescore) -> None:
         batch = self._system.start([len(s.words) for s in sentences], self._config.limits)
         if self._plain:
             greedy(self._system.rules, batch, scorer.fork())
-            self._annotate(sentences, batch, weighings)
+            self._annotate(sentences, batch)
             for row in self._unfinished(batch):
                 self._complete(sentences[row], None, scorer, row)
+            rescore(sentences, 0)
             return
         keep, rules = self._options.keep, self._system.rules
         kept = [kept_annotation.kept_part(sentence, keep) for sentence in sentences if keep]
         given = given_of(kept, self._labels)
         steered = Constrained(scorer.for_beam(batch, given["head"]), given, rules.arcs, rules.drops)
+        listed: list[dict[tuple[int, ...], float]] = [{} for _ in sentences]
+
+        def finish(analyses: Sequence[Sentence], first: int) -> None:
+            for row, own in enumerate(analyses, first):
+                self._complete(own, kept[row] if kept else None, scorer, row)
+            for each in (
+                each for each in rescore(analyses, scorer.offsets[first]) if each.citation
+            ):
+                listed[first + each.sentence].setdefault(each.ids, round(each.probability, 4))
+            for own, part in zip(analyses, kept[first:], strict=False):
+                kept_annotation.restore(own, part)
+
         if self._options.n_best:
-            self._n_best(sentences, kept, batch, steered, scorer, weighings)
+            self._n_best(sentences, batch, steered, finish)
         else:
-            self._annotate(sentences, self._best(batch, steered), weighings)
-            for row, sentence in enumerate(sentences):
-                self._complete(sentence, kept[row] if kept else None, scorer, row)
+            self._annotate(sentences, self._best(batch, steered))
+            finish(sentences, 0)
         if self._options.confidence:
             extractor = FeatureExtractor(self._config, self._labels, scorer)
             add_confidence(sentences, kept, extractor, self._config.confidence)
-            for sentence, own in zip(sentences, weighings, strict=False):
-                _trust_matches(sentence, own.bound + own.accepted)
+            for sentence, own in zip(sentences, listed, strict=True):
+                _trust_matches(sentence, own)
 
     def _unfinished(self, batch: Configurations) -> Iterable[int]:
         """The rows whose trees may not stand as the transitions built them."""
@@ -106,11 +116,9 @@ class Decoder:
     def _n_best(
         self,
         sentences: list[Sentence],
-        kept: list[Sentence],
         batch: Configurations,
         steered: Constrained,
-        scorer: BatchScorer,
-        weighings: Sequence[Weighing],
+        finish: Callable[[Sequence[Sentence], int], None],
     ) -> None:
         wanted, short = self._options.n_best or 1, np.ones(len(sentences), bool)
         found: list[dict[object, Sentence]] = [{} for _ in sentences]
@@ -124,8 +132,8 @@ class Decoder:
                     if len(found[row]) < wanted:
                         own = sentences[row].copy()
                         final = Configurations(*(p[row : row + 1] for p in slot_of(beam, slot)))
-                        self._annotate([own], final, weighings[row : row + 1])
-                        self._complete(own, kept[row] if kept else None, scorer, row)
+                        self._annotate([own], final)
+                        finish([own], row)
                         own.score = float(beam.kept.hypotheses["score"][row, slot])
                         own.rank = len(found[row]) + 1
                         key = tuple((w.upos, w.head, w.deprel, w.mwe) for w in own.words)
@@ -138,15 +146,8 @@ class Decoder:
             sentence.words, sentence.score, sentence.alternatives = best.words, best.score, others
             sentence.citations = best.citations
 
-    def _annotate(
-        self,
-        sentences: Sequence[Sentence],
-        batch: Configurations,
-        weighings: Sequence[Weighing],
-    ) -> None:
+    def _annotate(self, sentences: Sequence[Sentence], batch: Configurations) -> None:
         self._labels.annotate(sentences, batch)
-        for sentence, own in zip(sentences, weighings, strict=False):
-            complete(sentence, own, self._config.limits.joins > 1, self._binding)
         for sentence in sentences if self._config.pseudo_projective else ():
             deprojectivize(sentence)
         # What the training data did not teach stays unknown.
@@ -232,9 +233,8 @@ def _arcs(scorer: BatchScorer, row: int, length: int) -> Array:
     return scorer.arc_probabilities(row, words[:, None], words)
 
 
-def _trust_matches(sentence: Sentence, accepted: list[Weighed]) -> None:
+def _trust_matches(sentence: Sentence, own: dict[tuple[int, ...], float]) -> None:
     """An accepted match has its own probability, since the transitions may not have built it."""
-    own = {match.ids: match.probability for match in accepted}
     for analysis in (sentence, *sentence.alternatives) if own else ():
         known = {e.ids: e.confidence for e in analysis.expressions if e.confidence is not None}
         analysis.set_expression_confidences({ids: own.get(ids, p) for ids, p in known.items()})

@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 Loaded = TypeVar("Loaded")
 _QUICK = 384  # the width of encoders that are built in a second or two
-_BUILD_VERSION = 5  # raise it when `build` would give something else
+_BUILD_VERSION = 7  # raise it when `build` would give something else
 
 
 def _key(model: SavedModel, weight_range: int) -> str:

@@ -11,6 +11,7 @@ from joint_parser.corpus.sentence import Sentence, Word
 from joint_parser.model.config import ConfidenceWeights
 from joint_parser.runtime.decoding.confidence import calibrated
 from joint_parser.runtime.pipeline import Pipeline
+from joint_parser.training.data.partial import judges
 
 Sample = list[Array]  # for tags, attachments and expressions: rows of features, then 1 if right
 
@@ -30,7 +31,7 @@ def _verdicts(gold: Sequence[Sentence], parsed: Sequence[Sentence]) -> Iterator[
     yield [g.upos == p.upos if g.upos and p.upos else NONE for g, p in words]
     yield [same_attachment(g, p) if g.deprel and p.deprel else NONE for g, p in words]
     yield [
-        any(own.ids == e.ids for e in g.expressions) if g.knows_expressions else NONE
+        any(own.ids == e.ids for e in g.expressions) if judges(g, own.category) else NONE
         for g, p in sentences
         for own in p.expressions
     ]
@@ -49,11 +50,11 @@ def fit_confidence(samples: Iterable[Sample], prior: ConfidenceWeights) -> Confi
     parts = map(np.concatenate, zip(*samples, strict=True))
     priors = prior.model_dump().items()
     return ConfidenceWeights(
-        **{name: _regress(rows, np.array(p)) for (name, p), rows in zip(priors, parts, strict=True)}
+        **{name: regress(rows, np.array(p)) for (name, p), rows in zip(priors, parts, strict=True)}
     )
 
 
-def _regress(rows: Array, prior: Array) -> list[float]:
+def regress(rows: Array, prior: Array) -> list[float]:
     """Logistic regression. With little data it stays near the prior: the model's own word."""
     features, right = rows[:, :-1], rows[:, -1]
 

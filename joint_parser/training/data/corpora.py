@@ -20,9 +20,13 @@ from joint_parser.tasks.base import NO_LABEL, Annotation, Task
 from joint_parser.tasks.column import Column, further_columns
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
 from joint_parser.training.data.disfluencies import AUGMENTATION, spoken_copies
-from joint_parser.training.data.entry_counts import read_lexicons
+from joint_parser.training.data.lexicons import read_lexicons
 from joint_parser.training.data.merge import Item, Part, join
-from joint_parser.training.data.partial import set_aside_rejected
+from joint_parser.training.data.partial import (
+    derive_expressions,
+    rename_categories,
+    set_aside_rejected,
+)
 from joint_parser.training.data.private import Private
 from joint_parser.training.data.sources import Sources
 from joint_parser.training.data.unlabelled import Texts
@@ -57,6 +61,14 @@ class Corpora:
         """The training sentences whose words and trees are not a model's, if there are any."""
         return [sentence for sentence in self.train if not sentence.labelled_by] or self.train
 
+    @property
+    def segmented(self) -> list[Sentence]:
+        """Those that the segmenter learns from."""
+        return [
+            *([own for own in self.gold if own.teaches_words] or self.gold),
+            *self.for_segmenter,
+        ]
+
     @cached_property
     def private(self) -> Private:
         return Private([own for own in self.train if own.labelled_by != AUGMENTATION])
@@ -66,6 +78,8 @@ class Corpora:
         groups: dict[str, list[Sentence]] = {}
         for sentence in (sentence for sentence in self.train if sentence.language):
             groups.setdefault(sentence.language or "", []).append(sentence)
+        # One that only a model has parsed stays unknown.
+        groups = {code: own for code, own in groups.items() if not all(s.labelled_by for s in own)}
         return {
             code: replace(
                 self,
@@ -117,6 +131,12 @@ class Corpora:
 
     def settle(self, recipe: Recipe) -> None:
         """Once no more annotation is to come, take expressions from relations if there are none."""
+        derived: dict[str, list[Sentence]] = {}
+        for sentence, language in zip(self.train, self.languages, strict=True):
+            sentence.derived &= not EXPRESSIONS.annotates(sentence)
+            derived.setdefault(language, []).extend([sentence] * sentence.derived)
+        for own in derived.values() if recipe.weights[EXPRESSIONS.name] else ():
+            derive_expressions(own)
         if not any(sentence.knows_expressions for sentence in self.train):
             relations = recipe.expression_relations if recipe.weights[EXPRESSIONS.name] else []
             for sentence in (*self.train, *self.dev):
@@ -231,7 +251,11 @@ def _read(
             annotation.clear(sentence)
         for word in sentence.words if corpus.relations else ():
             word.deprel = corpus.relations.get(word.deprel or "", word.deprel)
-        sentence.counted = corpus.constraints
+        if corpus.categories and sentence.expressions:
+            rename_categories(sentence, corpus.categories)
+        sentence.counted, sentence.derived = corpus.constraints, corpus.derive and part == "train"
+        sentence.teaches_words = corpus.segmenter
+        sentence.marks = None if corpus.marks is None else tuple(corpus.marks)
         set_aside_rejected(sentence)
         sources.errors.extend(tree_errors(sentence))
     # The official measures take CoNLL-U's own columns as the file has them.

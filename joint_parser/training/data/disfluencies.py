@@ -6,9 +6,10 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from joint_parser.corpus.annotation import dependents, subtree
 from joint_parser.corpus.disfluencies import REPARANDUM
 from joint_parser.corpus.sentence import Sentence, Word
-from joint_parser.corpus.trees import dependents, has_relation, subtree
+from joint_parser.corpus.trees import has_relation
 from joint_parser.tasks.base import NO_LABEL
 from joint_parser.training.recipe.schema import Disfluencies
 
@@ -69,7 +70,7 @@ class Speaker:
 
     def _disfluency(self, sentence: Sentence, nodes: list[_Node]) -> tuple[int, list[_Node]]:
         """The place of a word, and what to insert before it."""
-        chance, below, settings = self._random.random, dependents(sentence), self._settings
+        chance, below, settings = self._random.random, dependents(sentence.words), self._settings
         tops = [
             w for w in sentence.words if not has_relation(w, "punct", "fixed", "flat", "goeswith")
         ]

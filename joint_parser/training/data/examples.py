@@ -8,7 +8,9 @@ from typing import Any
 
 from datasets import Dataset
 
+from joint_parser.arrays import NONE
 from joint_parser.corpus.sentence import Sentence
+from joint_parser.expressions.categories import is_among
 from joint_parser.expressions.citations import learn_citations
 from joint_parser.expressions.pointer_evidence import Counts, Entry, Lexicon
 from joint_parser.model.config import Vocabulary
@@ -29,16 +31,17 @@ def targets_of(task: Task) -> str:
 def learn_vocabulary(
     sentences: Sequence[Sentence],
     extra: Mapping[str, TaskSpec],
+    language: str | None = None,
     known: Iterable[tuple[Entry, Counts]] = (),
 ) -> Vocabulary:
-    labels = Labels.of(sentences)
+    labels, analysed = Labels.of(sentences), list(map(with_tree, sentences))
     return Vocabulary(
         labels=labels,
-        link_odds=_link_odds([s for s in sentences if s.knows_expressions], labels.categories),
+        link_odds=_link_odds([s for s in analysed if s.knows_expressions], labels.categories),
         extra_tasks=dict(extra),
         task_labels={task.name: task.learn_labels(sentences) for task in make_tasks(extra)},
-        lexicon=list(Lexicon.learn(sentences, known).entries.items()),
-        citations=learn_citations(map(with_tree, sentences)),
+        lexicon=list(Lexicon.learn(analysed, known).entries.items()),
+        citations=learn_citations(analysed, language),
     )
 
 
@@ -65,22 +68,26 @@ def prepare(
     def row(sentence: Sentence, language: str, number: int) -> dict[str, Any]:
         words, known = sentence.words, sentence.knows_expressions
         counted = known and sentence.labelled_by != TEACHER  # in the lexicon
-        analysis = vocabulary.labels.encode(sentence)
+        labels, analysed, marks = vocabulary.labels, with_tree(sentence), sentence.marks
+        analysis = labels.encode(sentence)
         expressions = analysis.expressions if known else []
         return {
             "number": number,
             "forms": [word.form for word in words],
             "language": language,
             "tags": analysis.tags,
+            # The pointer reads the tags so far, so a labeller's stand in for unknown ones.
+            "history": [labels.ids[0].get(word.upos, NONE) for word in analysed.words],
             "heads": analysis.heads,
             "head_known": [word.head is not None for word in words],
             "arc_weights": [w.confidence and w.confidence.attachment or 1.0 for w in words],
             "relations": analysis.relations,
             **{targets_of(task): task.encode(sentence) for task in vocabulary.tasks},
             "expressions_known": known,
+            "unmarked": [marks is not None and not is_among(c, marks) for c in labels.categories],
             "expressions": [list(members) for members, _ in expressions],
             "categories": [category for _, category in expressions],
-            "evidence": lexicon.evidence([with_tree(sentence)], leave_out=counted).tobytes(),
+            "evidence": lexicon.evidence([analysed], leave_out=counted).tobytes(),
         }
 
     return Dataset.from_list(list(map(row, sentences, languages, range(len(sentences)))))

@@ -6,7 +6,7 @@ trees, and spans and categories are made to agree with STREUSLE's.
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,11 +14,8 @@ from joint_parser.corpus.lines import LINE_BREAK
 from joint_parser.corpus.sentence import NO_EXPRESSION, Sentence, Word
 from joint_parser.documents.opening import read_text
 from joint_parser.errors import InputError
-from joint_parser.expressions.notation import ARTICLES, REFLEXIVES, lexeme
-from joint_parser.model.io.locate import locate
-from joint_parser.model.io.saved import SavedModel
-from joint_parser.runtime.loading import load_runtime
-from joint_parser.segmenter.tokenize import from_lines
+from joint_parser.expressions.notation import lexeme, notation_of
+from joint_parser.training.data.labeller import Labeller
 from joint_parser.training.data.partial import NOT_AN_EXPRESSION
 
 # A tenth of the idioms is in each of dev and test. Of the others, a tenth of the sentences is in
@@ -27,6 +24,7 @@ SPLITS = ("train", "dev", "test", "seen-dev", "seen-test", "all-idioms")
 _SHORTEST = 6  # words; shorter stock phrases recur in other corpora's test sets
 # Training sentences of an idiom, since the commonest have 200. Literal uses are the rarer.
 _MOST_FIGURATIVE, _MOST_LITERAL = 12, 30
+ARTICLES, REFLEXIVES = notation_of("en").articles, notation_of("en").reflexives
 _CATEGORIES = {
     "NOUN": "N",
     "PROPN": "N",
@@ -44,8 +42,11 @@ class Use(NamedTuple):
     idiom: str
     figurative: bool
 
+    def marks(self, offset: int) -> bool:
+        return any(start <= offset < end for start, end in self.spans)
 
-def _tenth(text: str) -> int:
+
+def tenth(text: str) -> int:
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4]) % 10
 
 
@@ -69,14 +70,14 @@ def read_uses(path: Path, split: str, encoding: str | None = None) -> list[Use]:
         raise InputError(f"there is no split {split!r}; use {', '.join(SPLITS)}", str(path))
     uses = list(_rows(path, encoding))
     if split in ("dev", "test"):
-        return [use for use in uses if _tenth(use.idiom) == (split == "test")]
-    held = {use.text for use in uses if _tenth(use.idiom) < 2 and split != "all-idioms"}
+        return [use for use in uses if tenth(use.idiom) == (split == "test")]
+    held = {use.text for use in uses if tenth(use.idiom) < 2 and split != "all-idioms"}
     uses = [use for use in uses if use.text not in held]
     if split.startswith("seen"):
-        return [use for use in uses if _tenth(use.text) == (split == "seen-test")]
+        return [use for use in uses if tenth(use.text) == (split == "seen-test")]
     groups: dict[tuple[str, bool], list[Use]] = defaultdict(list)
     for use in sorted(uses, key=lambda use: len(use.text)):  # short ones teach as much for less
-        if _tenth(use.text) >= 2 and use.text.count(" ") + 1 >= _SHORTEST:
+        if tenth(use.text) >= 2 and use.text.count(" ") + 1 >= _SHORTEST:
             groups[use.idiom, use.figurative].append(use)
     return [
         use
@@ -99,7 +100,7 @@ def marked_words(use: Use, sentence: Sentence) -> list[Word]:
             return "'s" in idiom.replace("someone's", "")
         return True
 
-    inside = (w for w in sentence.words if any(a <= (w.start or 0) < b for a, b in use.spans))
+    inside = (w for w in sentence.words if use.marks(w.start or 0))
     return list(filter(belongs, inside))
 
 
@@ -122,7 +123,7 @@ def _span(use: Use, sentence: Sentence, core: list[Word]) -> tuple[int, ...]:
     return tuple(sorted(ids))
 
 
-def _category(core: list[Word]) -> str:
+def guessed_category(core: list[Word]) -> str:
     ids = {word.id for word in core}
     if len(core) == 2 and core[1].deprel == "compound:prt":
         return "V.VPC.full"
@@ -131,34 +132,25 @@ def _category(core: list[Word]) -> str:
     return _CATEGORIES.get(leader.upos or "", "DISC")
 
 
-def labelled(uses: Sequence[Use], source: str, labeller: str) -> list[Sentence]:
-    """A sentence for each use, with the labeller's analysis."""
-    runtime = load_runtime(SavedModel(locate(labeller)), "auto", "cpu", None)
-    lines = from_lines([use.text + "\n" for use in uses], source, runtime.segmenter())
-    sentences = list(runtime.pipeline.analyse(lines))
-    for sentence in sentences:
-        offset = sentence.words[0].start or 0
-        for word in sentence.words:
-            word.start, word.end = (word.start or 0) - offset, None
-    return sentences
+def mark_use(sentence: Sentence, ids: tuple[int, ...], category: str | None, citation: str) -> None:
+    """A literal use has no category. Nothing is known of the other words."""
+    sentence.set_expressions([(ids, category or NOT_AN_EXPRESSION)])
+    sentence.citations = {ids: citation}
+    for word in (word for word in sentence.words if word.mwe == NO_EXPRESSION):
+        word.mwe = None
 
 
-def read_magpie(path: Path, split: str, encoding: str | None, labeller: str) -> list[Sentence]:
+def read_magpie(path: Path, split: str, encoding: str | None, labeller: Labeller) -> list[Sentence]:
     uses = read_uses(path, split, encoding)
-    pairs = zip(uses, labelled(uses, str(path), labeller), strict=True)
+    sentences = labeller.segment([use.text for use in uses], str(path), "en")
+    labeller.parse(sentences, "en")
+    pairs = zip(uses, sentences, strict=True)
     rows = [(use, s, core) for use, s in pairs if len(core := marked_words(use, s)) > 1]
     votes: dict[str, Counter[str]] = defaultdict(Counter)
     for use, _, core in rows:
-        votes[use.idiom][_category(core)] += 1
+        votes[use.idiom][guessed_category(core)] += 1
     for use, sentence, core in rows:
         ids, ((category, _),) = _span(use, sentence, core), votes[use.idiom].most_common(1)
-        sentence.set_expressions([(ids, category if use.figurative else NOT_AN_EXPRESSION)])
-        sentence.citations = {
-            ids: f" {use.idiom} ".replace(" your ", " one's ")
-            .replace(" yourself ", " oneself ")
-            .strip()
-        }
-        sentence.labelled_by = labeller
-        for word in (word for word in sentence.words if word.mwe == NO_EXPRESSION):
-            word.mwe = None
+        cited = f" {use.idiom} ".replace(" your ", " one's ").replace(" yourself ", " oneself ")
+        mark_use(sentence, ids, category if use.figurative else None, cited.strip())
     return [sentence for _, sentence, _ in rows]

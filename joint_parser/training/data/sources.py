@@ -15,6 +15,8 @@ from joint_parser.model.config import Credit
 from joint_parser.tasks import extra_only
 from joint_parser.training.data import hf_datasets
 from joint_parser.training.data.credits import checksums
+from joint_parser.training.data.idioms import read_idioms
+from joint_parser.training.data.labeller import Labeller
 from joint_parser.training.data.magpie import read_magpie
 from joint_parser.training.data.ud_download import find_treebank, split_files
 from joint_parser.training.recipe.schema import Corpus, Recipe
@@ -31,7 +33,12 @@ def _forms(sentence: Sentence) -> tuple[str, ...]:
 
 class Sources:
     def __init__(self, data_dir: Path, encoding: str | None, recipe: Recipe) -> None:
-        self._data_dir, self._encoding, self._labeller = data_dir, encoding, recipe.labeller
+        self._data_dir, self._encoding, self._labeller = (
+            data_dir,
+            encoding,
+            Labeller(recipe.labeller),
+        )
+        self._language = recipe.language
         self._tasks = extra_only(recipe.tasks)  # a dataset may have their columns
         self._find_treebank = cache(find_treebank)
         self._trees: list[Sentence] = []
@@ -43,6 +50,7 @@ class Sources:
         """`part` is train or dev. Errors are noted, so that all can be listed at once."""
         credit = Credit(name=Path(corpus.source).name if corpus.path else corpus.source)
         before, split = len(self.errors), corpus.split or part
+        language = corpus.language or self._language
         try:
             sentences: list[Sentence] | None
             if isinstance(corpus.content, list):
@@ -51,9 +59,15 @@ class Sources:
                 sentences = self._dataset(corpus, split, credit, optional)
             elif corpus.ud:
                 sentences = self._treebank(corpus.ud, split, credit)
-            elif corpus.format == "magpie":
-                path = self._data_dir / corpus.source
-                sentences = read_magpie(path, split, self._encoding, self._labeller)
+            elif corpus.format:
+                given = (
+                    (path := self._data_dir / corpus.source),
+                    split,
+                    self._encoding,
+                    self._labeller,
+                )
+                is_magpie = corpus.format == "magpie"
+                sentences = read_magpie(*given) if is_magpie else read_idioms(*given, language)
                 credit.sha256 = checksums([path])
             else:
                 sentences = self._file(self._data_dir / corpus.source, credit)
@@ -62,12 +76,18 @@ class Sources:
             if sentences == [] and len(self.errors) == before:
                 raise InputError("the file holds no sentences", corpus.source)
             _check_words(sentences or [], corpus.source)
+            if sentences and corpus.sentences and corpus.sentences < (count := len(sentences)):
+                sentences = [
+                    sentences[n * count // corpus.sentences] for n in range(corpus.sentences)
+                ]
+            if corpus.parse and part == "train":
+                self._labeller.parse(sentences or [], language or credit.language)
         except InputError as error:
             self.errors.append(error)
             sentences = None
         self._attach_spans(sentences or [], corpus.source)
-        given = corpus.model_dump(include=set(Credit.model_fields), exclude_none=True)
-        return sentences or [], credit.model_copy(update=given)
+        stated = corpus.model_dump(include=set(Credit.model_fields), exclude_none=True)
+        return sentences or [], credit.model_copy(update=stated)
 
     def _attach_spans(self, sentences: list[Sentence], source: str) -> None:
         """Roles as spans take their heads from the same sentences in a treebank read earlier."""

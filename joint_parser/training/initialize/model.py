@@ -10,6 +10,8 @@ from transformers import PreTrainedModel
 from joint_parser.arrays import Array
 from joint_parser.corpus.sentence import Sentence
 from joint_parser.errors import RecipeError
+from joint_parser.expressions.lexicon_files import bundled_lexicon
+from joint_parser.expressions.rescoring import Calibration
 from joint_parser.model.config import (
     ConfidenceWeights,
     EncoderConfig,
@@ -70,7 +72,9 @@ class Initializer:
         if model is None:
             name = recipe.encoder or ""
             self.tokenizer, framing = encoder.pretrained_tokenizer(name)
-            self.vocabulary = learn_vocabulary(corpora.train, recipe.wanted_extra_tasks)
+            self.vocabulary = learn_vocabulary(
+                corpora.train, recipe.wanted_extra_tasks, corpora.language
+            )
         else:
             _ = model.config.pretrained
             if model.config.system != recipe.system:
@@ -84,7 +88,7 @@ class Initializer:
             logger.info("Continuing %s, whose encoder is %s", recipe.from_model, name)
             self.tokenizer = model.tokenizer()
             own = learn_vocabulary(
-                corpora.train, recipe.wanted_extra_tasks, model.vocabulary.lexicon
+                corpora.train, recipe.wanted_extra_tasks, corpora.language, model.vocabulary.lexicon
             )
             self.vocabulary = grow_vocabulary(model.vocabulary, own)
         corpora.require_labels(self.vocabulary.tasks)
@@ -129,7 +133,9 @@ class Initializer:
             tasks = [t.name for t in annotations(self.vocabulary.tasks) if t.name in tasks + kept]
         sizes = earlier.sizes if earlier else Sizes()
         sizes = sizes.model_copy(update={"languages": list(self.vocabulary.languages)})
-        if "expressions" in tasks and (corpora.lexicon or any(map(is_partial, corpora.train))):
+        bundled = relations is None and any(map(bundled_lexicon, set(corpora.languages)))
+        listed = bundled or corpora.lexicon or any(map(is_partial, corpora.train))
+        if "expressions" in tasks and listed:
             sizes = sizes.model_copy(update={"match": sizes.match or _MATCH_SIZE})
         return ModelConfig(
             system=recipe.system,
@@ -145,6 +151,7 @@ class Initializer:
             expression_relations=relations,
             # Dev data without expressions could not choose these anew.
             expression_bias=earlier.expression_bias if earlier else 0,
+            rescoring=earlier.rescoring if earlier else Calibration(),
             confidence=earlier.confidence if earlier else ConfidenceWeights(),
             recipe=run_directory.portable(recipe),
             data=credits,

@@ -6,9 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from joint_parser.arrays import Array
-from joint_parser.expressions.entries import CATEGORIES
+from joint_parser.expressions.rescoring import CATEGORIES
 from joint_parser.model.config import Vocabulary
 from joint_parser.model.features.decoder import stride_of
+from joint_parser.model.io.migrations import LATER_LAYERS
 from joint_parser.model.shapes import label_counts
 from joint_parser.search.validity import universal
 from joint_parser.tasks import counterpart
@@ -57,7 +58,7 @@ def carry_heads(
     for name in (name for name in fresh if not name.startswith("encoder.")):
         if name in owners and not counterpart(owners[name], known.tasks):
             continue
-        if name.startswith(("decoder.match.", "words.languages")) and name not in old:
+        if name.startswith(LATER_LAYERS) and name not in old:
             continue
         source, target = old[name], fresh[name].copy()
         if name.startswith("words.classify."):

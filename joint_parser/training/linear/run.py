@@ -61,7 +61,7 @@ class LinearRun(Run):
         }
         fingerprint = run_directory.fingerprint(corpora, names)
         super().__init__(recipe, corpora, folder, group)
-        vocabulary = learn_vocabulary(corpora.train, recipe.wanted_extra_tasks)
+        vocabulary = learn_vocabulary(corpora.train, recipe.wanted_extra_tasks, corpora.language)
         corpora.require_labels(vocabulary.tasks)
         self.vocabulary = with_statistics(vocabulary, recipe, corpora, None)
         self.vocabulary.constraints = None  # a repair needs scores for arcs that were not made

@@ -27,8 +27,8 @@ from joint_parser.tasks.base import NO_LABEL, Annotation, Task
 from joint_parser.tasks.tag import soften
 from joint_parser.tasks.transition import EXPRESSIONS, TREE, UPOS
 from joint_parser.training.data.corpora import Corpora
-from joint_parser.training.data.entry_counts import learn_entries
 from joint_parser.training.data.labelled_text import GRAPH_EVERY
+from joint_parser.training.data.lexicons import learn_entries
 from joint_parser.training.recipe.schema import Recipe
 
 logger = logging.getLogger(__name__)
@@ -54,7 +54,9 @@ class Teacher:
         rows = corpora.lexicon if model.config.sizes.match else None
         if rows:  # a bundled model keeps only the entries that it met
             own = model.vocabulary
-            own.entries = learn_entries(corpora.train, rows, own, model.segmenter(), own.entries)
+            earlier = own.entries.model_copy(update={"language": model.config.language})
+            given = rows, own, model.segmenter(), earlier
+            own.entries = learn_entries(lambda: corpora.train, *given, bundled=False)
         self._runtime = load_runtime(model, "auto", device, None)
         self.credits = [*model.config.data, *model.config.inherited]
         shared = [task for task in recipe.tasks if counterpart(task, model.tasks)]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
-from itertools import chain
+from itertools import chain, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,6 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from joint_parser.arrays import NONE, Array
-from joint_parser.expressions.entries import with_matches
 from joint_parser.model.features.decoder import Features, relation_features, stride_of
 from joint_parser.model.nn.dropout import noise
 from joint_parser.model.nn.heads import Decision, WordVectors, pair_terms, place_terms
@@ -28,7 +27,7 @@ from joint_parser.training.losses.criterion import IMPOSSIBLE, Criterion
 from joint_parser.training.losses.distillation import SoftTargets, Teacher
 from joint_parser.training.losses.dynamic_oracle import current_scorer, exploring_policy
 from joint_parser.training.losses.early_update import early_update, replayed, scripts_of
-from joint_parser.training.losses.matches import MatchLoss
+from joint_parser.training.losses.matches import MatchLoss, Slip
 from joint_parser.training.losses.oracle import Derivations, OracleBatch, derive
 from joint_parser.training.recipe.schema import Recipe
 from joint_parser.transitions.configuration import FRONT
@@ -45,6 +44,7 @@ def _full_precision(device: str) -> AbstractContextManager[object]:
 
 
 _UNNAMED = 0.15  # of the sentences come without their language
+_NEARLY = 2.0  # how far a wrong link's logit may trail the right choice's, and count as a slip
 
 
 class Lesson(NamedTuple):
@@ -86,14 +86,6 @@ class JointLoss(nn.Module):
                 soft = lesson.teacher.soft_targets(rows["forms"], rows["heads"], self._vocabulary)
             arcs, arc_loss = self._arcs(rows, vectors, soft.heads)
             examples = self._oracle_batch(rows, arcs)
-            match_loss: Tensor | float = 0.0
-            if lesson.matches is not None:
-                match_loss, matches, scores = lesson.matches(
-                    self.network, self._criterion, rows["number"], vectors.pointer
-                )
-                examples = examples._replace(
-                    evidence=with_matches(examples.evidence, matches, scores)
-                )
             derivations = self._derive(vectors, examples)
             move_loss, tag_loss = self._steps(rows, vectors, derivations)
             if self._recipe.beam > 1:
@@ -104,8 +96,11 @@ class JointLoss(nn.Module):
                 UPOS.name: (tag_loss + own) / 2,
                 **dict(self._tasks(rows, vectors, soft)),
                 TREE.name: arc_loss + move_loss + self._relations(rows, vectors, soft.relations),
-                EXPRESSIONS.name: self._expressions(rows, vectors, derivations) + match_loss,
             }
+            losses[EXPRESSIONS.name], slips = self._expressions(rows, vectors, derivations)
+            if lesson.matches is not None:
+                given = self.network, self._criterion, rows["number"], vectors.pointer
+                losses[EXPRESSIONS.name] = losses[EXPRESSIONS.name] + lesson.matches(*given, slips)
             weights = self._recipe.weights
             return torch.stack([weights[task] * loss for task, loss in losses.items()]).sum()
 
@@ -154,7 +149,7 @@ class JointLoss(nn.Module):
 
     def _oracle_batch(self, rows: Rows, arcs: Array) -> OracleBatch:
         columns = map(
-            rows.__getitem__, ("derived", "relations", "tags", "expressions", "categories")
+            rows.__getitem__, ("derived", "relations", "history", "expressions", "categories")
         )
         analyses = [
             Analysis(heads, relations, tags, list(zip(map(tuple, members), names, strict=True)))
@@ -187,7 +182,9 @@ class JointLoss(nn.Module):
         whole = np.array([all(known) for known in rows["head_known"]])
         right = np.where(whole[steps.sentences, None], steps.right, steps.legal)
         own = vectors.tags.index_select(0, nodes[:, FRONT].clamp(min=0))
-        tag_loss = self._criterion.cross_entropy(scores[:, count:] + own, steps.actions["tag"])
+        tagged = np.array([max(tags) != NONE for tags in rows["tags"]])[steps.sentences]
+        gold = np.where(tagged, steps.actions["tag"], NONE)
+        tag_loss = self._criterion.cross_entropy(scores[:, count:] + own, gold)
         return self._criterion.marginal(scores[:, :count], right, steps.legal), tag_loss
 
     def _beam(
@@ -211,24 +208,41 @@ class JointLoss(nn.Module):
         is_gold = updates.present & (np.arange(width + 1) == 0)
         return self._criterion.marginal(totals.view(-1, width + 1), is_gold, updates.present)
 
-    def _expressions(self, rows: Rows, vectors: WordVectors, steps: Derivations) -> Tensor:
+    def _expressions(
+        self, rows: Rows, vectors: WordVectors, steps: Derivations
+    ) -> tuple[Tensor, list[Slip]]:
         known = np.array(rows["expressions_known"])[steps.sentences[steps.owners]]
         owners, chosen = steps.owners[known], steps.chosen[known]
         seen = Features(*(part[known] for part in steps.targets))
         scores = self._pairs(self.network.decoder.pointer, vectors.pointer, seen)
         if not len(owners):
-            return scores.sum()
+            return scores.sum(), []
         # A table of each step's targets, with joining nothing in column 0.
         _, first, step = np.unique(owners, return_index=True, return_inverse=True)
-        column = np.arange(len(owners)) - first[step] + 1
-        table = scores.new_full((len(first), int(column.max()) + 1), IMPOSSIBLE)
+        column, sentences = np.arange(len(owners)) - first[step] + 1, steps.sentences[owners]
+        joins = np.bincount(step, chosen) > 0
+        # Where nothing is marked, a link of a category that the corpus leaves out may be right.
+        logits = scores.detach().cpu().numpy()
+        odds = np.exp(logits[:, 1:] - logits[:, 1:].max(1, keepdims=True, initial=IMPOSSIBLE))
+        unmarked = np.array(rows["unmarked"], bool)[sentences] & ~joins[step, None]
+        shares = np.where(chosen, 1, (odds * unmarked).sum(1) / odds.sum(1).clip(1))
+        right = np.full((len(first), column.max() + 1), IMPOSSIBLE, np.float32)
+        right[~joins, 0], right[step, column] = (
+            0,
+            np.where(shares, np.log(shares + 1e-30), IMPOSSIBLE),
+        )
+        table = scores.new_full(right.shape, IMPOSSIBLE)
         table[:, 0].zero_()
         table = table.index_put(
             (self.network.tensor(step), self.network.tensor(column)), scores[:, 0]
         )
-        gold = np.zeros(len(first), np.int64)
-        gold[step[chosen]] = column[chosen]
+        loss = (table.logsumexp(1) - (table + self.network.tensor(right)).logsumexp(1)).sum()
         categories = np.where(chosen, steps.actions["category"][owners], NONE)
-        return self._criterion.cross_entropy(table, gold) + self._criterion.cross_entropy(
-            scores[:, 1:], categories
+        near = ~chosen & (logits[:, 0] > np.bincount(step, logits[:, 0] * chosen)[step] - _NEARLY)
+        lengths = np.array([len(forms) for forms in rows["forms"]])
+        ids = seen.words[near] - (lengths.cumsum() - lengths - 1)[sentences[near], None]
+        likeliest = np.pad(odds[near], ((0, 0), (1, 0))).argmax(1) - 1  # NONE, if it has none
+        slips = np.column_stack([sentences[near], ids[:, ::-1], likeliest]).tolist()
+        return loss + self._criterion.cross_entropy(scores[:, 1:], categories), list(
+            starmap(Slip, slips)
         )

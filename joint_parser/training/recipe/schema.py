@@ -57,9 +57,15 @@ class Corpus(_Credited):
     split: str | None = None
     tasks: list[str] | None = None  # None is all
     repeat: PositiveInt | Annotated[float, Field(gt=0)] = 1  # 0.5 draws half in each epoch
-    format: Literal["magpie"] | None = None  # None is CoNLL-U or a relative
+    sentences: PositiveInt | None = None  # at most so many, evenly spread
+    format: Literal["magpie", "idioms"] | None = None  # None is CoNLL-U or a relative
     relations: dict[str, str] = {}  # to rename
+    categories: dict[str, str] = {}  # of expressions, likewise
+    marks: Names | None = None  # the only categories that it annotates; None is all
+    derive: bool = False  # whether its relations give it the expressions that they show
+    parse: bool = False  # whether the labeller gives it lemmas, tags and trees
     constraints: bool = True  # whether it has a say in what is valid, and in the known lemmas
+    segmenter: bool = True  # whether that learns from it
     _content: Any = None
 
     @classmethod
@@ -94,6 +100,10 @@ class Corpus(_Credited):
         if self.path is not None and self.split is not None and self.format is None:
             raise ValueError("a file has no split")
         return self
+
+    @property
+    def needs_labeller(self) -> bool:
+        return bool(self.format or self.parse)
 
     @property
     def source(self) -> str:
@@ -184,7 +194,7 @@ class Recipe(_Section):
     sampling_temperature: Annotated[float, Field(ge=1)] = 2.0
     expression_relations: list[str] = list(EXPRESSION_RELATIONS)
     reach: PositiveInt | None = None  # of the saved model's pointer; None is as far as in training
-    labeller: str = "en"  # gives a corpus of the format magpie its words and trees
+    labeller: str = "en"  # gives a corpus of expressions its trees
     tables: str | None = None  # a model whose constraints and known lemmas to take
     constraints: bool = True
     dictionary: Names | None = None  # None keeps that of the model which the run continues

@@ -57,12 +57,12 @@ def choose_segmenter(recipe: Recipe, corpora: Corpora, earlier: saved.SavedModel
 def _data(corpora: Corpora) -> Data:
     libraries = corpora.dictionary.libraries if corpora.dictionary else []
     text = [paragraph for own in corpora.text.values() for paragraph in own]
-    return Data([*corpora.gold, *corpora.for_segmenter], text, corpora.language, libraries)
+    return Data(corpora.segmented, text, corpora.language, libraries)
 
 
 def _by_language(corpora: Corpora) -> dict[str, Data]:
     groups: dict[str, list[Sentence]] = {}
-    for sentence in (*corpora.gold, *corpora.for_segmenter):
+    for sentence in corpora.segmented:
         groups.setdefault(sentence.language or "", []).append(sentence)
     spec = corpora.dictionary or DictionarySpec()
     return {

@@ -1,7 +1,6 @@
 import json
 
 from joint_parser.training.data.corpora import load_corpora
-from joint_parser.training.data.entry_counts import binding_relations
 from joint_parser.training.data.examples import learn_vocabulary
 from joint_parser.training.data.statistics import with_statistics
 from joint_parser.training.recipe.load import load_recipe
@@ -17,13 +16,6 @@ def test_a_corpus_can_be_left_out_of_the_constraints(tmp_path):
         corpora = load_corpora(recipe, tmp_path)
         vocabulary = with_statistics(learn_vocabulary(corpora.train, {}), recipe, corpora, None)
         assert ("nsubj" in vocabulary.constraints.siblings["nsubj"]) == counted
-
-
-def test_a_relation_binds_if_it_is_often_and_nearly_always_inside_an_expression():
-    assert binding_relations(toy_treebank()) == {}
-    assert binding_relations(toy_treebank() * 2) == {"compound:prt": (1.0, "VPC")}
-    literal = sentence("Look/VERB/0/root up/ADP/1/compound:prt")
-    assert binding_relations(toy_treebank() * 2 + [literal] * 6) == {}
 
 
 def test_reach_shortens_only_the_saved_models_pointer(train):

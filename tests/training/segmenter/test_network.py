@@ -47,7 +47,7 @@ def test_a_token_expands_and_an_expression_may_cover_part_of_it(split):
     assert forms([made]) == [["Elle", "part", "à", "cause", "de", "le", "bruit", "."]]
     assert [(word.start, word.end) for word in made.words[4:6]] == [(18, 20), (18, 20)]
     made.set_expressions([((3, 4, 5), "ADP")])
-    assert str(made.expressions[0]) == "à cause de"
+    assert str(made.expressions[0]) == "à cause du"
     assert rebuild([made]) == "Elle part à cause du bruit."
 
 

@@ -1,0 +1,1 @@
+"""What parsed sentences show: counts, concordances and collocations."""
