@@ -68,7 +68,7 @@ def test_the_trace_steps_through_the_derivation(show, browser):
     assert texts(browser, ".now td")[0].startswith("CHUNK")
     back.click()
     assert seen() == [["PRON", "VERB"], [], []]
-    browser.find_element("tag name", "input").send_keys(webdriver.Keys.END)
+    browser.find_element("css selector", "[type=range]").send_keys(webdriver.Keys.END)
     assert not texts(browser, ".later")
 
 

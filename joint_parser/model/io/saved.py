@@ -37,7 +37,9 @@ Schema = TypeVar("Schema", bound=BaseModel)
 
 
 def write_json(path: Path, value: Any, indent: int | None = 1) -> None:
-    write_bytes(path, (json.dumps(value, indent=indent, ensure_ascii=False) + "\n").encode())
+    separators = None if indent else (",", ":")
+    text = json.dumps(value, indent=indent, separators=separators, ensure_ascii=False)
+    write_bytes(path, f"{text}\n".encode())
 
 
 def _json(path: Path) -> dict[str, Any]:
