@@ -16,7 +16,7 @@ TOKENS = regex.compile(
     # A hyphen parts only a verb from its pronouns.
     r"(?<![\w-])(?:(?i:(?!rendez-vous\b)(?P<token>\p{L}++)"
     rf"(?:(?P<token>{_PRONOUN})+|(?P<token>-[mt]['’])(?P<token>en|y)))"
-    r"|(?P<token>(?:[Cc]['’](?=est-à-dire))?\p{L}++(?:-\p{L}++)++)"
+    r"|(?P<token>(?:[Cc]['’](?=est-à-dire))?\p{L}++(?:-(?:[dl]['’])?\p{L}++)++)"
     # After most verbs, des is the article.
     rf"|(?P<token>des)(?<=\b(?i:{_VERB}) des))(?![\w-])"
 )
