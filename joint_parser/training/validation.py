@@ -27,7 +27,7 @@ logger = logging.getLogger(__name__)
 
 _SHARPNESSES, _EXPRESSION_BIASES = (1.0, 1.5, 2.0), (0.0, 0.5, 1.0, 1.5)
 _CHUNK = 128  # sentences; the same however many processes share them
-_REMEMBERED = 4 << 30  # bytes
+_REMEMBERED = 1 << 30  # bytes
 Item = TypeVar("Item")
 
 
@@ -44,7 +44,7 @@ class _Remembering(TorchBackend):
         if key not in self.known:
             self.known[key] = arrays = super().__call__(sentences)
             self.room -= sum(array.nbytes for array in arrays)
-        while self.room < 0 and len(self.known) > _CHUNK:  # those before this chunk's
+        while self.room < 0 and len(self.known) > 1:
             self.room += sum(array.nbytes for array in self.known.pop(next(iter(self.known))))
         return self.known[key]
 
