@@ -16,7 +16,7 @@ from joint_parser.corpus.sentence import Sentence
 from joint_parser.expressions import columns as c
 from joint_parser.expressions.columns import Sets
 from joint_parser.expressions.entries import Entries
-from joint_parser.expressions.evidence import Evidence, evidence_of
+from joint_parser.expressions.evidence import Evidence, bound_pair, evidence_of
 from joint_parser.expressions.matcher import listed
 from joint_parser.jit import add_matmul, compiled, inlined
 
@@ -34,6 +34,7 @@ class Calibration(NamedTuple):
     listed: tuple[float, float] = (1.0, -0.2)
     built: tuple[float, float] = (0.0, 0.3)
     both: tuple[float, float] = (1.0, 2.1)
+    bound: float = 0.0  # added for two words that `compound:prt` or `fixed` joins
 
 
 class Candidate(NamedTuple):
@@ -44,6 +45,7 @@ class Candidate(NamedTuple):
     source: int  # its place in a `Calibration`
     logit: float
     probability: float
+    bound: bool = False
 
     @property
     def is_built(self) -> bool:
@@ -66,7 +68,7 @@ class Rescorer:
     ) -> None:
         self._entries, self._categories = entries, categories
         self._matcher, self._counts = entries.matcher, entries.capped(entries.count_table())
-        self._layer, self._calibration = layer, np.array(calibration)
+        self._layer, self._calibration = layer, calibration
 
     def __call__(self, sentences: Sequence[Sentence], vectors: Array) -> list[Candidate]:
         """Give parsed sentences their expressions anew. `vectors` are those of the pointer."""
@@ -93,7 +95,9 @@ class Rescorer:
         )
         scores = _score(seen, np.ascontiguousarray(vectors), *self._layer)
         sources = (numbers != NONE) * (1 + (entries != NONE))
-        factors, offsets = self._calibration[sources].T
+        factors, offsets = np.array(self._calibration[:-1])[sources].T
+        bound = seen.features[:, bound_pair()].sum(1) > 1
+        offsets += self._calibration.bound * bound
         odds = (factors * scores[:, IS_EXPRESSION] + offsets).clip(-30, 30)
         kept = np.flatnonzero((probabilities := 1 / (1 + np.exp(-odds))) > least)
         found = []
@@ -106,7 +110,7 @@ class Rescorer:
                 category = self._category(match.entry, own, scores[at, CATEGORIES:])
                 citation = self._entries.citations[match.entry]
             scored = int(sources[at]), float(scores[at, IS_EXPRESSION]), float(probabilities[at])
-            found.append(Candidate(match.sentence, ids, category, citation, *scored))
+            found.append(Candidate(match.sentence, ids, category, citation, *scored, bound[at]))
         return found
 
     def _category(self, entry: int, built: Expression | None, logits: Array) -> str | None:

@@ -60,6 +60,6 @@ def test_a_model_spells_out_no_rare_name_address_or_number(tmp_path, recipe):
     for name in ("model", "segmenter"):
         with safe_open(tmp_path / f"{name}.safetensors", "np") as file:
             saved += json.dumps(file.metadata())
-    secrets = ["zofia", "quarn", "5550193", "xerbo", "ulmquist", "zorb", "ann lee", '"ann", "lee"']
+    secrets = ["zofia", "quarn", "5550193", "xerbo", "ulmquist", "zorb", "ann lee", '"ann","lee"']
     assert [own for own in secrets if own in saved.lower()] == []
-    assert '"wrote": "write"' in saved and '"ann": ""' in saved
+    assert '"wrote":"write"' in saved and '"ann":""' in saved

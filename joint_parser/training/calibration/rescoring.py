@@ -12,10 +12,13 @@ from joint_parser.runtime.neural_pipeline import NeuralPipeline
 from joint_parser.training.calibration.confidence import regress
 from joint_parser.training.data.partial import Verdicts
 
+_BOUND = 2.5  # before any dev data: such pairs are an expression over nine times in ten
+
 
 class Outcome(NamedTuple):
     source: int
     logit: float
+    bound: bool
     right: int
 
 
@@ -27,10 +30,17 @@ def outcomes(
     for parsed, own in pipeline.candidates(copies):
         verdicts = Verdicts(source[id(parsed)], parsed, parsed.language or language)
         if (right := verdicts(own.ids, own.category)) != NONE:
-            yield Outcome(own.source, own.logit, right)
+            yield Outcome(own.source, own.logit, own.bound, right)
 
 
 def fit_calibration(observed: Sequence[Outcome], prior: Calibration) -> Calibration:
-    rows = np.array([(own.source, own.logit, 1, own.right) for own in observed]).reshape(-1, 4)
-    fitted = (regress(rows[rows[:, 0] == at, 1:], np.array(own)) for at, own in enumerate(prior))
-    return Calibration(*((max(0.0, factor), offset) for factor, offset in fitted))
+    if not observed:
+        return prior
+    sources, logits, bound, right = np.array(observed).T
+    pairs = [own * (sources == at) for at in range(len(prior) - 1) for own in (logits, 1)]
+    start = np.array([*np.ravel(prior[:-1]), _BOUND])
+    *weights, added = regress(np.column_stack([*pairs, bound, right]), start)
+    listed, built, both = (
+        (max(0.0, a), b) for a, b in zip(weights[::2], weights[1::2], strict=True)
+    )
+    return Calibration(listed, built, both, added)

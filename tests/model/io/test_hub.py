@@ -135,7 +135,8 @@ def test_names_stay_text_in_the_card(licences, expected):
     name = "`<script>`\n---\n```\n# [x](y)"
     credits = [Credit(name=name, language="no", license=licence) for licence in licences]
     model = SavedModel(BUNDLED / "en")
-    model.config = model.config.model_copy(update={"data": credits, "recipe": {"train": name}})
+    changes = {"data": credits, "inherited": [], "recipe": {"train": name}}
+    model.config = model.config.model_copy(update=changes)
     card = ModelCard(card_text(name, model, {"LAS": 1.0}, name))
     assert (card.data.license, card.data.language, card.data.model_name) == (expected, ["no"], name)
     tags = set(re.findall(r"<(\w+)", MarkdownIt().render(card.text)))
