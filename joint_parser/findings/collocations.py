@@ -96,7 +96,8 @@ def _has_content(head: Word, word: Word) -> bool:
 
 def _wording(sentence: Sentence, head: Word, word: Word) -> str:
     """With the dependent's function words, without which the pair would not match."""
-    between = [w for w in sentence.words if w.head == word.id and has_relation(w, "case", "cc")]
+    joining = ["case"] if head.upos == "VERB" else ["case", "cc"]
+    between = [w for w in sentence.words if w.head == word.id and has_relation(w, *joining)]
     if between and head.upos != "VERB":
         between += [
             w

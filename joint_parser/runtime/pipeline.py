@@ -66,7 +66,8 @@ class Pipeline(ABC, Generic[Forms, Words]):
         self._decoder = Decoder(config, vocabulary, Options())
         self._user_lexicon: UserLexicon | None = None
         self.tasks = vocabulary.tasks  # those that write their columns; at first, all
-        self._citations = vocabulary.known_citations
+        # Those that were learned from relations have a sentence's order, as *finden statt*.
+        self._citations = {} if config.expression_relations else vocabulary.known_citations
         self._language = config.language
         self._options, self._by_language = Options(), dict[str, Any]()
         self._relations: set[str | None] | None = None  # one language's, among several
